@@ -40,9 +40,9 @@ export const history = command({
   },
 });
 
-type Batch = NonNullable<RunRecord['stream']>['recent'][number] & Pick<RunRecord, 'runId'>;
+type BatchRecord = NonNullable<RunRecord['stream']>['recent'][number] & Pick<RunRecord, 'runId'>;
 
-function* batchesOf(runs: Iterable<RunRecord>): Generator<Batch> {
+function* batchesOf(runs: Iterable<RunRecord>): Generator<BatchRecord> {
   for (const { runId, stream } of runs)
     for (const batch of stream?.recent.toReversed() ?? []) yield { ...batch, runId };
 }
@@ -66,7 +66,7 @@ function runTable(runs: readonly RunRecord[], style: Style): string {
   );
 }
 
-function batchTable(batches: readonly Batch[], style: Style): string {
+function batchTable(batches: readonly BatchRecord[], style: Style): string {
   const rows = batches.map(({ started, id, seconds, runId, sinks }) => [
     formatInstant(started),
     String(id),

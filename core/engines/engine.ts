@@ -1,4 +1,4 @@
-import type { Results } from '../plan/batch.ts';
+import type { Results } from '../plan/micro-batch.ts';
 import type { FileTree, Model } from '../plan/model.ts';
 import type { Dataset } from '../plan/plan.ts';
 import type { RddDataset } from '../plan/rdd.ts';

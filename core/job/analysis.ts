@@ -1,8 +1,8 @@
 import { type Diagnostic, JobError, type Place, SpecError } from '../errors.ts';
 import { modelToFit } from '../models/dataset.ts';
 import type { PlacedText } from '../placed-text.ts';
-import { BLANK_BATCH, StreamScope } from '../plan/batch.ts';
 import { finishedView } from '../plan/finished-view.ts';
+import { BLANK_BATCH, StreamScope } from '../plan/micro-batch.ts';
 import type { Model } from '../plan/model.ts';
 import type { Dataset } from '../plan/plan.ts';
 import type { Rdd, RddDataset } from '../plan/rdd.ts';
@@ -26,8 +26,8 @@ import { type Outline, outlineFaults } from './sql-outline.ts';
 /** What SQL and steps can see of a job. */
 export type Scope = Pick<Spec, 'datasets' | 'params' | 'unsetParams' | 'session' | 'functions' | 'config' | 'stream'>;
 
-/** What came of opening a source or analysing a transform. With no dataset and no reason, a fault has been reported. */
-export interface Outcome {
+/** The result of opening a source or analysing a transform. Without `dataset` or `unchecked`, a fault was reported. */
+export interface DatasetOutcome {
   readonly dataset?: Dataset;
   /** Why its columns could not be checked. */
   readonly unchecked?: string;
@@ -40,7 +40,7 @@ const NAME_FAULT =
 
 /** Analyses transforms, each after its inputs. */
 export class Analysis {
-  readonly outcomes: Map<string, Outcome>;
+  readonly outcomes: Map<string, DatasetOutcome>;
   readonly sql: Analyser;
   readonly stream?: StreamScope;
   private readonly rows: RowRdds;
@@ -51,7 +51,7 @@ export class Analysis {
   constructor(
     private readonly scope: Scope,
     private readonly dependencies: Dependencies,
-    sources: ReadonlyMap<string, Outcome>,
+    sources: ReadonlyMap<string, DatasetOutcome>,
     { offline, parallelism, batch = BLANK_BATCH }: Pick<SourceSetting, 'offline' | 'parallelism' | 'batch'>,
     spark?: SparkFunctions,
   ) {
@@ -269,7 +269,7 @@ export class Analysis {
     return this.standIn && model.training ? { ...model, training: this.standIn(model.training) } : model;
   }
 
-  private outcomeOf(name: string): Outcome | undefined {
+  private outcomeOf(name: string): DatasetOutcome | undefined {
     const dataset = findDataset(this.scope, name);
     return dataset && this.outcomes.get(dataset.name);
   }

@@ -1,11 +1,11 @@
 import { type Diagnostic, RunError, SpecError } from '../errors.ts';
 import { suggest } from '../nearest-name.ts';
 import type { PlacedText } from '../placed-text.ts';
-import type { Batch, Keeper } from '../plan/batch.ts';
 import type { ClusterStream } from '../plan/cluster-stream.ts';
 import type { ConnectorContext, InlineSource, Source } from '../plan/connector.ts';
 import { checkDepth } from '../plan/depth.ts';
 import { finishedView } from '../plan/finished-view.ts';
+import type { MicroBatch, StatefulOperator } from '../plan/micro-batch.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { RddDataset } from '../plan/rdd.ts';
 import { DEFAULT_TIME_ZONE } from '../spec/config.ts';
@@ -38,14 +38,14 @@ export interface CompileOptions {
   /** Without it, incremental sources are read from the start. */
   readonly stateOf?: SourceSetting['stateOf'];
   /** The batch of a running stream, whose job has been compiled without one before. */
-  readonly batch?: Batch;
+  readonly batch?: MicroBatch;
 }
 
 const DEFAULT_PARALLELISM = 2;
 
 export interface CompiledPlan extends Plan {
   readonly increments: readonly Increment[];
-  readonly keepers: readonly Keeper[];
+  readonly operators: readonly StatefulOperator[];
   /** Set for a stream on a cluster. */
   readonly clusterStream?: ClusterStream;
   /** The datasets whose columns `offline` left unchecked. `reason` completes "because ...". */
@@ -88,7 +88,7 @@ export async function compileWith(
   return {
     datasets: new Map(outcomes.flatMap(({ name, dataset }) => (dataset ? [[name, dataset]] : []))),
     ...planned,
-    keepers: [],
+    operators: [],
     ...streamed?.plan,
     clusterStream: onCluster?.clusterStream,
     increments: compilation.increments,

@@ -1,17 +1,17 @@
 import { type Diagnostic, JobError, type Place, RunError } from '../errors.ts';
 import { modelView } from '../models/dataset.ts';
-import type { Batch } from '../plan/batch.ts';
 import type { ConnectorContext, InlineSource, Source } from '../plan/connector.ts';
+import type { MicroBatch } from '../plan/micro-batch.ts';
 import type { Dataset, SourceTable } from '../plan/plan.ts';
 import { SourceAbsent } from '../plan/source-absent.ts';
 import { incrementalOf } from '../spec/incremental.ts';
 import type { SourceSpec } from '../spec/spec.ts';
 import { newColumn } from '../sql/expression.ts';
 import { viewOf } from '../sql/relation.ts';
-import type { Outcome } from './analysis.ts';
+import type { DatasetOutcome } from './analysis.ts';
 import { type Increment, identityOf, requireSameSource, type SourceState } from './incremental/increment.ts';
 
-export interface SourceOutcome extends Outcome {
+export interface SourceOutcome extends DatasetOutcome {
   /** Set if the spec is sound, and the fault lies with the data or its server. */
   readonly failure?: RunError;
   readonly increment?: Increment;
@@ -24,7 +24,7 @@ export interface SourceSetting {
   /** How many partitions inline elements get, unless they say. */
   readonly parallelism: number;
   readonly secrets: readonly string[];
-  readonly batch?: Batch;
+  readonly batch?: MicroBatch;
   stateOf?(source: string): SourceState | undefined;
 }
 
@@ -91,7 +91,7 @@ export const placeFaults = (error: JobError, place: Place): Diagnostic[] =>
   error.diagnostics.map((fault) => ({ ...fault, place: fault.place ?? place }));
 
 /** With a declared schema, a source that cannot be opened still lets its readers be checked. It is never run. */
-function standIn({ name, schema }: SourceSpec, unchecked: string | undefined): Outcome {
+function standIn({ name, schema }: SourceSpec, unchecked: string | undefined): DatasetOutcome {
   if (!schema) return { unchecked, faults: [] };
   return { dataset: viewOf(name, { kind: 'values', columns: schema.map(newColumn), rows: [] }), faults: [] };
 }

@@ -1,6 +1,6 @@
 import { type Diagnostic, JobError, type Place } from '../errors.ts';
-import type { Keeper } from '../plan/batch.ts';
 import type { OutputMode } from '../plan/feed.ts';
+import type { StatefulOperator } from '../plan/micro-batch.ts';
 import type { Dataset, Plan, PlannedCheck, PlannedSink } from '../plan/plan.ts';
 import { findDataset, type Spec } from '../spec/spec.ts';
 import { Refusal } from '../sql/refusal.ts';
@@ -22,10 +22,10 @@ export function planBatch(
   { sinks, checks, broadcasts }: Readers,
   analysis: Analysis,
   { context, batch: running }: CompileOptions,
-): { plan: Omit<Readers, 'broadcasts'> & { keepers: readonly Keeper[] }; faults: Diagnostic[] } {
+): { plan: Omit<Readers, 'broadcasts'> & { operators: readonly StatefulOperator[] }; faults: Diagnostic[] } {
   const scope = analysis.stream!;
   const faults: Diagnostic[] = [];
-  const keepers: Keeper[] = [];
+  const operators: StatefulOperator[] = [];
   const placeOf = (name: string) => findDataset(spec, name)?.place;
 
   /** What reads a window rests between its slides. A plan that is not for a batch lists it all the same. */
@@ -37,7 +37,7 @@ export function planBatch(
       scope.periodOf(whole);
       const query = StreamQuery.of(whole, { scope, sql: analysis.sql, reader, place, mode, placeOf });
       if (context.cluster) return whole;
-      keepers.push(...query.keepers);
+      operators.push(...query.operators);
       return query.dataset;
     } catch (error) {
       if (!(error instanceof JobError)) throw error;
@@ -77,9 +77,9 @@ export function planBatch(
     return { ...check, count: reading(check.count), sample: check.sample && reading(check.sample) };
   };
 
-  for (const keeper of scope.keepers.filter(({ datasets }) => !datasets.some(rests))) {
-    keepers.push(keeper);
-    for (const each of keeper.datasets) share(each, keeper.key, spec.stream!.place);
+  for (const operator of scope.operators.filter(({ datasets }) => !datasets.some(rests))) {
+    operators.push(operator);
+    for (const each of operator.datasets) share(each, operator.key, spec.stream!.place);
   }
   for (const each of broadcasts) {
     share(each, 'a broadcast', spec.stream!.place);
@@ -88,7 +88,7 @@ export function planBatch(
     faults.push({ message, place: placeOf(each.name), hint: 'Leave "slide" out.' });
   }
   const dueChecks = checks.filter(({ count }) => !rests(count));
-  return { plan: { sinks: planned, checks: dueChecks.map(planCheck), keepers }, faults };
+  return { plan: { sinks: planned, checks: dueChecks.map(planCheck), operators }, faults };
 }
 
 /** Makes tables that read `other` where they read `table`. */

@@ -1,6 +1,6 @@
 import { placed } from '../errors.ts';
 import type { Model, StageCall } from '../plan/model.ts';
-import type { Workshop } from '../plan/procedure.ts';
+import type { SubplanRunner } from '../plan/procedure.ts';
 import { project } from '../sql/analyser/frame.ts';
 import { type Analyser, relationOf } from '../sql/analyser/index.ts';
 import { isVector } from '../sql/linear-types.ts';
@@ -17,13 +17,13 @@ export interface FittedStage {
 }
 
 /** Fits each stage to the rows as the stages before it have transformed them. */
-export async function fitPipeline(model: Model, workshop: Workshop, sql: Analyser): Promise<FittedStage[]> {
-  const { table, count, drop } = await workshop.keep(model.training!);
+export async function fitPipeline(model: Model, runner: SubplanRunner, sql: Analyser): Promise<FittedStage[]> {
+  const { table, count, drop } = await runner.store(model.training!);
   const scan = scanOf(table);
   const fitted: FittedStage[] = [];
   let rows = StageRows.over(scan, scan.columns, model.stages[0]!, sql);
   for (const column of scan.columns.filter(({ type }) => isVector(type))) {
-    const { query } = trainingOn(rows, model.stages[0]!, workshop, sql);
+    const { query } = trainingOn(rows, model.stages[0]!, runner, sql);
     const [first] = await query('SELECT coalesce(c0.size, size(c0.values)) FROM this WHERE c0 IS NOT NULL LIMIT 1', [
       column,
     ]);
@@ -34,7 +34,7 @@ export async function fitPipeline(model: Model, workshop: Workshop, sql: Analyse
     rows = rows.at(call);
     if (stage.estimator && count === 0) throw rows.error('has no rows to learn from');
     const state = await stage.estimator
-      ?.fit(trainingOn(rows, call, workshop, sql), call.params)
+      ?.fit(trainingOn(rows, call, runner, sql), call.params)
       .catch((error) => Promise.reject(placed(error, call.place)));
     fitted.push({ call, stage, state });
     rows = stage.transform(rows, call.params, state);
@@ -43,14 +43,14 @@ export async function fitPipeline(model: Model, workshop: Workshop, sql: Analyse
   return fitted;
 }
 
-function trainingOn(rows: StageRows, call: StageCall, workshop: Workshop, sql: Analyser): Training {
+function trainingOn(rows: StageRows, call: StageCall, runner: SubplanRunner, sql: Analyser): Training {
   const { name, place } = call;
   return {
     rows,
     query: (text, values) =>
-      workshop.all(viewOf(name, relationOf(queryOver(text, rows.relation, values, { sql, place })))),
-    distribute: (values) => workshop.distribute(viewOf(name, operandsOver(rows.relation, values))),
-    on: (others) => trainingOn(others, call, workshop, sql),
+      runner.all(viewOf(name, relationOf(queryOver(text, rows.relation, values, { sql, place })))),
+    distribute: (values) => runner.distribute(viewOf(name, operandsOver(rows.relation, values))),
+    on: (others) => trainingOn(others, call, runner, sql),
   };
 }
 

@@ -4,32 +4,33 @@ import type { Schema } from '../sql/types.ts';
 import type { StepLabel, UserFunction } from '../task/operation.ts';
 import type { Details, DistributedRows } from './connector.ts';
 
-/** Rows that take many plans, each of which depends on what the one before gave. They are computed once. */
+/** A table that is computed once, by a series of subplans, each of which depends on the result of the one before. */
 export interface ProcedureTable {
   readonly kind: 'procedure';
   readonly name: string;
   readonly schema: Schema;
   readonly step: StepLabel;
   readonly details: Details;
-  /** All that it reads of the job. They are computed with the rest of the run, so no work is done twice. */
+  /** The job's tables that it reads. They are computed with the rest of the run, so no work is done twice. */
   readonly inputs: readonly Table[];
-  /** Those that its own plans call. */
+  /** The users' functions that its subplans call. */
   readonly functions: readonly UserFunction[];
-  run(workshop: Workshop): Promise<Kept>;
+  run(runner: SubplanRunner): Promise<StoredTable>;
 }
 
-/** Runs plans within a plan. Each is one of the declared inputs, or reads only what has been kept. */
-export interface Workshop {
-  /** Computes the rows, and cuts them off from how they were made. They stay until they are dropped or the run ends. */
-  keep(table: Table): Promise<Kept>;
+/** Runs subplans: plans made while a job runs. Each is one of the declared inputs, or reads only stored tables. */
+export interface SubplanRunner {
+  /** Computes the rows and stores them without their lineage, until they are dropped or the run ends. */
+  store(table: Table): Promise<StoredTable>;
   /** All the rows of a small table. */
   all(table: Table): Promise<Row[]>;
-  /** Leaves the rows, in partitions, where tasks run. */
+  /** Computes the rows and leaves them with the workers, in partitions, for tasks to read. */
   distribute(table: Table): Promise<DistributedRows>;
   note(message: string): void;
 }
 
-export interface Kept {
+/** The stored result of a subplan, which later subplans can scan. */
+export interface StoredTable {
   readonly table: Table;
   readonly count: number;
   drop(): Promise<void>;

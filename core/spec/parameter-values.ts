@@ -1,7 +1,7 @@
 import { formatWithPattern } from '../sql/datetime/pattern.ts';
 import { datumText, parseDatum } from '../sql/datum-text.ts';
 import { type Literal, literal } from '../sql/expression.ts';
-import type { Session } from '../sql/functions/definition.ts';
+import type { SessionClock } from '../sql/functions/definition.ts';
 import { BIGINT, BOOLEAN, DATE, DOUBLE, decimal, INT, MAX_PRECISION, STRING, TIMESTAMP } from '../sql/types.ts';
 import { digitsOf, exactNumber, literalOf, type WrittenScalar } from '../steps/written.ts';
 
@@ -16,7 +16,7 @@ interface ParameterType {
   readonly expects: string;
   /** A value to check SQL with, where the real one is not known. */
   readonly standIn: string;
-  parse(text: string, session: Session): Literal | undefined;
+  parse(text: string, session: SessionClock): Literal | undefined;
 }
 
 export const PARAMETER_TYPES = {
@@ -43,7 +43,11 @@ export const PARAMETER_TYPES = {
 
 export type ParameterTypeName = keyof typeof PARAMETER_TYPES;
 
-export function parseParameter(type: ParameterTypeName, text: string, session: Session): ParameterValue | undefined {
+export function parseParameter(
+  type: ParameterTypeName,
+  text: string,
+  session: SessionClock,
+): ParameterValue | undefined {
   const value = PARAMETER_TYPES[type].parse(type === 'string' ? text : text.trim(), session);
   if (!value) return undefined;
   // Spark would print 10000000 as 1.0E7, which nobody wants in a path.
@@ -79,7 +83,7 @@ function parseDecimal(text: string): Literal | undefined {
 const DAYS_FROM_TODAY: Readonly<Record<string, number>> = { yesterday: -1, today: 0, tomorrow: 1 };
 
 /** Stricter than Spark's cast, which would read "2026" and "2026-03-01 junk" as dates. */
-function parseDate(text: string, session: Session): Literal | undefined {
+function parseDate(text: string, session: SessionClock): Literal | undefined {
   const relative = /^(yesterday|today|tomorrow)(?: *([-+]) *(\d{1,5}))?$/.exec(text.toLowerCase());
   if (!relative && !/^\d{4}-\d\d?-\d\d?$/.test(text)) return undefined;
   const { now, timeZone } = session;
@@ -89,7 +93,7 @@ function parseDate(text: string, session: Session): Literal | undefined {
   return literal(days + DAYS_FROM_TODAY[word]! + Number(sign + count), DATE);
 }
 
-function parseTimestamp(text: string, session: Session): Literal | undefined {
+function parseTimestamp(text: string, session: SessionClock): Literal | undefined {
   if (text.toLowerCase() === 'now') return literal(session.now, TIMESTAMP);
   const date = parseDate(text, session);
   if (!date && !/^\d{4}-\d\d?-\d\d?[ T]\d/.test(text)) return undefined;

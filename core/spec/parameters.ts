@@ -3,7 +3,7 @@ import { JobError, type Place, SpecError } from '../errors.ts';
 import { suggest } from '../nearest-name.ts';
 import { formatWithPattern } from '../sql/datetime/pattern.ts';
 import type { Literal } from '../sql/expression.ts';
-import type { Session } from '../sql/functions/definition.ts';
+import type { SessionClock } from '../sql/functions/definition.ts';
 import { defineField } from '../steps/fields.ts';
 import {
   entryOf,
@@ -55,7 +55,7 @@ interface ParameterContext {
   readonly given: GivenParameters;
   readonly offline: boolean;
   /** Asked for each value, since the time zone may itself come from a parameter. */
-  session(): Session;
+  session(): SessionClock;
 }
 
 /** A job's parameters. Each is resolved when it is first used, so a default may use any other. */

@@ -4,7 +4,7 @@ import type { Connector } from '../plan/connector.ts';
 import type { OutputMode } from '../plan/feed.ts';
 import type { StageCall } from '../plan/model.ts';
 import type { JobFunction, Literal } from '../sql/expression.ts';
-import type { Session } from '../sql/functions/definition.ts';
+import type { SessionClock } from '../sql/functions/definition.ts';
 import type { Schema } from '../sql/types.ts';
 import type { Step } from '../steps/step.ts';
 import type { UserFunction } from '../task/operation.ts';
@@ -25,7 +25,7 @@ export interface Spec {
   /** The parameters that have no value, which only `offline` allows. `params` holds a stand-in of the right type. */
   readonly unsetParams: ReadonlySet<string>;
   readonly config: Config;
-  readonly session: Session;
+  readonly session: SessionClock;
   /** The values that no output may show. */
   readonly secrets: readonly string[];
   /** Sources, then transforms, then models, in written order. */

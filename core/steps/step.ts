@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Place } from '../errors.ts';
 import type { PlacedText } from '../placed-text.ts';
-import type { StreamScope } from '../plan/batch.ts';
+import type { StreamScope } from '../plan/micro-batch.ts';
 import type { Model } from '../plan/model.ts';
 import type { Rdd } from '../plan/rdd.ts';
 import type { Analyser, Frame } from '../sql/analyser/index.ts';

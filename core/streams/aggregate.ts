@@ -54,7 +54,7 @@ export function continueAggregate(node: Aggregate, context: OperatorContext): Co
 
   const staying = scanOf(merged);
   const next = time === undefined ? staying : watermark.select('open', staying, staying.columns[time]!);
-  const keeper = state.keeper(signatureOf(node, context), project(next, staying.columns.slice(0, -1).map(passOn)));
+  const operator = state.operator(signatureOf(node, context), project(next, staying.columns.slice(0, -1).map(passOn)));
 
   const all = scanOf(merged);
   const partOf = ({ column }: Definition<unknown>) => all.columns.find(({ name }) => name === column.name)!;
@@ -71,7 +71,7 @@ export function continueAggregate(node: Aggregate, context: OperatorContext): Co
     }),
     complete: () => all,
   };
-  return { relation: { kind: 'project', input: given[mode](), items }, keeper };
+  return { relation: { kind: 'project', input: given[mode](), items }, operator };
 }
 
 /** Its position among the groups. */

@@ -32,7 +32,7 @@ export function continueDistinct(node: Distinct, context: OperatorContext): Cont
   const keptTime = kept[keys.findIndex(({ id }) => id === time?.id)];
   return {
     relation: { ...scanOf(fresh), columns },
-    keeper: state.keeper(
+    operator: state.operator(
       `by (${keys.map(({ name, type }) => `${name} ${typeDdl(type)}`).join(', ')})`,
       keptTime ? watermark.select('open', all, keptTime) : all,
     ),

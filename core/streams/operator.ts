@@ -1,5 +1,5 @@
-import type { Keeper } from '../plan/batch.ts';
 import type { OutputMode } from '../plan/feed.ts';
+import type { StatefulOperator } from '../plan/micro-batch.ts';
 import type { Relation } from '../sql/relation.ts';
 import type { Schema } from '../sql/types.ts';
 import type { FormulaContext } from '../steps/formula.ts';
@@ -19,5 +19,5 @@ export interface OperatorContext extends FormulaContext {
 /** The operator in one batch: a plain relation with the same columns, over its input and its state. */
 export interface Continued {
   readonly relation: Relation;
-  readonly keeper: Keeper;
+  readonly operator: StatefulOperator;
 }

@@ -1,6 +1,6 @@
 import { type Place, placed, SpecError } from '../errors.ts';
-import type { Keeper, StreamScope } from '../plan/batch.ts';
 import type { OutputMode } from '../plan/feed.ts';
+import type { StatefulOperator, StreamScope } from '../plan/micro-batch.ts';
 import type { Dataset } from '../plan/plan.ts';
 import { inputsOfRdd, type Rdd } from '../plan/rdd.ts';
 import type { Analyser } from '../sql/analyser/index.ts';
@@ -51,12 +51,12 @@ const FEED: Facts = { ...TABLE, streams: true };
 /** Turns a dataset that is defined over a whole stream into a plain one that gives a single batch's share. */
 export class StreamQuery {
   readonly #watermark: Watermark;
-  readonly #keepers: Keeper[] = [];
+  readonly #operators: StatefulOperator[] = [];
   readonly #stateless = new Set<Table>();
   readonly #rdds = new Map<Rdd, Facts & { rdd: Rdd }>();
 
   /** Throws a `SpecError` for what a stream cannot have. */
-  static of(dataset: Dataset, setting: QuerySetting): { dataset: Dataset; keepers: Keeper[] } {
+  static of(dataset: Dataset, setting: QuerySetting): { dataset: Dataset; operators: StatefulOperator[] } {
     const query = new StreamQuery(setting);
     const result = query.#dataset(dataset);
     if (setting.mode === 'complete' && !result.aggregated) {
@@ -65,8 +65,8 @@ export class StreamQuery {
         hint: 'Leave "outputMode" out.',
       });
     }
-    const { keeper } = query.#watermark;
-    return { dataset: result.dataset, keepers: keeper ? [...query.#keepers, keeper] : query.#keepers };
+    const { operator } = query.#watermark;
+    return { dataset: result.dataset, operators: operator ? [...query.#operators, operator] : query.#operators };
   }
 
   private constructor(private readonly setting: QuerySetting) {
@@ -177,7 +177,7 @@ export class StreamQuery {
         hint: 'Use RDD steps, which work on each batch, or read the dataset before this step.',
       });
     }
-    const key = `the ${name} of ${reader}${this.#keepers.length > 0 ? ` (${this.#keepers.length + 1})` : ''}`;
+    const key = `the ${name} of ${reader}${this.#operators.length > 0 ? ` (${this.#operators.length + 1})` : ''}`;
     const context: OperatorContext = {
       ...this.setting,
       mode,
@@ -185,9 +185,9 @@ export class StreamQuery {
       watermark: this.#watermark,
       state: (schema) => new StateTable(scope.batch, key, schema, place),
     };
-    const { relation, keeper } =
+    const { relation, operator } =
       node.kind === 'aggregate' ? continueAggregate(node, context) : continueDistinct(node, context);
-    this.#keepers.push(keeper);
+    this.#operators.push(operator);
     return relation;
   }
 }

@@ -1,6 +1,6 @@
 import type { Place } from '../errors.ts';
-import type { Batch, Keeper } from '../plan/batch.ts';
 import type { Source } from '../plan/connector.ts';
+import type { MicroBatch, StatefulOperator } from '../plan/micro-batch.ts';
 import { duckType, quote, quoteFile } from '../sql/duckdb/syntax.ts';
 import { newColumn } from '../sql/expression.ts';
 import { Refusal } from '../sql/refusal.ts';
@@ -13,7 +13,7 @@ export class StateTable {
   readonly rows: Table;
 
   constructor(
-    private readonly batch: Batch,
+    private readonly batch: MicroBatch,
     private readonly key: string,
     schema: Schema,
     place: Place,
@@ -28,7 +28,7 @@ export class StateTable {
   }
 
   /** Leaves these rows to the next batch. */
-  keeper(signature: string, rows: Relation): Keeper {
+  operator(signature: string, rows: Relation): StatefulOperator {
     const next = viewOf('next state', rows);
     return {
       key: this.key,

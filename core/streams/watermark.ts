@@ -1,11 +1,11 @@
-import type { Batch, Keeper, Memo, Results } from '../plan/batch.ts';
+import type { MicroBatch, OperatorState, Results, StatefulOperator } from '../plan/micro-batch.ts';
 import { type Column, type Expression, literal, newColumn } from '../sql/expression.ts';
 import { type Relation, type View, viewOf } from '../sql/relation.ts';
 import { TIMESTAMP } from '../sql/types.ts';
 import { aggregateFormula, type FormulaContext, formula } from '../steps/formula.ts';
 
 /** In milliseconds since the epoch, where Spark also starts. */
-interface Marks extends Memo {
+interface Marks extends OperatorState {
   /** State up to here is final. */
   readonly current: number;
   /** The batch before has freed the state up to here, so rows that belong to it are late. */
@@ -21,7 +21,7 @@ export class Watermark {
   #freesState = false;
 
   constructor(
-    batch: Batch,
+    batch: MicroBatch,
     private readonly key: string,
     private readonly context: FormulaContext,
   ) {
@@ -47,7 +47,7 @@ export class Watermark {
   }
 
   /** None if nothing goes by it. */
-  get keeper(): Keeper | undefined {
+  get operator(): StatefulOperator | undefined {
     if (!this.#freesState) return undefined;
     return {
       key: this.key,

@@ -1,6 +1,6 @@
 import { RunError } from '../errors.ts';
 import { decodeConstant } from './codec.ts';
-import type { Batch, Collector, TaskContext } from './collector.ts';
+import type { Collector, ElementBatch, TaskContext } from './collector.ts';
 import { isThenable } from './flow.ts';
 import { compareKeys } from './keys.ts';
 import type { Operation, StepLabel, UserFunction, Value } from './operation.ts';
@@ -129,7 +129,7 @@ class Fold implements Collector {
     return isThenable(this.value) ? this.settle(element, fn) : undefined;
   }
 
-  finish(): Batch[] {
+  finish(): ElementBatch[] {
     if (!this.started && this.required) throw emptyDataset(this.step);
     return this.started ? [[this.value]] : [];
   }

@@ -2,7 +2,8 @@ import type { RunError } from '../errors.ts';
 import type { StepLabel, UserFunction, Value } from './operation.ts';
 import type { Task, TaskHost } from './task.ts';
 
-export type Batch = readonly Value[];
+/** Consecutive elements of one partition, which are passed on together. */
+export type ElementBatch = readonly Value[];
 
 /** Where a fused loop ends: an operation that needs many elements before it gives any, or the stage's output. */
 export interface Collector {
@@ -11,7 +12,7 @@ export interface Collector {
   /** Takes a whole block of encoded elements, for a collector that is faster without decoding them. */
   addBlock?(block: Uint8Array): void;
   /** What it gives, lazily; nothing for an output. A promise must settle before the next batch is asked for. */
-  finish(): Iterable<Batch | Promise<Batch>>;
+  finish(): Iterable<ElementBatch | Promise<ElementBatch>>;
 }
 
 /** What the runner lends to a collector. */

@@ -1,4 +1,4 @@
-import type { Batch } from './collector.ts';
+import type { ElementBatch } from './collector.ts';
 import type { Value } from './operation.ts';
 
 /**
@@ -13,7 +13,7 @@ export class Pause {
 }
 
 /** Elements in batches, made on demand. Whoever reads it passes each pause on. */
-export type Flow = Iterable<Batch | Pause>;
+export type Flow = Iterable<ElementBatch | Pause>;
 
 /** Work that may pause. `yield*` gives its result. */
 export type Pausing<T> = Generator<Pause, T, void>;
@@ -37,11 +37,11 @@ export function* settled<T>(promise: PromiseLike<T>): Pausing<T> {
   return pause.outcome as T;
 }
 
-export function* flowOfPromises(batches: Iterable<Batch | Promise<Batch>>): Flow {
+export function* flowOfPromises(batches: Iterable<ElementBatch | Promise<ElementBatch>>): Flow {
   for (const batch of batches) yield batch instanceof Promise ? yield* settled(batch) : batch;
 }
 
-export function* flowOfAsync(batches: AsyncIterable<Batch>): Flow {
+export function* flowOfAsync(batches: AsyncIterable<ElementBatch>): Flow {
   const iterator = batches[Symbol.asyncIterator]();
   try {
     for (let next = yield* settled(iterator.next()); !next.done; next = yield* settled(iterator.next())) {

@@ -1,5 +1,5 @@
 import { decodeConstant } from './codec.ts';
-import type { Batch, Collector, TaskContext } from './collector.ts';
+import type { Collector, ElementBatch, TaskContext } from './collector.ts';
 import { shorten } from './failure.ts';
 import { BATCH_LENGTH, close, type Flow, isGenerator, Pause, settled } from './flow.ts';
 import { sameKey } from './keys.ts';
@@ -22,7 +22,7 @@ interface LoopState {
 }
 
 /** Returns true when no more elements are wanted. */
-type BatchLoop = (batch: Batch, state: LoopState) => Generator<Batch | Pause, boolean, void>;
+type BatchLoop = (batch: ElementBatch, state: LoopState) => Generator<ElementBatch | Pause, boolean, void>;
 
 /**
  * Neighbouring operations as one generated loop. Each user's function gets a call site of its own, which V8 can inline,
@@ -59,7 +59,7 @@ export class FusedLoop {
         const link = links[index];
         if (!link) return cause;
         if (link.kind === 'spread') return blameSpread?.(cause) ?? cause;
-        const shown = link.kind === 'call' ? (element as Batch).slice(link.kept + 1) : element;
+        const shown = link.kind === 'call' ? (element as ElementBatch).slice(link.kept + 1) : element;
         return context.blame(link.step, cause, shown, 'fn' in link ? link.fn : undefined);
       },
     };

@@ -1,6 +1,6 @@
 import { RunError } from '../errors.ts';
 import { decodeValues } from './codec.ts';
-import type { Batch, TaskContext } from './collector.ts';
+import type { ElementBatch, TaskContext } from './collector.ts';
 import { BATCH_LENGTH, type Flow, flowOfAsync, settled } from './flow.ts';
 import type { StepLabel } from './operation.ts';
 import { readRows } from './rows/index.ts';
@@ -37,11 +37,11 @@ export function* readInput(context: TaskContext): Flow {
   }
 }
 
-export function* decoded(blocks: Iterable<Uint8Array>): Iterable<Batch> {
+export function* decoded(blocks: Iterable<Uint8Array>): Iterable<ElementBatch> {
   for (const block of blocks) yield decodeValues(block);
 }
 
-function* zip(first: Iterable<Batch>, second: Iterable<Batch>, step: StepLabel, partition: number): Flow {
+function* zip(first: Iterable<ElementBatch>, second: Iterable<ElementBatch>, step: StepLabel, partition: number): Flow {
   const uneven = (longer: string) =>
     new RunError(
       `zip needs the same number of elements on both sides, but partition ${partition} has more ${longer}.`,
@@ -63,7 +63,7 @@ function* zip(first: Iterable<Batch>, second: Iterable<Batch>, step: StepLabel, 
   if (!others.next().done) throw uneven('in the other dataset');
 }
 
-function* cartesian(first: Iterable<Batch>, second: Iterable<Batch>): Flow {
+function* cartesian(first: Iterable<ElementBatch>, second: Iterable<ElementBatch>): Flow {
   let pairs = [];
   for (const batch of first) {
     for (const element of batch) {

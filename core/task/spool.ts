@@ -1,14 +1,14 @@
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeValues, encodeValues } from './codec.ts';
-import type { Batch, TaskContext } from './collector.ts';
+import type { ElementBatch, TaskContext } from './collector.ts';
 import { heapSize } from './keyed/heap-size.ts';
 
 let files = 0;
 
 /** Batches kept to be read later, any number of times: in memory up to a limit, and the rest in a file. */
-export class Spool implements Iterable<Batch> {
-  private readonly held: Batch[] = [];
+export class Spool implements Iterable<ElementBatch> {
+  private readonly held: ElementBatch[] = [];
   private readonly blockSizes: number[] = [];
   private file: { readonly path: string; readonly descriptor: number } | undefined;
   private room: number;
@@ -17,7 +17,7 @@ export class Spool implements Iterable<Batch> {
     this.room = context.memory;
   }
 
-  add(batch: Batch): void {
+  add(batch: ElementBatch): void {
     if (batch.length === 0) return;
     this.room -= heapSize(batch);
     if (this.room >= 0) {
@@ -33,7 +33,7 @@ export class Spool implements Iterable<Batch> {
     this.blockSizes.push(block.length);
   }
 
-  *[Symbol.iterator](): Iterator<Batch> {
+  *[Symbol.iterator](): Iterator<ElementBatch> {
     yield* this.held;
     let position = 0;
     for (const size of this.blockSizes) {

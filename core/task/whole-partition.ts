@@ -1,5 +1,5 @@
 import { RunError } from '../errors.ts';
-import type { Batch, TaskContext } from './collector.ts';
+import type { ElementBatch, TaskContext } from './collector.ts';
 import { NO_ELEMENT } from './failure.ts';
 import { close, type Flow, isGenerator, isThenable, Pause, settled } from './flow.ts';
 import type { Operation, Value } from './operation.ts';
@@ -33,7 +33,7 @@ export class PartitionCall {
     const spool = new Spool(this.context);
     try {
       let spooling = inputMayPause;
-      let first: Batch = [];
+      let first: ElementBatch = [];
       for (let next = source.next(); !next.done; next = source.next()) {
         if (next.value instanceof Pause) {
           spooling = true;
@@ -69,7 +69,7 @@ export class PartitionCall {
     }
   }
 
-  private elements(first: Batch, rest: Iterator<Batch | Pause>): IterableIterator<Value> {
+  private elements(first: ElementBatch, rest: Iterator<ElementBatch | Pause>): IterableIterator<Value> {
     let batch = first;
     let position = 0;
     const refill = (): boolean => {

@@ -14,7 +14,7 @@ import { callStage } from '../call-stage.ts';
 import type { Computation, EngineSettings } from '../engine.ts';
 import { type Leaf, leavesOf } from '../leaves.ts';
 import { StageDriver } from '../stage-driver.ts';
-import { Workbench } from '../workbench.ts';
+import { Subplans } from '../subplans.ts';
 import type { DuckDatabase } from './database.ts';
 import { interleave } from './interleave.ts';
 import { lowerRelation } from './lower-relation.ts';
@@ -32,7 +32,7 @@ export class LocalComputation implements Computation {
   readonly #driver: StageDriver<LocalExchange>;
   /** For each stored table that has been asked for, a FROM item that reads it. */
   readonly #storing = new Map<Table, Promise<string>>();
-  readonly #workbench: Workbench;
+  readonly #subplans: Subplans;
   /** The broadcasts that have been sent. */
   readonly #sent: RddDataset[] = [];
   #models?: Promise<LocalModels>;
@@ -55,7 +55,7 @@ export class LocalComputation implements Computation {
       rows: (table) => this.#rows(table),
     });
     this.#driver = new StageDriver(this.#work.stages, this.#backend, settings.progress);
-    this.#workbench = new Workbench({
+    this.#subplans = new Subplans({
       progress: settings.progress,
       accumulators: this.#driver.accumulators,
       outer: (table) => (this.#work.outputs.has(table) ? this.#rows(table) : undefined),
@@ -105,7 +105,7 @@ export class LocalComputation implements Computation {
 
   async release(): Promise<void> {
     await Promise.allSettled([...this.#storing.values(), this.#driver.settle()]);
-    await this.#workbench.release();
+    await this.#subplans.release();
     await this.#temporaries.remove();
   }
 
@@ -152,7 +152,7 @@ export class LocalComputation implements Computation {
   }
 
   #openModels(): Promise<LocalModels> {
-    this.#models ??= import('./models.ts').then(({ LocalModels }) => new LocalModels(this.database, this.#workbench));
+    this.#models ??= import('./models.ts').then(({ LocalModels }) => new LocalModels(this.database, this.#subplans));
     return this.#models;
   }
 
@@ -208,7 +208,7 @@ export class LocalComputation implements Computation {
 
   #compute(table: Table): Promise<string> {
     if (table.kind === 'rdd') return this.#storeRdd(table);
-    if (table.kind === 'procedure') return this.#workbench.run(table);
+    if (table.kind === 'procedure') return this.#subplans.run(table);
     return this.#store(this.#work.stored.find((each) => each.table === table)!);
   }
 

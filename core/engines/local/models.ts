@@ -4,7 +4,7 @@ import type { Database } from '../../plan/connector.ts';
 import type { FileTree, Model } from '../../plan/model.ts';
 import { Analyser } from '../../sql/analyser/index.ts';
 import type { Predict, Relation } from '../../sql/relation.ts';
-import type { Workbench } from '../workbench.ts';
+import type { Subplans } from '../subplans.ts';
 
 /** A stream plans each batch anew, over the same files. */
 const loaded = new WeakMap<FileTree, readonly FittedStage[]>();
@@ -16,7 +16,7 @@ export class LocalModels {
 
   constructor(
     private readonly database: Database,
-    private readonly workbench: Workbench,
+    private readonly subplans: Subplans,
   ) {
     this.#sql = new Analyser({
       timeZone: database.emit.timeZone,
@@ -44,9 +44,7 @@ export class LocalModels {
   async #obtain(model: Model): Promise<readonly FittedStage[]> {
     const { name, stages, saved } = model;
     if (!saved)
-      return this.workbench.stage(`fit ${name}`, stages[0]!.place, (workshop) =>
-        fitPipeline(model, workshop, this.#sql),
-      );
+      return this.subplans.stage(`fit ${name}`, stages[0]!.place, (runner) => fitPipeline(model, runner, this.#sql));
     if (!loaded.has(saved)) loaded.set(saved, await loadPipeline(model, this.database));
     return loaded.get(saved)!;
   }

@@ -8,7 +8,8 @@ const MEGABYTE = 2 ** 20;
 /** About what a thread costs to start. A small stage gets more threads only once it has taken longer than this. */
 const PATIENCE_MS = 120;
 
-export interface Batch {
+/** The tasks of one stage, as the pool is given them. */
+export interface StageOrders {
   readonly orders: readonly Omit<Order, 'memory'>[];
   /** A list that only grows, and starts with the program. */
   readonly setups: readonly Setup[];
@@ -38,7 +39,7 @@ export class WorkerPool {
     this.#thread(0);
   }
 
-  run(batch: Batch): Promise<Done[]> {
+  run(batch: StageOrders): Promise<Done[]> {
     const done = this.#turn.then(() => this.#run(batch));
     this.#turn = done.catch(() => {});
     return done;
@@ -53,7 +54,7 @@ export class WorkerPool {
     await this.stop();
   }
 
-  async #run({ orders, setups, large, steps, onDone }: Batch): Promise<Done[]> {
+  async #run({ orders, setups, large, steps, onDone }: StageOrders): Promise<Done[]> {
     this.signal.throwIfAborted();
     const results = new Array<Done>(orders.length);
     // Collectors count what they hold, not the garbage around it.

@@ -21,7 +21,7 @@ import { callStage } from '../call-stage.ts';
 import type { Computation } from '../engine.ts';
 import { type Leaf, leavesOf } from '../leaves.ts';
 import { StageDriver } from '../stage-driver.ts';
-import { Workbench } from '../workbench.ts';
+import { Subplans } from '../subplans.ts';
 import type { SparkCluster } from './cluster.ts';
 import { sql } from './connect/session.ts';
 import { SparkModels } from './models/index.ts';
@@ -39,7 +39,7 @@ export class SparkComputation implements Computation {
   readonly #driver: StageDriver<SparkExchange>;
   /** For each stored table that has been asked for, a FROM item that reads it. */
   readonly #storing = new Map<Table, Promise<string>>();
-  readonly #workbench: Workbench;
+  readonly #subplans: Subplans;
   readonly #models: SparkModels;
   /** The broadcasts that have been sent. */
   readonly #sent: RddDataset[] = [];
@@ -64,7 +64,7 @@ export class SparkComputation implements Computation {
       rows: (table) => this.#rows(table),
     });
     this.#driver = new StageDriver(this.#work.stages, this.#backend, settings.progress);
-    this.#workbench = new Workbench({
+    this.#subplans = new Subplans({
       progress: settings.progress,
       accumulators: this.#driver.accumulators,
       broadcasts: this.#sent,
@@ -120,7 +120,7 @@ export class SparkComputation implements Computation {
 
   async release(): Promise<void> {
     await Promise.allSettled([...this.#storing.values(), this.#driver.settle()]);
-    await this.#workbench.release();
+    await this.#subplans.release();
     await this.#transfer.release();
     await this.cluster.dropCaches(this.outerCaches);
     await this.#models.release();
@@ -212,7 +212,7 @@ export class SparkComputation implements Computation {
 
   #compute(table: Table): Promise<string> {
     if (table.kind === 'rdd') return this.#storeRdd(table);
-    if (table.kind === 'procedure') return this.#workbench.run(table);
+    if (table.kind === 'procedure') return this.#subplans.run(table);
     return this.#store(this.#work.stored.find((each) => each.table === table)!);
   }
 

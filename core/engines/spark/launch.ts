@@ -8,8 +8,8 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RunError, SpecError } from '../../errors.ts';
 import type { ConnectAddress } from './connect/address.ts';
-import { type KeptProcess, keep } from './keeper.ts';
 import type { SparkSettings } from './settings.ts';
+import { startWatched, type WatchedProcess } from './watchdog.ts';
 
 export interface LaunchedServer {
   readonly address: ConnectAddress;
@@ -38,7 +38,7 @@ export async function launchServer(master: string, settings: SparkSettings): Pro
   const [port, token] = [await freePort(), randomBytes(32).toString('hex')];
   const scratch = await mkdtemp(join(tmpdir(), 'tsspark-spark-'));
   const [properties, logPath] = [join(scratch, 'job.properties'), `${scratch}.log`];
-  let server: KeptProcess | undefined;
+  let server: WatchedProcess | undefined;
   const stop = async ({ keepLog = false } = {}) => {
     await server?.stop();
     for (const path of keepLog ? [scratch] : [scratch, logPath]) await rm(path, { recursive: true, force: true });
@@ -48,7 +48,7 @@ export async function launchServer(master: string, settings: SparkSettings): Pro
     await writeFile(properties, propertiesOf(settings), { mode: 0o600 });
     const log = await open(logPath, 'wx', 0o600);
     const name = settings.config['spark.app.name'] ?? settings.name;
-    server = keep([submitIn(home), ...submitArguments(master, name, port, properties)], {
+    server = startWatched([submitIn(home), ...submitArguments(master, name, port, properties)], {
       cwd: settings.folder,
       env: { ...env, SPARK_HOME: home, SPARK_CONNECT_AUTHENTICATE_TOKEN: token },
       log: log.fd,
@@ -140,7 +140,7 @@ async function listens(host: string, port: number, signal: AbortSignal): Promise
 }
 
 /** Gives the reason if it never does. */
-async function untilListening(server: KeptProcess, port: number, seconds: number, signal: AbortSignal) {
+async function untilListening(server: WatchedProcess, port: number, seconds: number, signal: AbortSignal) {
   const deadline = performance.now() + seconds * 1000;
   while (!server.hasEnded()) {
     if (await listens(LOOPBACK, port, signal)) return undefined;

@@ -3,8 +3,8 @@ import { open, readdir, rm } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { SpecError } from '../../errors.ts';
-import type { Batch, Memo } from '../../plan/batch.ts';
 import type { Offset } from '../../plan/feed.ts';
+import type { MicroBatch, OperatorState } from '../../plan/micro-batch.ts';
 import type { Spec } from '../../spec/spec.ts';
 import { readStored, type StoredFile, writeStored } from '../state/stored-file.ts';
 
@@ -21,7 +21,7 @@ export interface Position {
   /** How many have been published. */
   readonly batches: number;
   readonly offsets: Readonly<Record<string, Offset>>;
-  readonly memos: Readonly<Record<string, Memo>>;
+  readonly memos: Readonly<Record<string, OperatorState>>;
 }
 
 /** The names of state files. Nothing else is ever removed, since the folder is the user's choice. */
@@ -66,7 +66,7 @@ export class Checkpoint {
   }
 
   /** `stagingId` is new for each batch. */
-  nextBatch(stagingId: string): Batch {
+  nextBatch(stagingId: string): MicroBatch {
     const { batches, memos } = this.position;
     let files = 0;
     return {

@@ -2,8 +2,8 @@ import { mkdir } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { placed } from '../../errors.ts';
 import { type CompiledPlan, compile } from '../../job/compile.ts';
-import type { Keeper, Memo } from '../../plan/batch.ts';
 import type { Advance, Feed } from '../../plan/feed.ts';
+import type { OperatorState, StatefulOperator } from '../../plan/micro-batch.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { mask } from '../../spec/secrets.ts';
 import { type CheckReport, checking } from '../checks.ts';
@@ -54,17 +54,17 @@ export async function runMicroBatches(run: StreamRun): Promise<void> {
     run.tally.expect(plan.sinks);
     const checkpoint = new Checkpoint(folder, shapeOf(feeds, plan, job), job.spec, run.fullRefresh ?? false);
     await mkdir(checkpoint.stateFolder, { recursive: true });
-    await new MicroBatches(run, feeds, checkpoint, folder).run(plan.keepers.some(({ ticks }) => ticks));
+    await new MicroBatches(run, feeds, checkpoint, folder).run(plan.operators.some(({ ticks }) => ticks));
   } finally {
     await Promise.allSettled([...feeds.values()].map((feed) => feed.close()));
     lock.release();
   }
 }
 
-function shapeOf(feeds: ReadonlyMap<string, Feed>, { keepers }: CompiledPlan, { spec }: Job) {
+function shapeOf(feeds: ReadonlyMap<string, Feed>, { operators }: CompiledPlan, { spec }: Job) {
   return {
     sources: Object.fromEntries([...feeds].map(([name, { identity }]) => [name, mask(identity, spec.secrets)])),
-    state: Object.fromEntries(keepers.map(({ key, signature }) => [key, mask(signature, spec.secrets)])),
+    state: Object.fromEntries(operators.map(({ key, signature }) => [key, mask(signature, spec.secrets)])),
   };
 }
 
@@ -126,12 +126,12 @@ class MicroBatches {
     for (const [name, { source }] of advances) session.replaceSource(name, source);
 
     let next: Position | undefined;
-    const keeping = (keepers: readonly Keeper[]): Inspection => ({
-      datasets: keepers.flatMap(({ datasets }) => datasets),
+    const keeping = (operators: readonly StatefulOperator[]): Inspection => ({
+      datasets: operators.flatMap(({ datasets }) => datasets),
       inspect: async (computation) => {
-        // A keeper that rests between two slides of a window is not in the plan.
-        const memos: Record<string, Memo> = { ...this.checkpoint.position.memos };
-        for (const keeper of keepers) memos[keeper.key] = await keeper.save(computation);
+        // An operator that rests between two slides of a window is not in the plan.
+        const memos: Record<string, OperatorState> = { ...this.checkpoint.position.memos };
+        for (const operator of operators) memos[operator.key] = await operator.save(computation);
         const draft = await this.checkpoint.draft(offsetsOf(advances), memos);
         next = draft.content;
         return [draft];
@@ -144,7 +144,7 @@ class MicroBatches {
         checks.length = 0;
         return {
           ...plan,
-          inspections: [checking(plan.checks ?? [], spec, checks), keeping(plan.keepers)],
+          inspections: [checking(plan.checks ?? [], spec, checks), keeping(plan.operators)],
           // The first batch makes the targets.
           skipsEmpty: ({ outputMode }) => id > 0 && outputMode !== 'complete',
           journal: (sinks) => JournalEntry.begin(this.folder, spec, { owner: runId, stagingId }, sinks),

@@ -3,7 +3,7 @@ import type { PlacedText } from '../../placed-text.ts';
 import type * as ast from '../ast.ts';
 import { type Expression, newColumn } from '../expression.ts';
 import { callFunction } from '../functions/call.ts';
-import type { Session } from '../functions/definition.ts';
+import type { SessionClock } from '../functions/definition.ts';
 import type { JoinKind } from '../relation.ts';
 import { resolveCondition } from './expressions.ts';
 import { type Attribute, columnsOf, extend, type Frame, type Names } from './frame.ts';
@@ -42,7 +42,7 @@ export function joinOn(sides: Sides, on: ast.Expression | undefined, outerScope:
 }
 
 /** Gives each key once, then the other columns of the left, then those of the right. */
-export function joinUsing(sides: Sides, names: readonly PlacedText[], session: Session): Frame {
+export function joinUsing(sides: Sides, names: readonly PlacedText[], session: SessionClock): Frame {
   const { left, right, how } = sides;
   const pairs = names.map((name) => {
     const [first, second] = [keyOf(left, name, 'left'), keyOf(right, name, 'right')];

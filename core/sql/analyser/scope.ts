@@ -10,7 +10,7 @@ import {
   type Origin,
   type Variable,
 } from '../expression.ts';
-import type { Session } from '../functions/definition.ts';
+import type { SessionClock } from '../functions/definition.ts';
 import { Refusal } from '../refusal.ts';
 import { type Definition, type Table, viewOf, type WindowCall } from '../relation.ts';
 import type { Aggregates } from './aggregates.ts';
@@ -18,7 +18,7 @@ import { type Frame, frameOf, type Names, relationOf } from './frame.ts';
 import type { SparkFunctions } from './spark-calls.ts';
 
 /** What lies outside the SQL text. */
-export interface Environment extends Session {
+export interface Environment extends SessionClock {
   /** Names match in any case. */
   table(name: string): Table | undefined;
   tableNames(): Iterable<string>;

@@ -2,7 +2,7 @@ import { constantOf } from '../constant.ts';
 import { daysOfMicros, microsOfDays } from '../datetime/calendar.ts';
 import { instantFromLocal, isTimeZone, localFromInstant } from '../datetime/zone.ts';
 import { type Expression, type Literal, literal } from '../expression.ts';
-import type { Session } from '../functions/definition.ts';
+import type { SessionClock } from '../functions/definition.ts';
 import type { DataType } from '../types.ts';
 import { isDatetime } from './rules.ts';
 
@@ -10,7 +10,11 @@ const NAMED = /^(epoch|now$|today|yesterday|tomorrow)(?![a-z])[ \t]*(.*)$/i;
 const DAYS_AHEAD: Readonly<Record<string, number>> = { yesterday: -1, today: 0, tomorrow: 1 };
 
 /** The cast of a word such as 'today'. Spark reads these in constants only, and ignores a zone after them. */
-export function castNamedMoment(input: Expression, type: DataType, { now, timeZone }: Session): Literal | undefined {
+export function castNamedMoment(
+  input: Expression,
+  type: DataType,
+  { now, timeZone }: SessionClock,
+): Literal | undefined {
   if (input.type.kind !== 'string' || !isDatetime(type)) return undefined;
   const [, written, zone] = NAMED.exec(String(constantOf(input)?.value).trim()) ?? [];
   if (!written || (zone && !isTimeZone(zone))) return undefined;

@@ -25,12 +25,12 @@ import type { AggregateFunction, AggregateSite, Family } from './definition.ts';
 import { asBigint, asDouble, asType, narrow, when } from './guards.ts';
 import {
   ANY,
+  type BindingResult,
   defineAggregate,
   exactly,
   INTEGRAL,
   NUMERIC,
   ORDERABLE,
-  type Outcome,
   oneOf,
   optional,
   repeated,
@@ -124,7 +124,7 @@ function roundedQuotient(total: string, count: string, shift: number): string {
 /** The digits of a double that are always exact. */
 const DOUBLE_DIGITS = 15;
 
-function decimalAverage(input: DecimalType, safe: boolean): Outcome<AggregateLowering> {
+function decimalAverage(input: DecimalType, safe: boolean): BindingResult<AggregateLowering> {
   const { type, lower } = decimalMean(input, safe);
   return {
     type,

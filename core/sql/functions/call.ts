@@ -1,11 +1,11 @@
 import { SpecError } from '../../errors.ts';
 import type { Expression } from '../expression.ts';
 import { Refusal } from '../refusal.ts';
-import type { CallSite, Session } from './definition.ts';
+import type { CallSite, SessionClock } from './definition.ts';
 import { lookupFunction } from './index.ts';
 
 /** Builds a call of a scalar function or an operator from resolved arguments, where there is no SQL text. */
-export function callFunction(name: string, args: readonly Expression[], session: Session): Expression {
+export function callFunction(name: string, args: readonly Expression[], session: SessionClock): Expression {
   const definition = lookupFunction(name);
   if (definition?.kind !== 'scalar') throw new Error(`${name} is not a scalar function`);
   const site: CallSite = {

@@ -10,12 +10,12 @@ import {
   ANY,
   ARRAY,
   ARRAY_OR_NULL,
+  type BindingResult,
   bindArguments,
   byType,
   define,
   INTEGRAL,
   MAP,
-  type Outcome,
   oneOf,
   repeated,
   scalar,
@@ -24,7 +24,7 @@ import {
   wrongType,
 } from './signature.ts';
 
-function lookUp(map: Expression, key: Expression): Outcome {
+function lookUp(map: Expression, key: Expression): BindingResult {
   return {
     args: [map, key],
     type: mapTypeOf(map).value,

@@ -17,7 +17,7 @@ import {
 } from '../types.ts';
 import type { CallSite, Family, ScalarFunction } from './definition.ts';
 import { asInt, asType } from './guards.ts';
-import { ANY, define, type Outcome, oneOf, requireConstant, scalar, wrongType } from './signature.ts';
+import { ANY, type BindingResult, define, oneOf, requireConstant, scalar, wrongType } from './signature.ts';
 
 export const ANY_TIMESTAMP = oneOf(TIMESTAMP, TIMESTAMP_NTZ);
 
@@ -65,7 +65,7 @@ function getter({ of, lower }: Field): ScalarFunction {
 
 const UNITS_IN_NEXT: Readonly<Partial<Record<IntervalUnit, number>>> = { month: 12, hour: 24, minute: 60 };
 
-function intervalField(name: string, type: AnsiIntervalType): Outcome | undefined {
+function intervalField(name: string, type: AnsiIntervalType): BindingResult | undefined {
   const units: readonly IntervalUnit[] =
     type.kind === 'yearMonth' ? ['year', 'month'] : ['day', 'hour', 'minute', 'second'];
   const unit = units

@@ -23,7 +23,7 @@ import {
   TIMESTAMP_NTZ,
 } from '../types.ts';
 import { ANY_TIMESTAMP } from './datetime-fields.ts';
-import type { Family, ScalarFunction, Session } from './definition.ts';
+import type { Family, ScalarFunction, SessionClock } from './definition.ts';
 import { asBigint, asDouble, asInt, asType, knownText, unlessNull, when } from './guards.ts';
 import { define, exactly, INTEGRAL, optional, scalar, typesWhere } from './signature.ts';
 
@@ -35,10 +35,10 @@ const DAYS = typesWhere(
 );
 const UNCAST_TIMESTAMP = typesWhere('a timestamp', isTimestamp, TIMESTAMP);
 
-const current = (type: DataType, read: (session: Session) => Datum): ScalarFunction =>
+const current = (type: DataType, read: (session: SessionClock) => Datum): ScalarFunction =>
   define([], (_, site) => ({ type, settled: read(site), lower: () => lowerLiteral(read(site), type) }));
 
-const localNow = ({ now, timeZone }: Session) => localFromInstant(now, timeZone);
+const localNow = ({ now, timeZone }: SessionClock) => localFromInstant(now, timeZone);
 const currentDate = current(DATE, (session) => daysOfMicros(localNow(session)));
 const currentTimestamp = current(TIMESTAMP, ({ now }) => now);
 

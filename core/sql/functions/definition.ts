@@ -6,15 +6,15 @@ import type { DataType, Schema } from '../types.ts';
 /** One entry of the function table: how a call is typed and how it is lowered, in one place. */
 export type FunctionDefinition = ScalarFunction | AggregateFunction | GeneratorFunction;
 
-/** What stays the same for a whole run. */
-export interface Session {
+/** The time zone and the current time, which stay the same for a whole run. */
+export interface SessionClock {
   readonly timeZone: string;
   /** When the run began, in microseconds. */
   readonly now: bigint;
 }
 
 /** A call as the user wrote it. */
-export interface CallSite extends Session {
+export interface CallSite extends SessionClock {
   /** In lower case. */
   readonly name: string;
   /** Resolved, not yet coerced. In a lambda's position stands a NULL literal: use `lambda`. */

@@ -19,7 +19,7 @@ import {
 import { ADDABLE, withinGroupKey } from './aggregate.ts';
 import type { AggregateFunction, AggregateSite, Family } from './definition.ts';
 import { asDouble, asType, when } from './guards.ts';
-import { defineAggregate, INTEGRAL, type Outcome, oneOf, optional, requireConstant } from './signature.ts';
+import { type BindingResult, defineAggregate, INTEGRAL, oneOf, optional, requireConstant } from './signature.ts';
 
 const PERCENTAGES = oneOf(DOUBLE, arrayOf(DOUBLE));
 
@@ -39,7 +39,7 @@ function atPercentages(
   percentage: Expression,
   type: DataType,
   pick: Pick,
-): Outcome<AggregateLowering> {
+): BindingResult<AggregateLowering> {
   const asked = requireConstant(site, percentage, 'percentage');
   if (!Array.isArray(asked)) {
     const fraction = fractionOf(site, asked);

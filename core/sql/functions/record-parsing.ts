@@ -11,7 +11,7 @@ import { arrayOf, containsType, type DataType, isNested, mapOf, STRING, structOf
 import { patternParser } from './datetime-text.ts';
 import type { CallSite } from './definition.ts';
 import { unlessNull } from './guards.ts';
-import type { Outcome } from './signature.ts';
+import type { BindingResult } from './signature.ts';
 import { FORMAT_OPTIONS, type TextOptions } from './text-options.ts';
 
 /** The type that a constant such as `'a INT, b STRING'` or `'array<int>'` names. */
@@ -90,7 +90,7 @@ export function parseRecords(
   type: DataType,
   options: TextOptions,
   read: (text: string, type: DataType, reading: Reading) => Datum | undefined,
-): Outcome {
+): BindingResult {
   const mode = options.text('mode', /^(?:permissive|failfast|dropmalformed)$/i)?.toUpperCase();
   if (mode === 'DROPMALFORMED')
     site.reject('PARSE_MODE_UNSUPPORTED', `The mode of ${site.name} is PERMISSIVE or FAILFAST.`);

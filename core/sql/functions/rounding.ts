@@ -17,7 +17,16 @@ import {
 } from '../types.ts';
 import type { CallSite, Family, ScalarFunction } from './definition.ts';
 import { asBigint, asDouble, asType, narrow, unlessNull, when } from './guards.ts';
-import { byArity, byScript, define, exactly, NUMERIC, type Outcome, optional, requireConstant } from './signature.ts';
+import {
+  type BindingResult,
+  byArity,
+  byScript,
+  define,
+  exactly,
+  NUMERIC,
+  optional,
+  requireConstant,
+} from './signature.ts';
 
 type Mode = 'halfUp' | 'halfEven' | 'floor' | 'ceil';
 
@@ -63,7 +72,7 @@ function roundDouble(value: string, scale: number, mode: Mode, emit: Emitter): s
   return when(`${below} >= 1e14`, slowly, rounded);
 }
 
-function roundDecimal(args: readonly Expression[], input: DecimalType, scale: number, mode: Mode): Outcome {
+function roundDecimal(args: readonly Expression[], input: DecimalType, scale: number, mode: Mode): BindingResult {
   const whole = input.precision - input.scale + 1;
   const kept = Math.max(0, Math.min(input.scale, scale));
   const type = decimal(Math.min(MAX_PRECISION, scale < 0 ? Math.max(whole, 1 - scale) : whole + kept), kept);

@@ -4,7 +4,7 @@ import { moveTimestamp } from '../operators/datetime.ts';
 import { arrayOf, DATE, DAY_TIME, type DataType, isIntegral, isTimestamp, sameType } from '../types.ts';
 import type { Family } from './definition.ts';
 import { asBigint, asInt, asType, unlessNull, when } from './guards.ts';
-import { ANY, define, type Outcome, optional, unify } from './signature.ts';
+import { ANY, type BindingResult, define, optional, unify } from './signature.ts';
 
 const MICROS_PER_DAY = 86_400_000_000;
 
@@ -21,13 +21,13 @@ function series(start: string, stop: string, step: string | undefined, emit: Emi
   );
 }
 
-const BY_DAYS: Outcome['lower'] = ([start, stop, step], emit) => {
+const BY_DAYS: BindingResult['lower'] = ([start, stop, step], emit) => {
   const offsets = series('0', `(${stop} - ${start})`, step && `(${step} // ${MICROS_PER_DAY})`, emit);
   return `list_transform(${offsets}, ${emit.lambda((days) => `${start} + ${asInt(days)}`)})`;
 };
 
 /** Each date is counted from the start, so the 31st comes back after a shorter month. */
-const BY_MONTHS: Outcome['lower'] = ([start, stop, step], emit) => {
+const BY_MONTHS: BindingResult['lower'] = ([start, stop, step], emit) => {
   const direction = `sign(${stop} - ${start})`;
   // One month too far is harmless, and keeps the direction when both dates are in one month.
   const offsets = series('0', `(date_diff('month', ${start}, ${stop}) + ${direction})`, step, emit);
@@ -39,7 +39,7 @@ const BY_MONTHS: Outcome['lower'] = ([start, stop, step], emit) => {
 };
 
 /** Each element is counted from the start. The months and whole days of the step move the wall clock. */
-function timestamps(type: DataType, stepType: DataType = DAY_TIME): Outcome['lower'] {
+function timestamps(type: DataType, stepType: DataType = DAY_TIME): BindingResult['lower'] {
   return ([start, stop, given], emit) => {
     const step = given ?? when(`${start} <= ${stop}`, `${MICROS_PER_DAY}`, `-${MICROS_PER_DAY}`);
     const inMonths = stepType.kind === 'yearMonth';

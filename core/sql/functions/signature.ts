@@ -137,13 +137,13 @@ function isFoldable(expression: Expression): boolean {
     : expression.kind === 'literal';
 }
 
-/** What a definition makes of its coerced arguments. It names `args` only if it changes them further. */
-export type Outcome<Lower = Lowering> = Omit<Binding<Lower>, 'args'> & { readonly args?: readonly Expression[] };
+/** A call's type and lowering, given its coerced arguments. It has `args` only if the function changes them further. */
+export type BindingResult<Lower = Lowering> = Omit<Binding<Lower>, 'args'> & { readonly args?: readonly Expression[] };
 
 /** A function whose type or lowering depends on its arguments. */
 export function define<const Parameters extends readonly Parameter[]>(
   parameters: Parameters,
-  bind: (args: Arguments<Parameters>, site: CallSite) => Outcome | Expression,
+  bind: (args: Arguments<Parameters>, site: CallSite) => BindingResult | Expression,
   traits: Omit<ScalarFunction, 'kind' | 'bind'> = {},
 ): ScalarFunction {
   return {
@@ -208,7 +208,7 @@ export function byType(
 /** An aggregate or window function whose type or lowering depends on its arguments. */
 export function defineAggregate<const Parameters extends readonly Parameter[]>(
   parameters: Parameters,
-  bind: (args: Arguments<Parameters>, site: AggregateSite) => Outcome<AggregateLowering>,
+  bind: (args: Arguments<Parameters>, site: AggregateSite) => BindingResult<AggregateLowering>,
   traits: Partial<Omit<AggregateFunction, 'bind'>> = {},
 ): AggregateFunction {
   return {

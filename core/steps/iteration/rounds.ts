@@ -1,7 +1,7 @@
 import type { Details } from '../../plan/connector.ts';
 import { finishedView } from '../../plan/finished-view.ts';
 import { functionsOf } from '../../plan/lineage.ts';
-import type { Kept, Workshop } from '../../plan/procedure.ts';
+import type { StoredTable, SubplanRunner } from '../../plan/procedure.ts';
 import { frameOf } from '../../sql/analyser/index.ts';
 import type { Table } from '../../sql/relation.ts';
 import type { StepContext } from '../step.ts';
@@ -45,28 +45,28 @@ export function iterated(iteration: Iteration, { place, transform }: StepContext
     details,
     inputs: [...inputs],
     functions: functionsOf(plans),
-    run: (workshop) => runRounds(iteration, inputs, workshop),
+    run: (runner) => runRounds(iteration, inputs, runner),
   };
 }
 
 async function runRounds(
   { step, maxIter, start, round, unsettled }: Iteration,
   inputs: Iterable<Table>,
-  workshop: Workshop,
+  runner: SubplanRunner,
 ) {
-  const copies = new Map<Table, Kept>();
-  for (const input of inputs) copies.set(input, await workshop.keep(input));
+  const copies = new Map<Table, StoredTable>();
+  for (const input of inputs) copies.set(input, await runner.store(input));
   const read: Reader = (table) => copies.get(table)!.table;
 
-  let rows = await workshop.keep(start(read));
+  let rows = await runner.store(start(read));
   let settled = false;
   for (let done = 0; done < maxIter && !settled; done++) {
-    const next = await workshop.keep(round(rows.table, read));
+    const next = await runner.store(round(rows.table, read));
     await rows.drop();
     rows = next;
-    settled = unsettled !== undefined && (await workshop.all(unsettled(rows.table, read))).length === 0;
+    settled = unsettled !== undefined && (await runner.all(unsettled(rows.table, read))).length === 0;
   }
-  if (unsettled && !settled) workshop.note(`${step} stopped at maxIter, ${maxIter}, before it had settled.`);
+  if (unsettled && !settled) runner.note(`${step} stopped at maxIter, ${maxIter}, before it had settled.`);
   for (const copy of copies.values()) await copy.drop();
   return rows;
 }

@@ -1,6 +1,6 @@
 import { SpecError } from '../../errors.ts';
-import type { Memo, Results, StreamScope } from '../../plan/batch.ts';
 import type { Source } from '../../plan/connector.ts';
+import type { OperatorState, Results, StreamScope } from '../../plan/micro-batch.ts';
 import type { Rdd, RddDataset } from '../../plan/rdd.ts';
 import type { Partitioner, StateOperation } from '../../task/operation.ts';
 import type { StateSplit } from '../../task/state-file.ts';
@@ -14,7 +14,7 @@ export type Saved = {
   readonly bounds: readonly number[];
 } | null;
 
-interface StepMemo extends Memo {
+interface SavedStepState extends OperatorState {
   /** The last batches of the step's input, oldest first. */
   readonly batches: readonly Saved[];
   readonly state: Saved;
@@ -33,7 +33,7 @@ export class StreamState {
   /** The step's input comes once in this many batches. */
   readonly period: number;
   /** Undefined in the step's first batch. */
-  readonly memo?: StepMemo;
+  readonly saved?: SavedStepState;
   readonly #key: string;
 
   constructor(
@@ -50,9 +50,9 @@ export class StreamState {
     this.period = stream.periodOf(this.#dataset(input));
     const keyOf = (nth: number) => `the ${step.name}${nth > 1 ? ` (${nth})` : ''} of "${transform}"`;
     let nth = 1;
-    while (stream.keepers.some(({ key }) => key === keyOf(nth))) nth++;
+    while (stream.operators.some(({ key }) => key === keyOf(nth))) nth++;
     this.#key = keyOf(nth);
-    this.memo = stream.batch.recall(this.#key);
+    this.saved = stream.batch.recall(this.#key);
   }
 
   /** The count must not follow the input's, which varies from batch to batch, or the state would move each time. */
@@ -86,13 +86,13 @@ export class StreamState {
 
   keep({ signature, recent, state }: Keeping): void {
     const batch = recent?.count ? recent.rdd : undefined;
-    this.scope.keepers.push({
+    this.scope.operators.push({
       key: this.#key,
       signature: this.period > 1 ? `${signature} (its input slides by ${this.period})` : signature,
       ticks: true,
       datasets: [batch, state].flatMap((rdd) => (rdd ? this.#dataset(rdd) : [])),
-      save: async (results): Promise<StepMemo> => {
-        const earlier = this.memo?.batches ?? [];
+      save: async (results): Promise<SavedStepState> => {
+        const earlier = this.saved?.batches ?? [];
         const batches = batch ? [...earlier, await this.#save(batch, results)].slice(-recent!.count) : [];
         const saved = state ? await this.#save(state, results) : null;
         return { batches, state: saved, files: [...batches, saved].flatMap((each) => each?.file ?? []) };

@@ -36,7 +36,7 @@ export const window = defineRddStep({
     const state = new StreamState(input, context);
     const span = extentOf(argument, state);
     state.keep({ signature: signatureOf(span), recent: { rdd: input, count: span.length / state.period - 1 } });
-    return state.scope.sliding(united([...state.read(state.memo?.batches ?? []), input], context), span.slide);
+    return state.scope.sliding(united([...state.read(state.saved?.batches ?? []), input], context), span.slide);
   },
 });
 
@@ -55,7 +55,7 @@ const reduction = z
 function reducedByWindow(pairs: Rdd, argument: z.output<typeof reduction>, context: RddContext): Rdd {
   const { fn, inverse, filter } = argument;
   const state = new StreamState(pairs, context);
-  const { scope, memo, period } = state;
+  const { scope, saved, period } = state;
   const span = extentOf(argument, state);
   const size = span.length / period;
   const by = state.partitioner(argument.partitions);
@@ -63,12 +63,12 @@ function reducedByWindow(pairs: Rdd, argument: z.output<typeof reduction>, conte
   const entering = reduced(pairs);
   if (!inverse) {
     state.keep({ signature: signatureOf(span), recent: { rdd: entering, count: size - 1 } });
-    return scope.sliding(reduced(united([...state.read(memo?.batches ?? [], by), entering], context)), span.slide);
+    return scope.sliding(reduced(united([...state.read(saved?.batches ?? [], by), entering], context)), span.slide);
   }
 
   const keepsKeys = span.length >= SLIDES_TO_KEEP_KEYS * span.slide;
-  const [before] = state.read([memo?.state], by);
-  const [leaving] = state.read([memo?.batches.at(-size)], by);
+  const [before] = state.read([saved?.state], by);
+  const [leaving] = state.read([saved?.batches.at(-size)], by);
   // The totals move with each batch, but only those of a whole slide are the filter's to see.
   const forgetting = keepsKeys && scope.isDue(span.slide) ? filter : undefined;
   const operation = { kind: 'slideTotal', fn, inverse, keepsKeys, filter: forgetting } as const;
@@ -136,7 +136,7 @@ export const updateStateByKey = defineRddStep({
     const state = new StreamState(input, context);
     const by = state.partitioner(partitions);
     const first = initial && initialState(initial, context);
-    const before = state.memo ? state.read([state.memo.state], by)[0] : first;
+    const before = state.saved ? state.read([state.saved.state], by)[0] : first;
     const after = state.advance([before, input], by, { kind: 'updateState', fn });
     state.keep({ signature: 'a state for each key', state: after });
     return after;

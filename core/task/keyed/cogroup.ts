@@ -1,5 +1,5 @@
 import { copyValue } from '../codec.ts';
-import type { Batch, Collector, TaskContext } from '../collector.ts';
+import type { Collector, ElementBatch, TaskContext } from '../collector.ts';
 import type { KeyedOperation, StepLabel, Value } from '../operation.ts';
 import { BATCH_ELEMENTS } from './batches.ts';
 import { type Group, GroupCollector } from './group.ts';
@@ -19,7 +19,7 @@ export function cogroupCollector(give: Give, step: StepLabel, context: TaskConte
   };
 }
 
-function* resultsOf(give: Give, groups: readonly Group[]): Generator<Batch> {
+function* resultsOf(give: Give, groups: readonly Group[]): Generator<ElementBatch> {
   const keepsLeft = give === 'left' || give === 'full';
   const keepsRight = give === 'right' || give === 'full';
   let batch: Value[] = [];

@@ -1,5 +1,5 @@
 import { copyValue, decodeValues } from '../codec.ts';
-import type { Batch, Collector, TaskContext } from '../collector.ts';
+import type { Collector, ElementBatch, TaskContext } from '../collector.ts';
 import { isThenable } from '../flow.ts';
 import { notAPair } from '../keys.ts';
 import type { KeyedOperation, StepLabel, UserFunction, Value } from '../operation.ts';
@@ -13,7 +13,7 @@ type CombineOperation = Extract<KeyedOperation, { kind: 'combineByKey' }> & { re
 
 /** The results are weighed each time that the pairs seen have grown by an eighth, and at least this often. */
 const LONGEST_UNWEIGHED = 1 << 14;
-const NOTHING: Batch = [];
+const NOTHING: ElementBatch = [];
 
 /** Keeps one result for each key. Past its memory it deals them to files by key, and then merges each file. */
 export class CombineCollector implements Collector {
@@ -55,7 +55,7 @@ export class CombineCollector implements Collector {
     return undefined;
   }
 
-  *finish(): Generator<Batch | Promise<Batch>> {
+  *finish(): Generator<ElementBatch | Promise<ElementBatch>> {
     const { spill, depth } = this;
     if (!spill) {
       yield* this.pairs();
@@ -128,7 +128,7 @@ export class CombineCollector implements Collector {
     this.untilWeighing = 1;
   }
 
-  private *pairs(): Generator<Batch> {
+  private *pairs(): Generator<ElementBatch> {
     const keyOf = this.keys.decoder();
     for (let start = 0; start < this.results.length; start += BATCH_ELEMENTS) {
       yield this.results.slice(start, start + BATCH_ELEMENTS).map((result, index) => [keyOf(start + index), result]);

@@ -1,5 +1,5 @@
 import { BlockReader, BlockWriter } from '../codec.ts';
-import type { Batch, Collector, TaskContext } from '../collector.ts';
+import type { Collector, ElementBatch, TaskContext } from '../collector.ts';
 import { asPair, compareKeys } from '../keys.ts';
 import type { StepLabel, Value } from '../operation.ts';
 import { BATCH_BYTES, BATCH_ELEMENTS } from './batches.ts';
@@ -65,7 +65,7 @@ export class SortCollector implements Collector {
     }
   }
 
-  *finish(): Generator<Batch> {
+  *finish(): Generator<ElementBatch> {
     if (this.runs.length === 0) {
       yield* this.held();
       return;
@@ -77,7 +77,7 @@ export class SortCollector implements Collector {
     yield* mergeRuns(this.runs, this.order);
   }
 
-  private *held(): Generator<Batch> {
+  private *held(): Generator<ElementBatch> {
     const reader = new BlockReader(this.pairs.block());
     const entries = this.sort(reader);
     const starts = this.starts.items;

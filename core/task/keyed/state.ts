@@ -1,5 +1,5 @@
 import { copyValue } from '../codec.ts';
-import type { Batch, Collector, TaskContext } from '../collector.ts';
+import type { Collector, ElementBatch, TaskContext } from '../collector.ts';
 import { isThenable } from '../flow.ts';
 import type { StateOperation, StepLabel, UserFunction, Value } from '../operation.ts';
 import { type Group, GroupCollector } from './group.ts';
@@ -26,7 +26,7 @@ export function stateCollector(
     return callables.get(fn)!(...args);
   }
 
-  async function advance(batch: readonly Group[]): Promise<Batch> {
+  async function advance(batch: readonly Group[]): Promise<ElementBatch> {
     const pairs: Value[] = [];
     for (const [key, tagged] of batch) {
       const sides: Sides = [[], [], []];

@@ -16,7 +16,7 @@ import { NO_PIECES, type SparkExchange, sumOf } from './exchange.ts';
 import { Executors } from './executors.ts';
 import { pieceOf } from './forms.ts';
 import { NodeCommand } from './node-command.ts';
-import type { Form, OrderedPart, Orders, Outcome, Piece, Success } from './protocol.ts';
+import type { Form, OrderedPart, Orders, Piece, Success, TaskOutcome } from './protocol.ts';
 import { inEqualRuns, rowsQuery, storeRows } from './rows.ts';
 import { outcomesQuery, piecesQuery, placesOf, stageQuery } from './stage-query.ts';
 
@@ -165,7 +165,7 @@ export class ExecutorBackend implements TaskBackend<SparkExchange> {
     advance({ tasks: partitions.length, tasksDone: 0 });
     try {
       for await (const texts of this.parts.cluster.session.texts(sql(outcomesQuery(view)))) {
-        for (const outcome of texts.map((text): Outcome => JSON.parse(text))) {
+        for (const outcome of texts.map((text): TaskOutcome => JSON.parse(text))) {
           if ('outOfMemoryIn' in outcome) throw this.#node.outOfMemory(partitions[outcome.outOfMemoryIn]!, steps);
           if ('diagnostics' in outcome) throw new RunError(outcome.diagnostics, { cause: outcome.stack });
           done.push(outcome);

@@ -62,7 +62,7 @@ export interface Success {
   readonly bytes: number;
 }
 
-export type Outcome =
+export type TaskOutcome =
   | Success
   | { readonly diagnostics: readonly Diagnostic[]; readonly stack?: string }
   | { readonly outOfMemoryIn: number };

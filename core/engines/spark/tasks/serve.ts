@@ -6,7 +6,7 @@ import { Runner } from '../../../task/runner.ts';
 import type { Task, TaskHost } from '../../../task/task.ts';
 import { blockOf, blocksOf, pieceMaker } from './forms.ts';
 import { Answer, Feed } from './pipes.ts';
-import { CURRENT_TASK, type Orders, OUTCOME, type Outcome, type Success } from './protocol.ts';
+import { CURRENT_TASK, type Orders, OUTCOME, type Success, type TaskOutcome } from './protocol.ts';
 
 const readJson = (file: string) => JSON.parse(readFileSync(file, 'utf8'));
 
@@ -56,7 +56,7 @@ export async function serveSpark(ordersFile: string, scratch: string, code: Task
   feed.drain();
 }
 
-const failureOf = (error: unknown): Outcome => ({
+const failureOf = (error: unknown): TaskOutcome => ({
   diagnostics: error instanceof JobError ? error.diagnostics : [{ message: `A task failed: ${messageOf(error)}` }],
   stack: error instanceof Error ? error.stack : undefined,
 });

@@ -1,40 +1,40 @@
 import { type Place, placed } from '../errors.ts';
 import type { DistributedRows, ScanRequest, SinkData } from '../plan/connector.ts';
 import { functionsOf } from '../plan/lineage.ts';
-import type { Kept, ProcedureTable, Workshop } from '../plan/procedure.ts';
+import type { ProcedureTable, StoredTable, SubplanRunner } from '../plan/procedure.ts';
 import type { RddDataset } from '../plan/rdd.ts';
 import type { Row } from '../sql/datum.ts';
 import type { Table } from '../sql/relation.ts';
 import { numbered } from '../sql/spark/syntax.ts';
 import type { Computation, Progress } from './engine.ts';
 
-/** What an engine must do for plans within a plan. */
-export interface WorkbenchHost {
+/** What an engine provides so that subplans can run inside one of its computations. */
+export interface SubplanHost {
   readonly progress: Progress;
   /** The totals of the outer computation. */
   readonly accumulators: Map<string, number>;
-  /** Those that its functions may read. */
+  /** The broadcasts that a subplan's functions may read. */
   readonly broadcasts: readonly RddDataset[];
-  /** Undefined unless the outer computation has the table. */
+  /** The table's rows, if the outer computation computes them. */
   outer(table: Table): SinkData | undefined;
   plan(table: Table, broadcasts: readonly RddDataset[], progress: Progress): Computation;
-  /** A copy that needs nothing else, as a FROM item with the columns c0, c1... */
+  /** Stores a copy of the rows that outlives their computation, as a FROM item with the columns c0, c1... */
   copy(data: SinkData): Promise<{ from: string; count: number; drop(): Promise<void> }>;
 }
 
-/** The workshop of one computation. */
-export class Workbench {
+/** Runs the subplans of one computation, on either engine, and releases what they hold. */
+export class Subplans {
   readonly #open: Computation[] = [];
   readonly #sources = new WeakMap<Table, string>();
 
-  constructor(private readonly host: WorkbenchHost) {}
+  constructor(private readonly host: SubplanHost) {}
 
   /** Shows the work as one stage, however many plans it takes. */
-  async stage<Result>(name: string, place: Place, work: (workshop: Workshop) => Promise<Result>): Promise<Result> {
+  async stage<Result>(name: string, place: Place, work: (runner: SubplanRunner) => Promise<Result>): Promise<Result> {
     let result!: Result;
     await this.host.progress.stage(name, async () => {
       result = await work({
-        keep: (table) => this.#keep(table, place),
+        store: (table) => this.#store(table, place),
         all: (table) => this.#all(table),
         distribute: (table) => this.#distribute(table),
         note: (message) => this.host.progress.note(message),
@@ -44,7 +44,7 @@ export class Workbench {
     return result;
   }
 
-  /** Gives a FROM item with its rows. */
+  /** Runs a procedure, and gives a FROM item with its rows. */
   async run({ name, step, run }: ProcedureTable): Promise<string> {
     return this.#sources.get((await this.stage(`${step.name} ${name}`, step.place, run)).table)!;
   }
@@ -53,15 +53,15 @@ export class Workbench {
     for (const computation of this.#open.splice(0)) await computation.release();
   }
 
-  async #keep(table: Table, place: Place): Promise<Kept> {
+  async #store(table: Table, place: Place): Promise<StoredTable> {
     const { name, schema } = table;
     const { from, count, drop } = await this.#reading(table, (data) => this.host.copy(data));
     const query = async ({ fields }: ScanRequest) =>
       `SELECT ${numbered(fields.map((field) => `c${field}`))} FROM ${from}`;
     const source = { location: name, rereadable: true, schema: async () => schema, describe: () => ({}) };
-    const kept: Table = { kind: 'source', name, schema, place, source: { ...source, query, clusterQuery: query } };
-    this.#sources.set(kept, from);
-    return { table: kept, count, drop };
+    const stored: Table = { kind: 'source', name, schema, place, source: { ...source, query, clusterQuery: query } };
+    this.#sources.set(stored, from);
+    return { table: stored, count, drop };
   }
 
   #all(table: Table): Promise<Row[]> {

@@ -6,37 +6,37 @@ import { lineageOf } from './lineage.ts';
 import type { Dataset } from './plan.ts';
 import type { Rdd, RddDataset } from './rdd.ts';
 
-/** One round of a stream. The job is compiled anew for each, over what the round before has left. */
-export interface Batch {
+/** One round of a stream. The job is compiled anew for each, over the state that the round before saved. */
+export interface MicroBatch {
   /** Counts from 0, over all runs on one checkpoint. */
   readonly id: number;
-  /** What the keeper with this key saved in the batch before. */
-  recall<Saved extends Memo>(key: string): Saved | undefined;
+  /** The state that the operator with this key saved in the batch before. */
+  recall<Saved extends OperatorState>(key: string): Saved | undefined;
   /** A name that no file of the state has had. */
   newFile(extension: string): string;
   pathOf(file: string): string;
 }
 
-/** A keeper's state between two batches: plain JSON, and files that are never changed. */
-export interface Memo {
-  /** A file goes once no memo names it. */
+/** An operator's state between two batches: plain JSON, and files that are never changed. */
+export interface OperatorState {
+  /** A file is deleted once no operator's state names it. */
   readonly files: readonly string[];
   /** Asks for another batch even if no data comes, as when the watermark has moved. */
   readonly pending?: boolean;
 }
 
-/** A part of the plan that remembers earlier batches. */
-export interface Keeper {
-  /** Tells it from the job's others, in words for a message: `the aggregate of sink "out"`. */
+/** A part of the plan that carries state from batch to batch, such as an aggregate or a watermark. */
+export interface StatefulOperator {
+  /** Unique in the job, and worded for messages: `the aggregate of sink "out"`. */
   readonly key: string;
-  /** Differs whenever saved state would mean something else. */
+  /** Changes whenever an edit of the job makes the saved state unusable. */
   readonly signature: string;
-  /** Time alone changes what it gives, so each interval of the trigger runs a batch. */
+  /** Set if the operator's output changes with time alone, so that each interval of the trigger runs a batch. */
   readonly ticks?: boolean;
-  /** What `save` may read. They are computed with the sinks, and what both need is computed once. */
+  /** The datasets that `save` may read. They are computed with the sinks, and what both need is computed once. */
   readonly datasets: readonly Dataset[];
-  /** Called once the sinks are staged. The memo counts only if they are published. */
-  save(results: Results): Promise<Memo>;
+  /** Called once the sinks are staged. The state takes effect only if they are published. */
+  save(results: Results): Promise<OperatorState>;
 }
 
 export interface Results {
@@ -46,7 +46,7 @@ export interface Results {
 }
 
 /** For a plan that is only checked or shown: the first batch, with nothing to recall and nowhere to save. */
-export const BLANK_BATCH: Batch = {
+export const BLANK_BATCH: MicroBatch = {
   id: 0,
   recall: () => undefined,
   newFile: (extension) => `state${extension}`,
@@ -55,13 +55,13 @@ export const BLANK_BATCH: Batch = {
 
 /** What the parts of one batch's plan share. */
 export class StreamScope {
-  readonly keepers: Keeper[] = [];
+  readonly operators: StatefulOperator[] = [];
   readonly #feeds: ReadonlySet<Table | Rdd>;
   readonly #slides = new Map<Rdd, number>();
 
   /** `interval` is the trigger's, in milliseconds. State has `parallelism` partitions, unless its step says. */
   constructor(
-    readonly batch: Batch,
+    readonly batch: MicroBatch,
     readonly interval: number | undefined,
     feeds: readonly Dataset[],
     readonly parallelism: number,
@@ -77,7 +77,7 @@ export class StreamScope {
     return this.#feeds.has(node);
   }
 
-  /** Whether a feed stands behind it. */
+  /** Whether the dataset is derived from a feed. */
   isStream(dataset: Dataset): boolean {
     const { tables, rdds } = lineageOf([dataset]);
     return [...tables, ...rdds.keys()].some((node) => this.isFeed(node));

@@ -4,10 +4,10 @@ import { spawn } from 'node:child_process';
 const GRACE = 15_000;
 
 /**
- * Stands between us and the command. The system closes its input however we end, SIGKILL included, and that is its
- * order to stop. The command gets a process group of its own, so that whatever it has started ends with it.
+ * The watchdog is a process that starts the command, and stops it once the watchdog's stdin closes. The system closes
+ * that pipe however tsspark ends, SIGKILL included. The command gets its own process group, so its children end too.
  */
-const KEEPER = `
+const WATCHDOG = `
 const [scratch, command, ...args] = process.argv.slice(1);
 const child = require('node:child_process').spawn(command, args, { detached: true, stdio: ['ignore', 1, 2] });
 const send = (signal) => { try { process.kill(-child.pid, signal); } catch {} };
@@ -22,37 +22,37 @@ process.stdin.on('close', stop).resume();
 for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, stop);
 `;
 
-export interface Keeping {
+export interface WatchOptions {
   readonly cwd: string;
   readonly env: Readonly<Record<string, string | undefined>>;
-  /** An open file, for all that it prints. */
+  /** An open file, for the command's output. */
   readonly log: number;
-  /** A folder that is deleted when it ends. */
+  /** A folder that is deleted when the command ends. */
   readonly scratch: string;
 }
 
-export interface KeptProcess {
+export interface WatchedProcess {
   hasEnded(): boolean;
   stop(): Promise<void>;
 }
 
 /** Starts a command that cannot outlive this process. */
-export function keep(command: readonly string[], { cwd, env, log, scratch }: Keeping): KeptProcess {
+export function startWatched(command: readonly string[], { cwd, env, log, scratch }: WatchOptions): WatchedProcess {
   // Detached, or Ctrl-C would end the server while the run still needs it to clean up.
-  const keeper = spawn(process.execPath, ['--input-type=commonjs', '-e', KEEPER, '--', scratch, ...command], {
+  const watchdog = spawn(process.execPath, ['--input-type=commonjs', '-e', WATCHDOG, '--', scratch, ...command], {
     cwd,
     env,
     detached: true,
     stdio: ['pipe', log, log],
   });
   let hasEnded = false;
-  const ended = new Promise((resolve) => keeper.on('exit', resolve).on('error', resolve)).then(() => {
+  const ended = new Promise((resolve) => watchdog.on('exit', resolve).on('error', resolve)).then(() => {
     hasEnded = true;
   });
   return {
     hasEnded: () => hasEnded,
     stop() {
-      keeper.stdin?.destroy();
+      watchdog.stdin?.destroy();
       return ended;
     },
   };
