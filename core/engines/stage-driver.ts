@@ -1,7 +1,7 @@
 import { placed } from '../errors.ts';
 import type { DistributedRows, ElementData, Lines, SinkData } from '../plan/connector.ts';
-import type { SourceTable } from '../plan/plan.ts';
 import type { Rdd, RddDataset } from '../plan/rdd.ts';
+import type { SourceTable } from '../plan/source-table.ts';
 import { after, type Feed, type PlannedStage, type Stages, stepsOf, widthOf } from '../plan/stages.ts';
 import type { Table } from '../sql/relation.ts';
 import type { DataType, Schema } from '../sql/types.ts';

@@ -18,6 +18,7 @@ import {
 import { Analyser, AwaitingSpark, type Frame, frameOf, type SparkFunctions } from '../sql/analyser/index.ts';
 import type { Table, View } from '../sql/relation.ts';
 import type { RddContext, StepContext } from '../steps/step.ts';
+import type { DatasetOutcome } from './dataset-outcome.ts';
 import { type Dependencies, STEP_INPUT } from './dependencies.ts';
 import { callFor, datasetOf, type Flow, flowFrom, flowOf, needsColumns, RowRdds, tableOf } from './flow.ts';
 import type { SourceSetting } from './sources.ts';
@@ -25,14 +26,6 @@ import { type Outline, outlineFaults } from './sql-outline.ts';
 
 /** What SQL and steps can see of a job. */
 export type Scope = Pick<Spec, 'datasets' | 'params' | 'unsetParams' | 'session' | 'functions' | 'config' | 'stream'>;
-
-/** The result of opening a source or analysing a transform. Without `dataset` or `unchecked`, a fault was reported. */
-export interface DatasetOutcome {
-  readonly dataset?: Dataset;
-  /** Why its columns could not be checked. */
-  readonly unchecked?: string;
-  readonly faults: readonly Diagnostic[];
-}
 
 /** Faults that no parameter's value could mend. */
 const NAME_FAULT =

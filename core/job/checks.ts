@@ -1,6 +1,6 @@
 import { finishedView } from '../plan/finished-view.ts';
 import type { PlannedCheck } from '../plan/plan.ts';
-import type { CheckSpec } from '../spec/checks.ts';
+import type { CheckSpec } from '../spec/spec.ts';
 import { frameOf } from '../sql/analyser/index.ts';
 import { scanOf, viewOf } from '../sql/relation.ts';
 import { countRows } from '../steps/checks.ts';

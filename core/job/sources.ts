@@ -2,13 +2,14 @@ import { type Diagnostic, JobError, type Place, RunError } from '../errors.ts';
 import { modelView } from '../models/dataset.ts';
 import type { ConnectorContext, InlineSource, Source } from '../plan/connector.ts';
 import type { MicroBatch } from '../plan/micro-batch.ts';
-import type { Dataset, SourceTable } from '../plan/plan.ts';
+import type { Dataset } from '../plan/plan.ts';
 import { SourceAbsent } from '../plan/source-absent.ts';
+import type { SourceTable } from '../plan/source-table.ts';
 import { incrementalOf } from '../spec/incremental.ts';
 import type { SourceSpec } from '../spec/spec.ts';
 import { newColumn } from '../sql/expression.ts';
 import { viewOf } from '../sql/relation.ts';
-import type { DatasetOutcome } from './analysis.ts';
+import type { DatasetOutcome } from './dataset-outcome.ts';
 import { type Increment, identityOf, requireSameSource, type SourceState } from './incremental/increment.ts';
 
 export interface SourceOutcome extends DatasetOutcome {

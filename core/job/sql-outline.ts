@@ -1,7 +1,7 @@
 import { type Diagnostic, SpecError } from '../errors.ts';
 import { suggest } from '../nearest-name.ts';
 import type { PlacedText } from '../placed-text.ts';
-import { GROUPING_FUNCTIONS } from '../sql/analyser/aggregates.ts';
+import { GROUPING_FUNCTIONS } from '../sql/analyser/names.ts';
 import type * as syntax from '../sql/ast.ts';
 import { lookupFunction } from '../sql/functions/index.ts';
 import { missingFunction } from '../sql/functions/missing.ts';

@@ -1,6 +1,7 @@
 import { type Diagnostic, JobError, type Place } from '../errors.ts';
+import type { ConnectorContext } from '../plan/connector.ts';
 import type { OutputMode } from '../plan/feed.ts';
-import type { StatefulOperator } from '../plan/micro-batch.ts';
+import type { MicroBatch, StatefulOperator } from '../plan/micro-batch.ts';
 import type { Dataset, Plan, PlannedCheck, PlannedSink } from '../plan/plan.ts';
 import { findDataset, type Spec } from '../spec/spec.ts';
 import { Refusal } from '../sql/refusal.ts';
@@ -8,8 +9,13 @@ import type { Relation, Table } from '../sql/relation.ts';
 import { mapInputs, mapSubqueries } from '../sql/walk.ts';
 import { StreamQuery } from '../streams/query.ts';
 import type { Analysis } from './analysis.ts';
-import type { CompileOptions } from './compile.ts';
 import { placeFaults } from './sources.ts';
+
+interface BatchSetting {
+  readonly context: Pick<ConnectorContext, 'cluster'>;
+  /** Absent unless the stream is running. */
+  readonly batch?: MicroBatch;
+}
 
 type Readers = Required<Pick<Plan, 'sinks' | 'checks' | 'broadcasts'>>;
 
@@ -21,7 +27,7 @@ export function planBatch(
   spec: Spec,
   { sinks, checks, broadcasts }: Readers,
   analysis: Analysis,
-  { context, batch: running }: CompileOptions,
+  { context, batch: running }: BatchSetting,
 ): { plan: Omit<Readers, 'broadcasts'> & { operators: readonly StatefulOperator[] }; faults: Diagnostic[] } {
   const scope = analysis.stream!;
   const faults: Diagnostic[] = [];

@@ -5,10 +5,10 @@ import type { Analyser } from '../sql/analyser/index.ts';
 import type { Datum } from '../sql/datum.ts';
 import { duckType } from '../sql/duckdb/syntax.ts';
 import { type Column, type Expression, newColumn } from '../sql/expression.ts';
+import { formula } from '../sql/formula.ts';
 import type { Lowering } from '../sql/lowering.ts';
 import type { Relation } from '../sql/relation.ts';
 import type { DataType } from '../sql/types.ts';
-import { formula } from '../steps/formula.ts';
 import { type Vector, vectorOf } from './linear-algebra.ts';
 
 /** What MLlib keeps in a column's metadata, as far as later stages act on it. */

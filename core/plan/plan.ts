@@ -1,25 +1,8 @@
 import type { Place } from '../errors.ts';
 import type { Table } from '../sql/relation.ts';
-import type { Schema } from '../sql/types.ts';
-import type { Details, Sink, Source } from './connector.ts';
+import type { Sink } from './connector.ts';
 import type { OutputMode } from './feed.ts';
 import type { RddDataset } from './rdd.ts';
-
-export interface SourceTable {
-  readonly kind: 'source';
-  readonly name: string;
-  readonly schema: Schema;
-  readonly source: Source;
-  /** What `explain` shows beside the source's own. */
-  readonly details?: Details;
-  readonly place: Place;
-}
-
-declare module '../sql/relation.ts' {
-  interface Tables {
-    source: SourceTable;
-  }
-}
 
 /** A named source or transform. */
 export type Dataset = Table | RddDataset;

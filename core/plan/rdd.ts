@@ -1,7 +1,7 @@
 import type { Table, View } from '../sql/relation.ts';
 import type { Schema } from '../sql/types.ts';
 import type { Operation, Partitioner, StepLabel, UserFunction, Value } from '../task/operation.ts';
-import type { SourceTable } from './plan.ts';
+import type { SourceTable } from './source-table.ts';
 
 /** The logical plan of an RDD. A node that several others read is the same object, and is computed once. */
 export type Rdd = Layout & (Parallelize | FromRows | FromSplits | Narrow | Shuffle | Gather | Store);

@@ -1,7 +1,7 @@
 import type { Table, View } from '../sql/relation.ts';
 import type { Operation, StageOutput, StepLabel, Value } from '../task/operation.ts';
-import type { SourceTable } from './plan.ts';
 import type { Rdd } from './rdd.ts';
+import type { SourceTable } from './source-table.ts';
 
 /** Where a stage's tasks get their input. */
 export type Feed =

@@ -6,14 +6,8 @@ import { datasetName, sqlText } from '../steps/fields.ts';
 import { describeWritten, entryOf, isBlank, type Written, type WrittenEntry } from '../steps/written.ts';
 import type { Reader } from './reader.ts';
 import { SECTIONS } from './sections.ts';
-import { findDataset, type Spec, type StepCall, type TransformSpec } from './spec.ts';
-
-export interface CheckSpec {
-  /** Absent if the check has a fault, or needs a value that is not set. */
-  readonly rule?: CheckRule;
-  /** Gives the rows at fault or, for `rows`, their number. Nothing else can read it. */
-  readonly query: TransformSpec;
-}
+import type { CheckSpec } from './spec.ts';
+import { findDataset, type Spec, type StepCall } from './spec.ts';
 
 export const CHECK_KINDS = ['unique', 'notNull', 'expect', 'rows'] as const;
 

@@ -5,7 +5,8 @@ import { datasetName, schemaText } from '../steps/fields.ts';
 import { entryOf, literalOf, numberOf, type Written, type WrittenEntry, type WrittenMap } from '../steps/written.ts';
 import { keysOf } from './declaration.ts';
 import type { Reader } from './reader.ts';
-import type { Connection, Reading, SinkSpec, SourceSpec } from './spec.ts';
+import type { Reading } from './reading.ts';
+import type { Connection, SinkSpec, SourceSpec } from './spec.ts';
 import { outputMode } from './stream.ts';
 import { type Subject, subjectAt } from './value-faults.ts';
 

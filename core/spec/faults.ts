@@ -3,7 +3,6 @@ import { modelNamed } from '../models/names.ts';
 import { suggest } from '../nearest-name.ts';
 import type { PlacedText } from '../placed-text.ts';
 import { maskDiagnostic } from './secrets.ts';
-import type { Spec } from './spec.ts';
 
 /** Faults as the user sees them: in the file's order, each once, and with no secret. */
 export function presentFaults(faults: readonly Diagnostic[], secrets: readonly string[]): Diagnostic[] {
@@ -20,7 +19,7 @@ export function unknownName(what: string, name: PlacedText, known: Iterable<stri
   return { message: `Unknown ${what} "${name.text}".`, place: name.placeOf(0), hint: suggest(name.text, known) };
 }
 
-export function unknownDataset(name: PlacedText, { datasets }: Pick<Spec, 'datasets'>): Diagnostic {
+export function unknownDataset(name: PlacedText, { datasets }: { datasets: ReadonlyMap<string, unknown> }): Diagnostic {
   const [names, model] = [[...datasets.keys()], modelNamed(name.text)];
   if (model === undefined)
     return unknownName(

@@ -7,7 +7,8 @@ import type { StageCall } from '../plan/model.ts';
 import { datasetName } from '../steps/fields.ts';
 import { entryOf, isBlank, type Written, type WrittenEntry, type WrittenMap } from '../steps/written.ts';
 import type { Reader } from './reader.ts';
-import type { DatasetSpec, Reading, SinkSpec, StepSpec } from './spec.ts';
+import type { Reading } from './reading.ts';
+import type { DatasetSpec, SinkSpec, StepSpec } from './spec.ts';
 import { subjectAt } from './value-faults.ts';
 
 /** A model is a dataset of its own kind, and `save` is a sink of it. */

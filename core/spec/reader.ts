@@ -28,8 +28,8 @@ import {
   shapesOf,
 } from './declaration.ts';
 import type { Expander } from './expansion.ts';
+import type { Mentions, Reading } from './reading.ts';
 import { urlPasswords } from './secrets.ts';
-import type { Mentions, Reading } from './spec.ts';
 import {
   blankHint,
   capital,

@@ -3,13 +3,12 @@ import type { PlacedText } from '../placed-text.ts';
 import type { Connector } from '../plan/connector.ts';
 import type { OutputMode } from '../plan/feed.ts';
 import type { StageCall } from '../plan/model.ts';
+import type { CheckRule } from '../plan/plan.ts';
 import type { JobFunction, Literal } from '../sql/expression.ts';
 import type { SessionClock } from '../sql/functions/definition.ts';
 import type { Schema } from '../sql/types.ts';
 import type { Step } from '../steps/step.ts';
-import type { UserFunction } from '../task/operation.ts';
-import type { CheckSpec } from './checks.ts';
-import type { StreamSpec } from './stream.ts';
+import type { Mentions, Reading } from './reading.ts';
 import type { TestSpec } from './tests.ts';
 
 /** A job file that has been read, expanded and validated. Its SQL is still text. */
@@ -51,14 +50,6 @@ export interface Config {
 }
 
 export type DatasetSpec = SourceSpec | TransformSpec;
-
-/** What came of reading a value against its declaration. */
-export type Reading<Value> =
-  | { readonly state: 'read'; readonly value: Value }
-  /** It needs a variable, secret or parameter that is not set. That is an error only once the value is needed. */
-  | { readonly state: 'unset'; readonly missing: readonly Diagnostic[] }
-  /** Its faults have been reported. A spec from `loadSpec` holds none of these. */
-  | { readonly state: 'faulty' };
 
 export interface Connection {
   readonly connector: Connector;
@@ -102,16 +93,6 @@ export interface StepCall {
   readonly faults?: readonly Diagnostic[];
 }
 
-/** What a value refers to, so that it can be followed and checked before any schema is known. */
-export interface Mentions {
-  readonly datasets: readonly PlacedText[];
-  /** Each is one expression or one query. */
-  readonly sql: readonly PlacedText[];
-  /** Each is a list of select items or of sort keys. */
-  readonly sqlLists: readonly PlacedText[];
-  readonly functions: readonly UserFunction[];
-}
-
 export interface SinkSpec {
   readonly name: string;
   readonly place: Place;
@@ -126,4 +107,19 @@ export interface SinkSpec {
 export function findDataset(spec: Pick<Spec, 'datasets'>, name: string): DatasetSpec | undefined {
   const lower = name.toLowerCase();
   return spec.datasets.get(name) ?? [...spec.datasets.values()].find((each) => each.name.toLowerCase() === lower);
+}
+
+export interface CheckSpec {
+  /** Absent if the check has a fault, or needs a value that is not set. */
+  readonly rule?: CheckRule;
+  /** Gives the rows at fault or, for `rows`, their number. Nothing else can read it. */
+  readonly query: TransformSpec;
+}
+
+export interface StreamSpec {
+  /** In milliseconds. With 0, a batch starts as soon as there is data. */
+  readonly trigger: number | 'availableNow';
+  /** As written. By default it lies in the state folder. */
+  readonly checkpoint?: string;
+  readonly place: Place;
 }

@@ -1,21 +1,13 @@
 import * as z from 'zod';
-import { type Diagnostic, type Place, SpecError } from '../errors.ts';
+import { type Diagnostic, SpecError } from '../errors.ts';
 import { OUTPUT_MODES } from '../plan/feed.ts';
 import { millisecondsOf } from '../steps/duration-field.ts';
 import { defineField } from '../steps/fields.ts';
 import { isBlank, type WrittenEntry, type WrittenScalar } from '../steps/written.ts';
 import { incrementalOf } from './incremental.ts';
 import type { Reader } from './reader.ts';
-import type { SinkSpec, SourceSpec } from './spec.ts';
+import type { SinkSpec, SourceSpec, StreamSpec } from './spec.ts';
 import { subjectAt } from './value-faults.ts';
-
-export interface StreamSpec {
-  /** In milliseconds. With 0, a batch starts as soon as there is data. */
-  readonly trigger: number | 'availableNow';
-  /** As written. By default it lies in the state folder. */
-  readonly checkpoint?: string;
-  readonly place: Place;
-}
 
 const trigger = defineField<StreamSpec['trigger']>({
   expects: 'a length of time, or availableNow',

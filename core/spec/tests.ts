@@ -7,7 +7,7 @@ import { defineField, readEach } from '../steps/fields.ts';
 import { describeWritten, entryOf, type WrittenEntry, type WrittenList, type WrittenMap } from '../steps/written.ts';
 import { unknownName } from './faults.ts';
 import type { Reader } from './reader.ts';
-import type { Reading } from './spec.ts';
+import type { Reading } from './reading.ts';
 import { subjectAt } from './value-faults.ts';
 
 export interface TestSpec {

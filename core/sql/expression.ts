@@ -1,11 +1,15 @@
 import type { Place } from '../errors.ts';
 import type { Datum } from './datum.ts';
 import type { AggregateLowering, Lowering } from './lowering.ts';
-import type { Relation } from './relation.ts';
 import type { DataType, Field } from './types.ts';
 
 /** A resolved expression: every node has Spark's type, and every coercion is a `Cast`. */
-export type Expression = Literal | Column | Call | Cast | FieldAccess | Lambda | Variable | Subquery;
+export type Expression =
+  Literal | Column | Call | Cast | FieldAccess | Lambda | Variable | RelationalExpressions[keyof RelationalExpressions];
+
+/** The expressions that hold a relation, by kind. Relations are made of expressions, so relation.ts adds these. */
+// biome-ignore lint/suspicious/noEmptyInterface: only an interface can be added to.
+export interface RelationalExpressions {}
 
 /** Finding a place costs a search, so it is put off until an error needs it. */
 export type Origin = () => Place;
@@ -83,16 +87,6 @@ export interface Lambda {
 export interface Variable extends Field {
   readonly kind: 'variable';
   readonly id: number;
-}
-
-/** Its relation may refer to columns of the enclosing queries. */
-export interface Subquery {
-  readonly kind: 'subquery';
-  readonly form: 'scalar' | 'exists' | 'in';
-  /** What IN looks for: one for each column of the relation, and of its type. */
-  readonly args: readonly Expression[];
-  readonly relation: Relation;
-  readonly type: DataType;
 }
 
 export interface SortKey {

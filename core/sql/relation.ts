@@ -7,7 +7,7 @@ import {
   newColumn,
   type SortKey,
 } from './expression.ts';
-import type { Schema } from './types.ts';
+import type { DataType, Schema } from './types.ts';
 
 /** The logical plan of a DataFrame. It is a tree in which each column is defined once; reuse goes through a `View`. */
 export type Relation =
@@ -301,3 +301,19 @@ export function viewOf(name: string, relation: Relation): View {
 }
 
 export const passOn = (column: Column): Definition => ({ column, value: column });
+
+/** Its relation may refer to columns of the enclosing queries. */
+export interface Subquery {
+  readonly kind: 'subquery';
+  readonly form: 'scalar' | 'exists' | 'in';
+  /** What IN looks for: one for each column of the relation, and of its type. */
+  readonly args: readonly Expression[];
+  readonly relation: Relation;
+  readonly type: DataType;
+}
+
+declare module './expression.ts' {
+  interface RelationalExpressions {
+    subquery: Subquery;
+  }
+}

@@ -2,6 +2,7 @@ import { SpecError } from '../errors.ts';
 import { columnsOf, type Frame, projected } from '../sql/analyser/index.ts';
 import { sameName } from '../sql/analyser/names.ts';
 import { type Expression, literal, newColumn } from '../sql/expression.ts';
+import { formula } from '../sql/formula.ts';
 import { printDatum } from '../sql/print.ts';
 import { passOn } from '../sql/relation.ts';
 import {
@@ -15,7 +16,6 @@ import {
   sameType,
   structOf,
 } from '../sql/types.ts';
-import { formula } from './formula.ts';
 import type { StepContext } from './step.ts';
 
 const HINT = 'Set allowMissingColumns: true to fill it with NULL.';

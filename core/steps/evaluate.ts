@@ -3,7 +3,7 @@ import { EvaluatedColumns } from '../models/evaluators/evaluator.ts';
 import { evaluators } from '../models/evaluators/index.ts';
 import { StageInput } from '../models/stage-input.ts';
 import { columnsOf } from '../sql/analyser/index.ts';
-import { queryOver, shownAs } from './formula.ts';
+import { queryOver, shownAs } from '../sql/formula.ts';
 import { defineStep } from './step.ts';
 
 const oneEvaluator = () =>

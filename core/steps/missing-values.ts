@@ -4,11 +4,11 @@ import type { PlacedText } from '../placed-text.ts';
 import { columnsNamed, columnsOf, type Frame, projected, withRelation } from '../sql/analyser/index.ts';
 import { castDatum } from '../sql/casts/datum.ts';
 import { type Column, type Expression, type Literal, literal, newColumn } from '../sql/expression.ts';
+import { formula } from '../sql/formula.ts';
 import { printDatum } from '../sql/print.ts';
 import { passOn } from '../sql/relation.ts';
 import { type DataType, isFloating, isNumeric, typeName } from '../sql/types.ts';
 import { columnNames, scalarMap, scalarValue } from './fields.ts';
-import { formula } from './formula.ts';
 import { defineStep, type StepContext } from './step.ts';
 
 /** To Spark, NaN is missing too. */

@@ -3,8 +3,8 @@ import { sum } from '../models/linear-algebra.ts';
 import { project } from '../sql/analyser/frame.ts';
 import { columnsOf } from '../sql/analyser/index.ts';
 import { newColumn } from '../sql/expression.ts';
+import { queryOver, shownAs } from '../sql/formula.ts';
 import { columnNames } from '../sql/spark/syntax.ts';
-import { queryOver, shownAs } from './formula.ts';
 import { defineStep } from './step.ts';
 
 const EXACT_TIMES = `map('timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSSXXX', 'timestampNTZFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')`;

@@ -3,6 +3,7 @@ import { project } from '../sql/analyser/frame.ts';
 import { frameOver } from '../sql/analyser/index.ts';
 import { coerce } from '../sql/coercion.ts';
 import { type AggregateCall, type Column, literal, newColumn } from '../sql/expression.ts';
+import { aggregateFormula, formula } from '../sql/formula.ts';
 import { printAggregate, printExpression } from '../sql/print.ts';
 import { Refusal } from '../sql/refusal.ts';
 import {
@@ -18,7 +19,6 @@ import {
 } from '../sql/relation.ts';
 import { INT, typeDdl } from '../sql/types.ts';
 import { inputsOf } from '../sql/walk.ts';
-import { aggregateFormula, formula } from '../steps/formula.ts';
 import { eventTimeAmong } from './event-times.ts';
 import type { Continued, OperatorContext } from './operator.ts';
 import { partialOf } from './partials.ts';

@@ -1,7 +1,7 @@
 import { type Expression, someExpression, substituted } from '../sql/expression.ts';
+import { type FormulaContext, formula } from '../sql/formula.ts';
 import { type Definition, type Join, outputOf, type Relation } from '../sql/relation.ts';
 import { columnsUsedBy, conjunctsOf } from '../sql/walk.ts';
-import { type FormulaContext, formula } from '../steps/formula.ts';
 
 /**
  * Spark's optimiser moves filters below a watermark, so the rows that they drop do not advance it. This gives the

@@ -1,8 +1,8 @@
 import { project } from '../sql/analyser/frame.ts';
 import { newColumn } from '../sql/expression.ts';
+import { formula } from '../sql/formula.ts';
 import { type Distinct, outputOf, passOn, type Relation, scanOf, viewOf } from '../sql/relation.ts';
 import { typeDdl } from '../sql/types.ts';
-import { formula } from '../steps/formula.ts';
 import { eventTimeAmong } from './event-times.ts';
 import type { Continued, OperatorContext } from './operator.ts';
 

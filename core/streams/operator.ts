@@ -1,8 +1,8 @@
 import type { OutputMode } from '../plan/feed.ts';
 import type { StatefulOperator } from '../plan/micro-batch.ts';
+import type { FormulaContext } from '../sql/formula.ts';
 import type { Relation } from '../sql/relation.ts';
 import type { Schema } from '../sql/types.ts';
-import type { FormulaContext } from '../steps/formula.ts';
 import type { EventTimes } from './event-times.ts';
 import type { StateTable } from './state-table.ts';
 import type { Watermark } from './watermark.ts';

@@ -1,7 +1,7 @@
 import type { AggregateCall, Expression } from '../sql/expression.ts';
+import { type FormulaContext, formula } from '../sql/formula.ts';
 import { decimalMean } from '../sql/functions/aggregate.ts';
 import { Refusal } from '../sql/refusal.ts';
-import { type FormulaContext, formula } from '../steps/formula.ts';
 
 /**
  * An aggregate function in a form that can be continued. All is Spark SQL. `merge` sees two rows of parts at most: that

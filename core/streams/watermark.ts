@@ -1,8 +1,8 @@
 import type { MicroBatch, OperatorState, Results, StatefulOperator } from '../plan/micro-batch.ts';
 import { type Column, type Expression, literal, newColumn } from '../sql/expression.ts';
+import { aggregateFormula, type FormulaContext, formula } from '../sql/formula.ts';
 import { type Relation, type View, viewOf } from '../sql/relation.ts';
 import { TIMESTAMP } from '../sql/types.ts';
-import { aggregateFormula, type FormulaContext, formula } from '../steps/formula.ts';
 
 /** In milliseconds since the epoch, where Spark also starts. */
 interface Marks extends OperatorState {

@@ -1,9 +1,10 @@
 import { placed } from '../../errors.ts';
 import type { ElementData, Lines, ScanRequest, SinkData, Split } from '../../plan/connector.ts';
 import type { FileTree, Model } from '../../plan/model.ts';
-import type { Dataset, SourceTable } from '../../plan/plan.ts';
+import type { Dataset } from '../../plan/plan.ts';
 import type { Rdd, RddDataset, RddTable } from '../../plan/rdd.ts';
 import { type Schedule, type Stored, schedule } from '../../plan/schedule.ts';
+import type { SourceTable } from '../../plan/source-table.ts';
 import type { Row } from '../../sql/datum.ts';
 import { quote, quoteFile } from '../../sql/duckdb/syntax.ts';
 import { newColumn } from '../../sql/expression.ts';

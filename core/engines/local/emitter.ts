@@ -1,9 +1,10 @@
 import { lowerCast } from '../../sql/casts/index.ts';
 import { lowerLiteral } from '../../sql/duckdb/literal.ts';
 import { getField, quote } from '../../sql/duckdb/syntax.ts';
-import type { Expression, FieldAccess, Lambda, Origin, Subquery } from '../../sql/expression.ts';
+import type { Expression, FieldAccess, Lambda, Origin } from '../../sql/expression.ts';
 import type { Emitter, Script } from '../../sql/lowering.ts';
 import { staysBare } from '../../sql/operators/connective.ts';
+import type { Subquery } from '../../sql/relation.ts';
 import { outputOf, type Relation } from '../../sql/relation.ts';
 import type { DataType, StructType } from '../../sql/types.ts';
 import type { Failures } from './failures.ts';

@@ -1,9 +1,10 @@
 import { placed } from '../../errors.ts';
 import type { ElementData, ScanRequest, SinkData } from '../../plan/connector.ts';
 import type { FileTree, Model } from '../../plan/model.ts';
-import type { Dataset, SourceTable } from '../../plan/plan.ts';
+import type { Dataset } from '../../plan/plan.ts';
 import type { RddDataset, RddTable } from '../../plan/rdd.ts';
 import { type Schedule, type Stored, schedule } from '../../plan/schedule.ts';
+import type { SourceTable } from '../../plan/source-table.ts';
 import { newColumn } from '../../sql/expression.ts';
 import {
   type Apply,

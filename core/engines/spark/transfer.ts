@@ -1,7 +1,8 @@
 import { RunError } from '../../errors.ts';
 import type { Lines, ScanRequest, SinkData } from '../../plan/connector.ts';
 import type { Model } from '../../plan/model.ts';
-import type { Dataset, SourceTable } from '../../plan/plan.ts';
+import type { Dataset } from '../../plan/plan.ts';
+import type { SourceTable } from '../../plan/source-table.ts';
 import type { Row } from '../../sql/datum.ts';
 import { columnNames, numbered } from '../../sql/spark/syntax.ts';
 import { type DataType, INT } from '../../sql/types.ts';

@@ -2,7 +2,7 @@ import { RunError, SpecError } from '../../errors.ts';
 import { suggest } from '../../nearest-name.ts';
 import { type PlacedText, placedText } from '../../placed-text.ts';
 import type { SinkData } from '../../plan/connector.ts';
-import type { SourceTable } from '../../plan/plan.ts';
+import type { SourceTable } from '../../plan/source-table.ts';
 import type { ByColumn } from '../../spec/incremental.ts';
 import { Analyser, relationOf } from '../../sql/analyser/index.ts';
 import { sameName } from '../../sql/analyser/names.ts';
@@ -11,8 +11,8 @@ import { literal, newColumn } from '../../sql/expression.ts';
 import { parseSchema } from '../../sql/parser/index.ts';
 import { scanOf, type Table, type View, viewOf } from '../../sql/relation.ts';
 import { BIGINT, type DataType, isNested, type Schema, STRING, schemaDdl, typeDdl, typeName } from '../../sql/types.ts';
-import { type Cursor, canBeCursor, cursorText, cursorValue, parseLookback, stepBack } from './cursor.ts';
-import { type Identity, type Increment, type SourceState, START_OVER } from './increment.ts';
+import { canBeCursor, cursorText, cursorValue, parseLookback, stepBack } from './cursor.ts';
+import { type Cursor, type Identity, type Increment, type SourceState, START_OVER } from './increment.ts';
 
 /** The most fingerprints that a state holds. */
 const MAX_REMEMBERED = 1_000_000;

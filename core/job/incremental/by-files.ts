@@ -1,7 +1,8 @@
 import type { SourceFilter } from '../../plan/connector.ts';
 import { lineageOf } from '../../plan/lineage.ts';
-import type { Dataset, SourceTable } from '../../plan/plan.ts';
+import type { Dataset } from '../../plan/plan.ts';
 import { schedule } from '../../plan/schedule.ts';
+import type { SourceTable } from '../../plan/source-table.ts';
 import { scansIn } from '../../sql/walk.ts';
 import type { Identity, Increment, SourceState } from './increment.ts';
 

@@ -13,22 +13,8 @@ import {
   isTimestamp,
   typeName,
 } from '../../sql/types.ts';
+import type { Cursor } from './increment.ts';
 import { START_OVER } from './increment.ts';
-
-/** How far a source has been read by a column. */
-export interface Cursor {
-  /** The greatest value so far, as exact text, with times in UTC. Absent until there has been one. */
-  readonly value?: string;
-  readonly type: string;
-  /** The columns that the fingerprints were taken from, as DDL. */
-  readonly columns: string;
-  /** The rows that have that value, and those that have NULL. */
-  readonly ties: Fingerprints;
-  readonly nulls: Fingerprints;
-}
-
-/** For each fingerprint, how many rows have it. */
-export type Fingerprints = Readonly<Record<string, number>>;
 
 export const canBeCursor = (type: DataType): boolean =>
   isNumeric(type) || isTimestamp(type) || ['date', 'string', 'binary'].includes(type.kind);

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { SpecError } from '../../errors.ts';
 import type { FileMemory, SinkData } from '../../plan/connector.ts';
-import type { Dataset, SourceTable } from '../../plan/plan.ts';
+import type { Dataset } from '../../plan/plan.ts';
+import type { SourceTable } from '../../plan/source-table.ts';
 import { incrementalOf } from '../../spec/incremental.ts';
 import { mask } from '../../spec/secrets.ts';
 import type { SourceSpec } from '../../spec/spec.ts';
 import type { Table } from '../../sql/relation.ts';
-import type { Cursor } from './cursor.ts';
 
 /** What the successful runs of a job have read of one source. */
 export interface SourceState extends Identity {
@@ -69,3 +69,18 @@ export function requireSameSource(name: string, before: Identity, now: Identity)
     hint: `${START_OVER}, or undo the change.`,
   });
 }
+
+/** How far a source has been read by a column. */
+export interface Cursor {
+  /** The greatest value so far, as exact text, with times in UTC. Absent until there has been one. */
+  readonly value?: string;
+  readonly type: string;
+  /** The columns that the fingerprints were taken from, as DDL. */
+  readonly columns: string;
+  /** The rows that have that value, and those that have NULL. */
+  readonly ties: Fingerprints;
+  readonly nulls: Fingerprints;
+}
+
+/** For each fingerprint, how many rows have it. */
+export type Fingerprints = Readonly<Record<string, number>>;

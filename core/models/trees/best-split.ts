@@ -1,6 +1,6 @@
 import { addTo } from '../linear-algebra.ts';
 import type { Layout } from '../training/passes/histograms.ts';
-import { binCount, binOf, type Cuts } from './cuts.ts';
+import { binCount, binOf, type Cuts } from './bins.ts';
 import type { TreeParams } from './params.ts';
 import type { Fork, Tree } from './tree.ts';
 

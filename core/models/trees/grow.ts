@@ -5,7 +5,8 @@ import type { Training } from '../stage.ts';
 import { Examples } from '../training/examples.ts';
 import type { Bagging, Layout, Sapling } from '../training/passes/histograms.ts';
 import { bestSplit, type Rules } from './best-split.ts';
-import { binCount, findCuts } from './cuts.ts';
+import { binCount } from './bins.ts';
+import { findCuts } from './cuts.ts';
 import type { TreeParams } from './params.ts';
 import type { Fork, Tree } from './tree.ts';
 

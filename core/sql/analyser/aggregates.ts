@@ -12,35 +12,15 @@ import {
 } from '../expression.ts';
 import { callFunction } from '../functions/call.ts';
 import type { AggregateFunction } from '../functions/definition.ts';
-import { type Aggregate, type Definition, outputOf, passOn } from '../relation.ts';
+import { type Aggregate, outputOf, passOn } from '../relation.ts';
 import { BIGINT, containsType, INT, TINYINT } from '../types.ts';
-import { bindAggregate } from './calls.ts';
+import { bindAggregate } from './binding.ts';
 import { expressionName } from './column-names.ts';
 import { sameAggregate, sameExpression, sameList } from './equality.ts';
-import { resolveExpression, unnamed } from './expressions.ts';
 import { columnsIn, correlations, type Frame } from './frame.ts';
+import { unnamed } from './named-arguments.ts';
+import type { Aggregates, GroupingCall } from './scope.ts';
 import { type ClauseScope, clauseScope, fail, originOf, refuse, type Scope } from './scope.ts';
-
-export const GROUPING_FUNCTIONS = ['grouping', 'grouping_id'];
-
-/** The aggregate calls of one query. While its expressions are resolved, a column stands in for each. */
-export interface Aggregates {
-  /** The rows that are aggregated. */
-  readonly input: Frame;
-  readonly calls: Definition<AggregateCall>[];
-  readonly groupings: GroupingCall[];
-  /** In a pivot, the rows that belong to the column being built. */
-  readonly only?: Expression;
-  /** Makes first() and last() skip NULLs, as Spark's pivot does for all but numbers. */
-  readonly skipNulls?: boolean;
-}
-
-interface GroupingCall {
-  readonly column: Column;
-  readonly name: string;
-  readonly args: readonly Expression[];
-  readonly origin: Origin;
-}
 
 export const aggregatesOver = (input: Frame): Aggregates => ({ input, calls: [], groupings: [] });
 
@@ -120,7 +100,7 @@ export function resolveGrouping(node: ast.Call, scope: ClauseScope): Column {
   if (name === 'grouping' && node.args.length !== 1) {
     fail(origin, 'WRONG_NUM_ARGS.WITHOUT_SUGGESTION', `grouping() takes 1 argument, not ${node.args.length}.`);
   }
-  const args = node.args.map((arg) => resolveExpression(unnamed(arg), clauseScope(scope, AGGREGATE, [input])));
+  const args = node.args.map((arg) => scope.resolver.expression(unnamed(arg), clauseScope(scope, AGGREGATE, [input])));
   const column = newColumn({ name, type: name === 'grouping' ? TINYINT : BIGINT });
   groupings.push({ column, name, args, origin });
   return column;

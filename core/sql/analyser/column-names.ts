@@ -4,8 +4,8 @@ import type { Literal } from '../expression.ts';
 import { type DataType, quoteName, typeName } from '../types.ts';
 import { jobFunctionOf } from './job-functions.ts';
 import { positional } from './named-arguments.ts';
+import { windowMeant } from './named-windows.ts';
 import type { ClauseScope, Scope } from './scope.ts';
-import { windowMeant } from './windows.ts';
 
 type Naming = Scope & Pick<ClauseScope, 'namedWindows'>;
 

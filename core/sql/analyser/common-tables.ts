@@ -5,7 +5,7 @@ import { sameType, typeName } from '../types.ts';
 import { aliased, columnsOf, type Frame, frameOf, frameOver, relationOf } from './frame.ts';
 import { renamed } from './from.ts';
 import { sameName } from './names.ts';
-import { analyseBody, analyseQuery } from './query.ts';
+import { analyseBody } from './query-body.ts';
 import { fail, type LocalTable, originOf, type Scope, watchingOuterUses } from './scope.ts';
 import { combine, converted, widerTypes } from './set-operations.ts';
 
@@ -27,7 +27,11 @@ export function withCommonTables({ recursive, tables }: NonNullable<ast.Query['w
 function define(table: ast.CommonTable, recursive: boolean, scope: Scope): LocalTable {
   const name = table.name.text;
   const analyse = () =>
-    renamed(recursive ? analyseRecursive(table, scope) : analyseQuery(table.query, scope), table.columns, scope);
+    renamed(
+      recursive ? analyseRecursive(table, scope) : scope.resolver.query(table.query, scope),
+      table.columns,
+      scope,
+    );
   const [frame, outerUses] = watchingOuterUses(scope, analyse);
   // A view stands by itself, so a CTE that depends on its surroundings is analysed afresh at each use.
   if (outerUses.length > 0) return { name, read: () => aliased(analyse(), name) };
@@ -45,7 +49,7 @@ function analyseRecursive(table: ast.CommonTable, outerScope: Scope): Frame {
     );
 
   function analyseUnion(body: ast.QueryBody, scope: Scope): Frame {
-    if (body.kind === 'query') return analyseQuery(body, scope, analyseUnion);
+    if (body.kind === 'query') return scope.resolver.query(body, scope, analyseUnion);
     if (body.kind !== 'setOperation' || body.operator !== 'union') return analyseBody(body, scope);
     const origin = originOf(scope, body);
     const anchor = renamed(analyseBody(body.left, scope), table.columns, scope);
@@ -73,5 +77,5 @@ function analyseRecursive(table: ast.CommonTable, outerScope: Scope): Frame {
     return frameOver({ kind: 'recursive', id, ...sides, columns, maxDepth: table.maxDepth ?? MAX_DEPTH });
   }
 
-  return analyseQuery(table.query, adding(outerScope, { name, read: misplaced }), analyseUnion);
+  return outerScope.resolver.query(table.query, adding(outerScope, { name, read: misplaced }), analyseUnion);
 }

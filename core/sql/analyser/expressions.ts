@@ -4,15 +4,14 @@ import { castNamedMoment } from '../casts/named-moment.ts';
 import { coerce, commonType, explicitCast } from '../coercion.ts';
 import { constantOf } from '../constant.ts';
 import { parseDatum } from '../datum-text.ts';
-import { type Expression, isVolatile, type Literal, literal, type Subquery, someExpression } from '../expression.ts';
+import { type Expression, isVolatile, type Literal, literal, someExpression } from '../expression.ts';
 import { unlessRefused } from '../refusal.ts';
-import { outputOf, type Relation } from '../relation.ts';
+import { outputOf, type Relation, type Subquery } from '../relation.ts';
 import { BOOLEAN, TIMESTAMP, typeName } from '../types.ts';
 import { resolveCall } from './calls.ts';
 import { literalName } from './column-names.ts';
 import { correlations, relationOf } from './frame.ts';
-import { positional } from './named-arguments.ts';
-import { analyseQuery } from './query.ts';
+import { positional, unnamed } from './named-arguments.ts';
 import { resolveMember, resolveReference } from './references.ts';
 import {
   type ClauseScope,
@@ -70,16 +69,6 @@ export function resolveExpression(node: ast.Expression, scope: ClauseScope): Exp
   }
 }
 
-export function resolveCondition(
-  node: ast.Expression,
-  scope: ClauseScope,
-  errorClass = 'DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN',
-): Expression {
-  const condition = resolveExpression(node, scope);
-  if (condition.type.kind === 'boolean') return condition;
-  return fail(originOf(scope, node), errorClass, `A condition must be a boolean, not ${typeName(condition.type)}.`);
-}
-
 /** A value that is needed before any row is read. */
 export function resolveConstant(node: ast.Expression, scope: Scope, clause: string, errorClass: string): Literal {
   const value = resolveExpression(node, clauseScope(scope, clause, []));
@@ -111,7 +100,7 @@ function resolveSubquery(node: ast.Subquery, scope: ClauseScope): Subquery {
     fail(origin, errorClass, 'A subquery is not allowed in a lambda.');
   }
   const inner = { ...queryScope(scope), outer: [...scope.layers, ...scope.outer], enclosing: scope };
-  const [relation, uses] = watchingOuterUses(scope, () => relationOf(analyseQuery(node.query, inner)));
+  const [relation, uses] = watchingOuterUses(scope, () => relationOf(scope.resolver.query(node.query, inner)));
   if (uses.some(({ column }) => !column)) refuse(origin, 'a subquery that reads the rows of a recursive CTE');
   const outerColumns = uses.flatMap(({ column }) => column ?? []);
   scope.spellings.set(node, [...new Set(outerColumns.map(({ name }) => name))].join(', '));
@@ -143,7 +132,13 @@ function matchSought(value: ast.Expression, relation: Relation, scope: ClauseSco
   return { args: sought.map((arg, index) => coerce(arg, types[index]!)), relation: converted(relation, types) };
 }
 
-export const unnamed = (argument: ast.Argument): ast.Expression => (isNamed(argument) ? argument.value : argument);
-
-export const isNamed = (argument: ast.Argument): argument is ast.NamedArgument =>
-  argument.kind === 'alias' || argument.kind === 'keyword';
+export function resolveCount(node: ast.Expression, scope: Scope, clause: string): number {
+  const origin = originOf(scope, node);
+  const { type, value } = resolveConstant(node, scope, clause, 'INVALID_LIMIT_LIKE_EXPRESSION.IS_UNFOLDABLE');
+  if (type.kind !== 'int') {
+    fail(origin, 'INVALID_LIMIT_LIKE_EXPRESSION.DATA_TYPE', `${clause} must be an int, not ${typeName(type)}.`);
+  }
+  if (typeof value !== 'number') fail(origin, 'INVALID_LIMIT_LIKE_EXPRESSION.IS_NULL', `${clause} cannot be NULL.`);
+  if (value < 0) fail(origin, 'INVALID_LIMIT_LIKE_EXPRESSION.IS_NEGATIVE', `${clause} cannot be negative.`);
+  return value;
+}

@@ -5,8 +5,8 @@ import { constantOf } from '../constant.ts';
 import { datumText } from '../datum-text.ts';
 import { newColumn } from '../expression.ts';
 import { BIGINT, isNumeric, typeName } from '../types.ts';
-import { fieldName, resolveGenerator } from './calls.ts';
-import { resolveConstant, resolveExpression, unnamed } from './expressions.ts';
+import { fieldName, resolveGenerator } from './binding.ts';
+import { resolveConstant, resolveCount, resolveExpression } from './expressions.ts';
 import {
   aliased,
   columnsOf,
@@ -19,9 +19,9 @@ import {
   withRelation,
 } from './frame.ts';
 import { joinOn, joinUsing } from './joins.ts';
+import { unnamed } from './named-arguments.ts';
 import { sameName, textsOf } from './names.ts';
 import { analysePivot, analyseUnpivot } from './pivot.ts';
-import { analyseQuery, resolveCount } from './query.ts';
 import { clauseScope, fail, originOf, refuse, type Scope } from './scope.ts';
 import { isTimeWindow } from './time-windows.ts';
 
@@ -30,7 +30,7 @@ export function analyseFrom(node: ast.From, scope: Scope): Frame {
     case 'table':
       return readTable(node, scope);
     case 'derived':
-      return aliased(analyseQuery(node.query, scope), undefined);
+      return aliased(scope.resolver.query(node.query, scope), undefined);
     case 'values':
       return analyseValues(node, scope);
     case 'tableFunction':

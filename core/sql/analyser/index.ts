@@ -3,14 +3,24 @@ import type * as ast from '../ast.ts';
 import type { Column, Expression, Literal, Origin, SortKey } from '../expression.ts';
 import { parseExpression, parseQuery, parseSelectItems, parseSortItems } from '../parser/index.ts';
 import type { JoinKind, SetOperation } from '../relation.ts';
-import { resolveCondition, resolveExpression } from './expressions.ts';
+import { resolveCall } from './calls.ts';
+import { resolveCondition } from './conditions.ts';
+import { resolveExpression } from './expressions.ts';
 import { columnsIn, exposing, type Frame, historyOf, withRelation } from './frame.ts';
 import { joinOn, joinUsing } from './joins.ts';
 import { columnNamed, sameName } from './names.ts';
 import { ordered, resolveSortKey } from './ordering.ts';
 import { pivot } from './pivot.ts';
 import { analyseQuery } from './query.ts';
-import { clauseScope, type Environment, type Placed, rootScope, type Scope, withTable } from './scope.ts';
+import {
+  clauseScope,
+  type Environment,
+  type Placed,
+  type Resolver,
+  rootScope,
+  type Scope,
+  withTable,
+} from './scope.ts';
 import { select } from './select.ts';
 import { combine } from './set-operations.ts';
 
@@ -27,7 +37,10 @@ export {
 } from './frame.ts';
 export { columnsNamed } from './names.ts';
 export type { Environment } from './scope.ts';
-export { AwaitingSpark, type SparkFunctions, type SparkQuestion, type SparkTyping } from './spark-calls.ts';
+export { AwaitingSpark } from './spark-calls.ts';
+export type { SparkFunctions, SparkQuestion, SparkTyping } from './spark-functions.ts';
+
+const RESOLVER: Resolver = { expression: resolveExpression, call: resolveCall, query: analyseQuery };
 
 export interface Aggregation {
   /** Each text is a list of expressions, which may have aliases. */
@@ -119,7 +132,7 @@ export class Analyser {
   }
 
   private scope(text: PlacedText | undefined): Scope {
-    return rootScope(this.environment, text);
+    return rootScope(this.environment, RESOLVER, text);
   }
 }
 

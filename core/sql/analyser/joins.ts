@@ -5,7 +5,7 @@ import { type Expression, newColumn } from '../expression.ts';
 import { callFunction } from '../functions/call.ts';
 import type { SessionClock } from '../functions/definition.ts';
 import type { JoinKind } from '../relation.ts';
-import { resolveCondition } from './expressions.ts';
+import { resolveCondition } from './conditions.ts';
 import { type Attribute, columnsOf, extend, type Frame, type Names } from './frame.ts';
 import { findName } from './names.ts';
 import { clauseScope, fail, placing, type Scope } from './scope.ts';

@@ -39,3 +39,8 @@ export function positional(node: ast.Call, scope: Scope): ast.Call {
       : { kind: 'literal', value, type: value === null ? VOID : STRING, at: node.at };
   return { ...node, args: parameters.map((parameter, position) => given[position] ?? omitted(parameter)) };
 }
+
+export const unnamed = (argument: ast.Argument): ast.Expression => (isNamed(argument) ? argument.value : argument);
+
+export const isNamed = (argument: ast.Argument): argument is ast.NamedArgument =>
+  argument.kind === 'alias' || argument.kind === 'keyword';

@@ -80,3 +80,5 @@ export function columnNamed(names: Names, name: PlacedText): Column {
   const parts = readingIn(names, name.text) ?? failUnresolved(readingsOf(name.text).at(-1)!, [names], origin);
   return findName(parts, [names], origin)!.attribute.column;
 }
+
+export const GROUPING_FUNCTIONS = ['grouping', 'grouping_id'];

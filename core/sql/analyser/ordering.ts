@@ -2,7 +2,6 @@ import type * as ast from '../ast.ts';
 import { isOrderable } from '../coercion.ts';
 import { type Expression, type Origin, type SortKey, someExpression } from '../expression.ts';
 import { typeName } from '../types.ts';
-import { resolveExpression } from './expressions.ts';
 import { columnsIn, columnsOf, exposing, type Frame, historyOf, isCorrelatedValue, withRelation } from './frame.ts';
 import { candidatesFor, isWord } from './names.ts';
 import { type ClauseScope, clauseScope, fail, originOf, type Placed, type Scope } from './scope.ts';
@@ -28,7 +27,7 @@ export const ordinalOf = (node: ast.Expression): number | undefined =>
   node.kind === 'literal' && node.type.kind === 'int' && typeof node.value === 'number' ? node.value : undefined;
 
 export function resolveSortKey(item: ast.SortItem, scope: ClauseScope): SortKey {
-  return sortKey(resolveExpression(item.expression, scope), item, scope);
+  return sortKey(scope.resolver.expression(item.expression, scope), item, scope);
 }
 
 function sortKey(expression: Expression, item: ast.SortItem, scope: Scope): SortKey {
@@ -47,7 +46,7 @@ export function resolveOrdering(ordering: Ordering, outerScope: ClauseScope): Re
   function valuesOf(node: ast.Expression, scope: ClauseScope): readonly Expression[] {
     if (ordering.sortBy.length === 1 && isWord(node, 'all') && !candidatesFor(['all'], result)[0]) return columns;
     const ordinal = ordinalOf(node);
-    if (ordinal === undefined) return [resolveExpression(node, scope)];
+    if (ordinal === undefined) return [scope.resolver.expression(node, scope)];
     const message = `There is no column ${ordinal}: the result has ${columns.length}.`;
     return [columns[ordinal - 1] ?? fail(originOf(scope, node), 'ORDER_BY_POS_OUT_OF_RANGE', message)];
   }
@@ -58,7 +57,7 @@ export function resolveOrdering(ordering: Ordering, outerScope: ClauseScope): Re
     return valuesOf(node.expression, scope).map((value) => ({ ...sortKey(value, node, scope), origin }));
   });
   const distribution = (ordering.distributeBy ?? []).map((node) => ({
-    expression: resolveExpression(node, outerScope),
+    expression: outerScope.resolver.expression(node, outerScope),
     descending: false,
     nullsFirst: true,
     origin: originOf(outerScope, node),

@@ -6,13 +6,23 @@ import { type Expression, literal, newColumn, type Origin } from '../expression.
 import { callFunction } from '../functions/call.ts';
 import { type Definition, passOn } from '../relation.ts';
 import { BIGINT, INT, isNumeric, STRING, typeName } from '../types.ts';
-import { type Aggregates, aggregatesOver, group, operandsOfAggregate } from './aggregates.ts';
-import { fieldName } from './calls.ts';
+import { aggregatesOver, group, operandsOfAggregate } from './aggregates.ts';
+import { fieldName } from './binding.ts';
 import { columnName } from './column-names.ts';
 import { resolveExpression } from './expressions.ts';
 import { columnsIn, columnsOf, type Frame, project, projected, usesAny, withRelation } from './frame.ts';
 import { uniqueValues } from './group-by.ts';
-import { clauseScope, fail, originOf, type Placed, placed, placing, refuse, type Scope } from './scope.ts';
+import {
+  type Aggregates,
+  clauseScope,
+  fail,
+  originOf,
+  type Placed,
+  placed,
+  placing,
+  refuse,
+  type Scope,
+} from './scope.ts';
 import { resolveSelectList, type Selected } from './select-list.ts';
 
 interface PivotValue {

@@ -3,7 +3,6 @@ import type * as ast from '../ast.ts';
 import { type Expression, literal, type Origin } from '../expression.ts';
 import { callFunction } from '../functions/call.ts';
 import { arrayOf, type DataType, type Schema, STRING, typeName } from '../types.ts';
-import { resolveCall } from './calls.ts';
 import type { Attribute, Names } from './frame.ts';
 import { candidatesFor, failUnresolved, findName, type Match, sameName, textsOf } from './names.ts';
 import { type ClauseScope, fail, originOf, placing } from './scope.ts';
@@ -42,7 +41,7 @@ export function resolveReference(node: ast.Reference, scope: ClauseScope): Expre
   if (!name)
     failUnresolved(parts, [...scope.layers, ...(scope.lateral ? [scope.lateral] : []), ...scope.outer], origin);
   scope.spellings.set(node, `${name}()`);
-  return resolveCall({ kind: 'call', name, args: [], at: node.at }, scope);
+  return scope.resolver.call({ kind: 'call', name, args: [], at: node.at }, scope);
 }
 
 const windowNames = ({ timeWindow }: Names): Names[] =>

@@ -2,6 +2,7 @@ import { SpecError } from '../../errors.ts';
 import { type PlacedText, placedText } from '../../placed-text.ts';
 import type * as ast from '../ast.ts';
 import {
+  type AggregateCall,
   type Column,
   type Expression,
   type JobFunction,
@@ -13,9 +14,8 @@ import {
 import type { SessionClock } from '../functions/definition.ts';
 import { Refusal } from '../refusal.ts';
 import { type Definition, type Table, viewOf, type WindowCall } from '../relation.ts';
-import type { Aggregates } from './aggregates.ts';
 import { type Frame, frameOf, type Names, relationOf } from './frame.ts';
-import type { SparkFunctions } from './spark-calls.ts';
+import type { SparkFunctions } from './spark-functions.ts';
 
 /** What lies outside the SQL text. */
 export interface Environment extends SessionClock {
@@ -50,9 +50,18 @@ export interface Use {
   readonly origin: Origin;
 }
 
+/** Resolves the syntax that nests within itself. The parts of a query or a call reach it through their scope. */
+export interface Resolver {
+  expression(node: ast.Expression, scope: ClauseScope): Expression;
+  call(node: ast.Call, scope: ClauseScope): Expression;
+  /** A recursive CTE passes its own `analyseBody`. */
+  query(node: ast.Query, scope: Scope, analyseBody?: (body: ast.QueryBody, scope: Scope) => Frame): Frame;
+}
+
 /** What a query can see. */
 export interface Scope {
   readonly environment: Environment;
+  readonly resolver: Resolver;
   readonly text: PlacedText;
   /** The innermost first, as in all these lists. */
   readonly tables: readonly LocalTable[];
@@ -86,13 +95,13 @@ export interface ClauseScope extends Scope {
   readonly namedWindows?: ast.Select['windows'];
 }
 
-export function rootScope(environment: Environment, text = placedText('', '')): Scope {
-  return { environment, text, tables: [], outer: [], uses: [], spellings: new Map() };
+export function rootScope(environment: Environment, resolver: Resolver, text = placedText('', '')): Scope {
+  return { environment, resolver, text, tables: [], outer: [], uses: [], spellings: new Map() };
 }
 
 /** The query's part of a scope, without what a clause added. */
-export function queryScope({ environment, text, tables, outer, enclosing, uses, spellings }: Scope): Scope {
-  return { environment, text, tables, outer, enclosing, uses, spellings };
+export function queryScope({ environment, resolver, text, tables, outer, enclosing, uses, spellings }: Scope): Scope {
+  return { environment, resolver, text, tables, outer, enclosing, uses, spellings };
 }
 
 export function clauseScope(scope: Scope, clause: string, layers: readonly Names[]): ClauseScope {
@@ -140,4 +149,23 @@ export function placing<Result>(origin: Origin, action: () => Result): Result {
     if (!(error instanceof SpecError) || error.diagnostics.every(({ place }) => place)) throw error;
     throw new SpecError(error.diagnostics.map((fault) => ({ ...fault, place: fault.place ?? origin() })));
   }
+}
+
+/** The aggregate calls of one query. While its expressions are resolved, a column stands in for each. */
+export interface Aggregates {
+  /** The rows that are aggregated. */
+  readonly input: Frame;
+  readonly calls: Definition<AggregateCall>[];
+  readonly groupings: GroupingCall[];
+  /** In a pivot, the rows that belong to the column being built. */
+  readonly only?: Expression;
+  /** Makes first() and last() skip NULLs, as Spark's pivot does for all but numbers. */
+  readonly skipNulls?: boolean;
+}
+
+export interface GroupingCall {
+  readonly column: Column;
+  readonly name: string;
+  readonly args: readonly Expression[];
+  readonly origin: Origin;
 }

@@ -1,7 +1,8 @@
 import type * as ast from '../ast.ts';
 import { type Expression, newColumn, type Origin } from '../expression.ts';
 import type { Definition } from '../relation.ts';
-import { type Generation, isGenerator, resolveGenerator } from './calls.ts';
+import { type Generation, resolveGenerator } from './binding.ts';
+import { isGenerator } from './calls.ts';
 import { columnName } from './column-names.ts';
 import { resolveExpression } from './expressions.ts';
 import type { Attribute, Frame } from './frame.ts';

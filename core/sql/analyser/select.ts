@@ -2,8 +2,8 @@ import type * as ast from '../ast.ts';
 import { type Column, type Expression, type Origin, someExpression } from '../expression.ts';
 import { type Definition, passOn, type Relation, type WindowCall } from '../relation.ts';
 import { aggregatesOver, type Grouped, type Groups, group, standIns } from './aggregates.ts';
-import type { Generation } from './calls.ts';
-import { resolveCondition } from './expressions.ts';
+import type { Generation } from './binding.ts';
+import { resolveCondition } from './conditions.ts';
 import {
   columnsIn,
   distinct,

@@ -1,32 +1,12 @@
-import type { Diagnostic } from '../../errors.ts';
 import { nearestName } from '../../nearest-name.ts';
 import type * as ast from '../ast.ts';
-import type { AggregateCall, Expression } from '../expression.ts';
-import type { AggregateSite, CallSite, FunctionDefinition } from '../functions/definition.ts';
+import type { Expression } from '../expression.ts';
+import type { AggregateSite, CallSite } from '../functions/definition.ts';
 import { functionNames, lookupFunction } from '../functions/index.ts';
 import { backticks } from '../spark/syntax.ts';
-import { type DataType, type Schema, VOID } from '../types.ts';
-import { GROUPING_FUNCTIONS } from './aggregates.ts';
+import { type DataType, VOID } from '../types.ts';
+import { GROUPING_FUNCTIONS } from './names.ts';
 import { fail, originOf, type Scope } from './scope.ts';
-
-/** A call for Spark to type. */
-export type SparkQuestion = Pick<AggregateCall, 'name' | 'args' | 'keywords'> &
-  Partial<Pick<AggregateCall, 'distinct' | 'ignoreNulls' | 'orderBy'>>;
-
-export interface SparkTyping {
-  readonly kind: FunctionDefinition['kind'];
-  readonly volatile: boolean;
-  /** Only a generator gives more than one. */
-  readonly columns: Schema;
-}
-
-/** What a cluster has said so far about calls that the local engine cannot run. */
-export interface SparkFunctions {
-  /** Known once Spark has accepted a call of that name. */
-  kindOf(name: string): SparkTyping['kind'] | undefined;
-  /** Undefined if Spark has yet to be asked. */
-  answer(question: SparkQuestion): SparkTyping | Diagnostic | undefined;
-}
 
 /** The analysis cannot go on until Spark has been asked. */
 export class AwaitingSpark extends Error {}

@@ -1,7 +1,7 @@
 import type * as ast from '../ast.ts';
 import type { Column } from '../expression.ts';
 import { callsIn } from '../parser/walk.ts';
-import { resolveGenerator } from './calls.ts';
+import { resolveGenerator } from './binding.ts';
 import { sameList } from './equality.ts';
 import type { Frame } from './frame.ts';
 import { jobFunctionOf } from './job-functions.ts';

@@ -1,4 +1,3 @@
-import { suggest } from '../../nearest-name.ts';
 import type * as ast from '../ast.ts';
 import { coerce, implicitCast } from '../coercion.ts';
 import { constantOf } from '../constant.ts';
@@ -7,11 +6,10 @@ import type { AggregateFunction } from '../functions/definition.ts';
 import type { Definition, FrameBound, Relation, WindowCall } from '../relation.ts';
 import { type DataType, isNumeric, isTimestamp, typeName } from '../types.ts';
 import { operandsOfAggregate } from './aggregates.ts';
-import { bindAggregate } from './calls.ts';
+import { bindAggregate } from './binding.ts';
 import { expressionName } from './column-names.ts';
-import { resolveExpression } from './expressions.ts';
 import { usesAny } from './frame.ts';
-import { sameName } from './names.ts';
+import { windowMeant } from './named-windows.ts';
 import { resolveSortKey } from './ordering.ts';
 import { type ClauseScope, fail, originOf } from './scope.ts';
 
@@ -35,7 +33,7 @@ export function resolveWindow(node: ast.Call, over: ast.Window, definition: Aggr
   const window = windowMeant(over, scope);
   const inner: ClauseScope = { ...scope, lateralBarredIn: 'WINDOW', variables: [] };
   const call = bindAggregate(node, definition, inner);
-  const partitionBy = window.partitionBy.map((key) => resolveExpression(key, inner));
+  const partitionBy = window.partitionBy.map((key) => scope.resolver.expression(key, inner));
   const orderBy = window.orderBy.map((key) => resolveSortKey(key, inner));
   const fixed = definition.kind === 'window' && node.name !== FRAMED;
   if (definition.kind === 'window' && orderBy.length === 0) {
@@ -61,24 +59,12 @@ const isRunning = ({ start, end }: ast.WindowFrame) =>
 const isWhole = ({ start, end }: ast.WindowFrame) =>
   start.kind === 'preceding' && !start.offset && end.kind === 'following' && !end.offset;
 
-/** Follows the names of the WINDOW clause. */
-export function windowMeant(over: ast.Window, scope: Pick<ClauseScope, 'text' | 'namedWindows'>): ast.Window {
-  const { name } = over;
-  if (!name) return over;
-  const windows = scope.namedWindows ?? [];
-  const named = windows.find((window) => sameName(window.name.text, name.text));
-  if (named) return windowMeant(named.window, { ...scope, namedWindows: windows.filter((other) => other !== named) });
-  const known = windows.map((window) => window.name.text);
-  const message = `There is no window "${name.text}".`;
-  return fail(originOf(scope, name), 'MISSING_WINDOW_SPECIFICATION', message, suggest(name.text, known));
-}
-
 function resolveFrame(node: ast.WindowFrame, orderBy: readonly SortKey[], scope: ClauseScope): WindowCall['frame'] {
   const mismatch: (subclass: string, message: string) => never = (subclass, message) =>
     fail(originOf(scope, node), `DATATYPE_MISMATCH.${subclass}`, message);
 
   function resolveOffset(written: ast.Expression): Expression {
-    const value = resolveExpression(written, scope);
+    const value = scope.resolver.expression(written, scope);
     const offset = constantOf(value);
     if (!offset || offset.value === null) {
       mismatch('SPECIFIED_WINDOW_FRAME_WITHOUT_FOLDABLE', 'The bounds of a frame must be constants.');

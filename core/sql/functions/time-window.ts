@@ -5,8 +5,9 @@ import { parseCalendarInterval } from '../datetime/interval.ts';
 import { makeStruct } from '../duckdb/syntax.ts';
 import { type Expression, literal, type WindowLengths } from '../expression.ts';
 import { type DataType, STRING, type StructType, structOf, TIMESTAMP } from '../types.ts';
-import { callFunction } from './call.ts';
+import { arithmetic } from './arithmetic.ts';
 import type { CallSite, Family, GeneratorFunction } from './definition.ts';
+import { delegate } from './delegate.ts';
 import { ANY, bindArguments, optional, wrongType } from './signature.ts';
 
 const MAX_OVERLAP = 100_000n;
@@ -26,7 +27,10 @@ function windowType(time: DataType): StructType {
 function lastInstantOf(input: Expression, site: CallSite): Expression {
   if (input.type.kind !== 'struct') wrongType(site, 0, 'a window');
   if (!windowTypes.has(input.type)) site.refuse(`${site.name}() of a struct that window() did not make`);
-  return callFunction('-', [{ kind: 'field', input, index: 1, type: input.type.fields[1]!.type }, MICROSECOND], site);
+  return delegate(site, arithmetic, '-', [
+    { kind: 'field', input, index: 1, type: input.type.fields[1]!.type },
+    MICROSECOND,
+  ]);
 }
 
 /** The window whose last instant the expression gives, if that is what it does. */

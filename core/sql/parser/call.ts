@@ -2,10 +2,9 @@ import type { Argument, Call, Expression, FrameBound, Name, SortItem, Window, Wi
 import { STRING } from '../types.ts';
 import type { Cursor } from './cursor.ts';
 import { dataType } from './data-type.ts';
-import { expression, sortItem, valueExpression } from './expression.ts';
 import { atOperand, distinctQuantifier } from './keywords.ts';
 import { call, literal } from './nodes.ts';
-import { withFieldName } from './primary.ts';
+import { sortItem } from './sort-item.ts';
 
 /** Reads what stands between the parentheses. */
 type Syntax = (cursor: Cursor, name: string, at: number) => Expression;
@@ -51,15 +50,15 @@ export function tableCall(cursor: Cursor, parts: readonly Name[]): Call {
 }
 
 function argument(cursor: Cursor): Argument {
-  if (!cursor.atName() || cursor.peek(1).key !== '=>') return expression(cursor);
+  if (!cursor.atName() || cursor.peek(1).key !== '=>') return cursor.expression();
   const name = cursor.name();
   cursor.next();
-  return { kind: 'keyword', name, value: expression(cursor), at: name.at };
+  return { kind: 'keyword', name, value: cursor.expression(), at: name.at };
 }
 
 function plainCall(cursor: Cursor, name: string, at: number): Call {
   const distinct = distinctQuantifier(cursor);
-  const args = cursor.list(name === 'struct' ? () => withFieldName(cursor, expression(cursor)) : argument);
+  const args = cursor.list(name === 'struct' ? () => withFieldName(cursor, cursor.expression()) : argument);
   return { ...call(name, args, at), ...(distinct && { distinct }), ...nullsOption(cursor) };
 }
 
@@ -69,7 +68,7 @@ function withCommas(cursor: Cursor, name: string, first: Expression, at: number)
 }
 
 function cast(cursor: Cursor, name: string, at: number): Expression {
-  const input = expression(cursor);
+  const input = cursor.expression();
   cursor.expect('AS');
   return { kind: 'cast', input, type: dataType(cursor), safe: name === 'try_cast', at };
 }
@@ -78,7 +77,7 @@ function extract(cursor: Cursor, name: string, at: number): Call {
   if (cursor.peek(1).key !== 'FROM') return plainCall(cursor, name, at);
   const { value, start } = cursor.next();
   cursor.next();
-  return { ...call(name, [literal(value, STRING, start), valueExpression(cursor)], at), syntax: 'extract' };
+  return { ...call(name, [literal(value, STRING, start), cursor.valueExpression()], at), syntax: 'extract' };
 }
 
 const TRIM_FUNCTIONS = { BOTH: 'trim', LEADING: 'ltrim', TRAILING: 'rtrim' };
@@ -87,34 +86,34 @@ const TRIM_FUNCTIONS = { BOTH: 'trim', LEADING: 'ltrim', TRAILING: 'rtrim' };
 function trim(cursor: Cursor, name: string, at: number): Call {
   const hasSide = atOperand(cursor, 1) || cursor.peek(1).key === 'FROM';
   const side = hasSide ? cursor.acceptOneOf('BOTH', 'LEADING', 'TRAILING') : undefined;
-  const characters = cursor.at('FROM') && atOperand(cursor, 1) ? [] : [expression(cursor)];
+  const characters = cursor.at('FROM') && atOperand(cursor, 1) ? [] : [cursor.expression()];
   if (!side && !cursor.at('FROM')) return withCommas(cursor, name, characters[0]!, at);
   cursor.expect('FROM');
-  return { ...call(TRIM_FUNCTIONS[side ?? 'BOTH'], [...characters, valueExpression(cursor)], at), syntax: 'trim' };
+  return { ...call(TRIM_FUNCTIONS[side ?? 'BOTH'], [...characters, cursor.valueExpression()], at), syntax: 'trim' };
 }
 
 function substring(cursor: Cursor, name: string, at: number): Call {
-  const text = expression(cursor);
+  const text = cursor.expression();
   if (!cursor.at('FROM')) return withCommas(cursor, name, text, at);
   return { ...call('substring', [text, ...fromFor(cursor)], at), syntax: 'substring' };
 }
 
 function position(cursor: Cursor, name: string, at: number): Call {
-  const needle = valueExpression(cursor);
+  const needle = cursor.valueExpression();
   if (!cursor.accept('IN')) return withCommas(cursor, name, needle, at);
-  return { ...call(name, [needle, valueExpression(cursor)], at), syntax: 'position' };
+  return { ...call(name, [needle, cursor.valueExpression()], at), syntax: 'position' };
 }
 
 function overlay(cursor: Cursor, name: string, at: number): Call {
-  const text = expression(cursor);
+  const text = cursor.expression();
   if (!cursor.accept('PLACING')) return withCommas(cursor, name, text, at);
-  return { ...call(name, [text, valueExpression(cursor), ...fromFor(cursor)], at), syntax: 'overlay' };
+  return { ...call(name, [text, cursor.valueExpression(), ...fromFor(cursor)], at), syntax: 'overlay' };
 }
 
 function fromFor(cursor: Cursor): Expression[] {
   cursor.expect('FROM');
-  const start = valueExpression(cursor);
-  return cursor.accept('FOR') ? [start, valueExpression(cursor)] : [start];
+  const start = cursor.valueExpression();
+  return cursor.accept('FOR') ? [start, cursor.valueExpression()] : [start];
 }
 
 function withTimeUnit(cursor: Cursor, written: Call): Call {
@@ -157,7 +156,7 @@ function withinGroup(cursor: Cursor): SortItem[] {
 
 function filterCondition(cursor: Cursor): Expression {
   cursor.expect('WHERE');
-  const condition = expression(cursor);
+  const condition = cursor.expression();
   cursor.expect(')');
   return condition;
 }
@@ -173,7 +172,7 @@ export function windowSpecification(cursor: Cursor): Window {
 
 function windowDefinition(cursor: Cursor, at: number): Window {
   const by = (...keywords: string[]) => keywords.some((keyword) => cursor.accept(keyword, 'BY'));
-  const partitionBy = by('PARTITION', 'DISTRIBUTE', 'CLUSTER') ? cursor.list(expression) : [];
+  const partitionBy = by('PARTITION', 'DISTRIBUTE', 'CLUSTER') ? cursor.list(cursor.grammar.expression) : [];
   const orderBy = by('ORDER', 'SORT') ? cursor.list(sortItem) : [];
   return { partitionBy, orderBy, ...((cursor.at('ROWS') || cursor.at('RANGE')) && { frame: windowFrame(cursor) }), at };
 }
@@ -193,9 +192,15 @@ function windowFrame(cursor: Cursor): WindowFrame {
 
 function frameBound(cursor: Cursor): FrameBound {
   if (cursor.accept('CURRENT', 'ROW')) return { kind: 'current' };
-  const distance = cursor.accept('UNBOUNDED') ? {} : { offset: expression(cursor) };
+  const distance = cursor.accept('UNBOUNDED') ? {} : { offset: cursor.expression() };
   return {
     kind: cursor.expectOneOf('PRECEDING', 'FOLLOWING') === 'PRECEDING' ? 'preceding' : 'following',
     ...distance,
   };
+}
+
+/** A field of a row or a struct, with its name if one follows. */
+export function withFieldName(cursor: Cursor, value: Expression): Argument {
+  const named = cursor.accept('AS') || (cursor.atName() && [',', ')'].includes(cursor.peek(1).key));
+  return named ? { kind: 'alias', value, name: cursor.name("a field's name"), at: value.at } : value;
 }

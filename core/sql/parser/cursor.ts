@@ -1,6 +1,6 @@
 import { SpecError } from '../../errors.ts';
 import type { PlacedText } from '../../placed-text.ts';
-import type { Name } from '../ast.ts';
+import type { Expression, Name, Query } from '../ast.ts';
 import { type Token, tokenize } from '../lexer.ts';
 
 /** How deep brackets, calls, subqueries and types may nest. Every later pass recurses, and must not run out of stack. */
@@ -8,16 +8,26 @@ export const MAX_NESTING = 128;
 
 const SHOWN_LENGTH = 40;
 
+/** The rules that SQL nests within themselves. The rules that they are made of reach them through the cursor. */
+export interface Grammar {
+  expression(cursor: Cursor): Expression;
+  /** An expression without AND, OR, NOT or a predicate. */
+  valueExpression(cursor: Cursor): Expression;
+  query(cursor: Cursor): Query;
+}
+
 /** The parser's position in the tokens. It only moves forward, so parsing is linear. */
 export class Cursor {
   readonly source: PlacedText;
+  readonly grammar: Grammar;
   private readonly tokens: readonly Token[];
   /** For each opening parenthesis, the index of the one that closes it. */
   private readonly closers = new Map<number, number>();
   private index = 0;
   private nesting = 0;
 
-  constructor(source: PlacedText) {
+  constructor(source: PlacedText, grammar: Grammar) {
+    this.grammar = grammar;
     this.source = source;
     this.tokens = tokenize(source.text);
     const open: number[] = [];
@@ -125,6 +135,22 @@ export class Cursor {
     const items = [item(this)];
     while (this.expectOneOf(',', ')') === ',') items.push(item(this));
     return items;
+  }
+
+  expression(): Expression {
+    return this.grammar.expression(this);
+  }
+
+  valueExpression(): Expression {
+    return this.grammar.valueExpression(this);
+  }
+
+  /** A query in parentheses. */
+  subquery(): Query {
+    this.expect('(');
+    const query = this.nested(this.grammar.query);
+    this.expect(')');
+    return query;
   }
 
   /** Every rule that can reach itself passes through here. */

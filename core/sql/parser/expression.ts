@@ -1,10 +1,10 @@
-import type { Expression, SortItem } from '../ast.ts';
+import type { Expression } from '../ast.ts';
 import { BOOLEAN, STRING } from '../types.ts';
 import type { Cursor } from './cursor.ts';
+import { atSubquery } from './keywords.ts';
 import { numberLiteral } from './literal.ts';
 import { balanced, call, literal } from './nodes.ts';
 import { primary, withSuffixes } from './primary.ts';
-import { atSubquery, subquery } from './query.ts';
 
 /** The operators on values, loosest first. Each binds to the left. */
 const LEVELS = [
@@ -96,7 +96,7 @@ function predicate(cursor: Cursor): Expression {
     case 'IN':
       // `IN ((SELECT ...))` is a list of one scalar subquery.
       if (atSubquery(cursor) && cursor.peekPastBrackets(1).key !== ')') {
-        return signed({ kind: 'subquery', form: 'in', value, query: subquery(cursor), at });
+        return signed({ kind: 'subquery', form: 'in', value, query: cursor.subquery(), at });
       }
       return signed(call('in', [value, ...cursor.bracketed(expression)], at));
     case 'RLIKE':
@@ -132,9 +132,4 @@ function likePredicate(cursor: Cursor, matches: (...pattern: Expression[]) => Ex
   const character = cursor.string();
   if (character.length !== 1) throw cursor.error('INVALID_ESC', 'ESCAPE takes exactly one character.', at);
   return matches(pattern, literal(character, STRING, at));
-}
-
-export function sortItem(cursor: Cursor): SortItem {
-  const item = { expression: expression(cursor), descending: cursor.acceptOneOf('ASC', 'DESC') === 'DESC' };
-  return cursor.accept('NULLS') ? { ...item, nullsFirst: cursor.expectOneOf('FIRST', 'LAST') === 'FIRST' } : item;
 }

@@ -4,11 +4,10 @@ import { DOUBLE } from '../types.ts';
 import { tableCall } from './call.ts';
 import type { Cursor } from './cursor.ts';
 import { expression } from './expression.ts';
-import { atOperand, CLAUSE_WORDS, TABLE_WORDS } from './keywords.ts';
+import { atOperand, atSubquery, CLAUSE_WORDS, TABLE_WORDS } from './keywords.ts';
 import { literal } from './nodes.ts';
 import { reference } from './primary.ts';
-import { atSubquery, subquery } from './query.ts';
-import { selectItem } from './select.ts';
+import { selectItem } from './select-item.ts';
 
 const JOIN_STARTS = [',', 'JOIN', 'INNER', 'CROSS', 'LEFT', 'RIGHT', 'FULL', 'SEMI', 'ANTI', 'NATURAL'];
 
@@ -33,7 +32,7 @@ function table(cursor: Cursor): From {
 
 function tableSource(cursor: Cursor): From {
   const at = cursor.offset;
-  if (atSubquery(cursor)) return { kind: 'derived', query: subquery(cursor), at };
+  if (atSubquery(cursor)) return { kind: 'derived', query: cursor.subquery(), at };
   if (cursor.accept('(')) {
     const inner = cursor.nested(fromClause);
     cursor.expect(')');

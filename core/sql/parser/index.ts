@@ -2,12 +2,15 @@ import { type PlacedText, slicePlaced } from '../../placed-text.ts';
 import type { Expression, Query, SelectItem, SortItem } from '../ast.ts';
 import { tokenize } from '../lexer.ts';
 import type { DataType, Schema } from '../types.ts';
-import { Cursor } from './cursor.ts';
+import { Cursor, type Grammar } from './cursor.ts';
 import { dataType, schema } from './data-type.ts';
-import { expression, sortItem } from './expression.ts';
+import { expression, valueExpression } from './expression.ts';
 import { query } from './query.ts';
-import { selectItem } from './select.ts';
+import { selectItem } from './select-item.ts';
+import { sortItem } from './sort-item.ts';
 import { checkSize } from './walk.ts';
+
+const GRAMMAR: Grammar = { expression, valueExpression, query };
 
 const AFTER_ITEM = '"," or the end of the list';
 
@@ -23,10 +26,11 @@ export const parseSelectItems = (text: PlacedText): SelectItem[] =>
 export const parseSortItems = (text: PlacedText): SortItem[] =>
   parseTree(text, (cursor) => cursor.list(sortItem), `ASC, DESC, NULLS, ${AFTER_ITEM}`);
 
-export const parseType = (text: PlacedText): DataType => parseWhole(new Cursor(text), dataType, 'the end of the type');
+export const parseType = (text: PlacedText): DataType =>
+  parseWhole(new Cursor(text, GRAMMAR), dataType, 'the end of the type');
 
 /** Spark's DDL: `id int, tags array<string>`, or one struct type. */
-export const parseSchema = (text: PlacedText): Schema => parseWhole(new Cursor(text), schema, AFTER_ITEM);
+export const parseSchema = (text: PlacedText): Schema => parseWhole(new Cursor(text, GRAMMAR), schema, AFTER_ITEM);
 
 /** Cuts at the semicolons outside strings and comments, and drops empty statements. It never throws. */
 export function splitStatements(text: PlacedText): PlacedText[] {
@@ -53,7 +57,7 @@ function statement(cursor: Cursor): Query {
 }
 
 function parseTree<Tree extends object>(text: PlacedText, rule: (cursor: Cursor) => Tree, expectedAfter: string): Tree {
-  const cursor = new Cursor(text);
+  const cursor = new Cursor(text, GRAMMAR);
   const tree = parseWhole(cursor, rule, expectedAfter);
   checkSize(tree, cursor);
   return tree;

@@ -1,4 +1,5 @@
 import type { Cursor } from './cursor.ts';
+import { MAX_NESTING } from './cursor.ts';
 
 // Spark reserves no word: `from`, `order` and `case` can all name a column. What follows a word tells which it is.
 
@@ -33,4 +34,21 @@ export function atOperand(cursor: Cursor, ahead: number): boolean {
 /** Reads DISTINCT or ALL before a list, and tells whether it was DISTINCT. */
 export function distinctQuantifier(cursor: Cursor): boolean {
   return atOperand(cursor, 1) && cursor.acceptOneOf('DISTINCT', 'ALL') === 'DISTINCT';
+}
+
+const QUERY_STARTS = ['SELECT', 'WITH', 'VALUES', 'TABLE', 'FROM'];
+
+/** Whether a keyword starts a query `ahead` tokens from here. */
+export function atQuery(cursor: Cursor, ahead = 0): boolean {
+  return QUERY_STARTS.includes(cursor.peek(ahead).key) && atOperand(cursor, ahead + 1);
+}
+
+/** Whether these parentheses hold a query, as `((SELECT 1) UNION ...)` does and `((SELECT 1) + 1)` does not. */
+export function atSubquery(cursor: Cursor, ahead = 0): boolean {
+  if (cursor.peek(ahead).key !== '(') return false;
+  let inner = ahead + 1;
+  for (; cursor.peek(inner).key === '(' && inner <= MAX_NESTING; inner++) {
+    if (!QUERY_WORDS.has(cursor.peekPastBrackets(inner).key)) return false;
+  }
+  return atQuery(cursor, inner);
 }

@@ -1,14 +1,12 @@
-import type { Argument, Expression, Name, Reference, Star } from '../ast.ts';
+import type { Expression, Name, Reference, Star } from '../ast.ts';
 import { BOOLEAN, STRING, VOID } from '../types.ts';
-import { functionCall } from './call.ts';
+import { functionCall, withFieldName } from './call.ts';
 import type { Cursor } from './cursor.ts';
 import { collation, dataType } from './data-type.ts';
-import { expression, valueExpression } from './expression.ts';
 import { atInterval, intervalLiteral } from './interval.ts';
-import { atOperand } from './keywords.ts';
+import { atOperand, atQuery, atSubquery } from './keywords.ts';
 import { typedLiteral } from './literal.ts';
 import { call, literal } from './nodes.ts';
-import { atQuery, atSubquery, subquery } from './query.ts';
 
 /** An operand, but for a number, which may have a sign. */
 export function primary(cursor: Cursor): Expression {
@@ -27,7 +25,7 @@ export function primary(cursor: Cursor): Expression {
   if (cursor.acceptOneOf('TRUE', 'FALSE')) return literal(key === 'TRUE', BOOLEAN, at);
   if (key === 'CASE' && atOperand(cursor, 1)) return caseExpression(cursor);
   if (key === 'EXISTS' && atSubquery(cursor, 1) && cursor.accept(key)) {
-    return { kind: 'subquery', form: 'exists', query: subquery(cursor), at };
+    return { kind: 'subquery', form: 'exists', query: cursor.subquery(), at };
   }
   if (key === 'SELECT' && atQuery(cursor)) throw cursor.unexpected('an expression', 'Put a subquery in parentheses.');
   if (atInterval(cursor)) return intervalLiteral(cursor);
@@ -43,7 +41,7 @@ export function withSuffixes(cursor: Cursor, operand: Expression): Expression {
   for (let input = operand; ; ) {
     const at = cursor.offset;
     if (cursor.accept('[')) {
-      input = call('[]', [input, cursor.nested(valueExpression)], at);
+      input = call('[]', [input, cursor.nested(cursor.grammar.valueExpression)], at);
       cursor.expect(']');
     } else if (cursor.accept('.')) input = { kind: 'member', input, name: cursor.name("a field's name"), at };
     else if (cursor.accept('::')) input = { kind: 'cast', input, type: dataType(cursor), safe: false, at };
@@ -64,42 +62,36 @@ function star(cursor: Cursor, qualifier: readonly Name[], at: number): Star {
 
 function parenthesised(cursor: Cursor): Expression {
   const at = cursor.offset;
-  if (atSubquery(cursor)) return { kind: 'subquery', form: 'scalar', query: subquery(cursor), at };
+  if (atSubquery(cursor)) return { kind: 'subquery', form: 'scalar', query: cursor.subquery(), at };
   if (cursor.peekPastBrackets().key === '->') return lambda(cursor, cursor.nameList(), at);
   cursor.expect('(');
-  const first = expression(cursor);
+  const first = cursor.expression();
   if (cursor.accept(')')) return first;
   const items = [withFieldName(cursor, first)];
   if (!cursor.accept(',')) throw cursor.unexpected(items[0] === first ? '")"' : '","');
-  do items.push(withFieldName(cursor, expression(cursor)));
+  do items.push(withFieldName(cursor, cursor.expression()));
   while (cursor.expectOneOf(',', ')') === ',');
   return { kind: 'row', items, at };
 }
 
-/** A field of a row or a struct, with its name if one follows. */
-export function withFieldName(cursor: Cursor, value: Expression): Argument {
-  const named = cursor.accept('AS') || (cursor.atName() && [',', ')'].includes(cursor.peek(1).key));
-  return named ? { kind: 'alias', value, name: cursor.name("a field's name"), at: value.at } : value;
-}
-
 function lambda(cursor: Cursor, parameters: readonly Name[], at: number): Expression {
   cursor.expect('->');
-  return { kind: 'lambda', parameters, body: expression(cursor), at };
+  return { kind: 'lambda', parameters, body: cursor.expression(), at };
 }
 
 function caseExpression(cursor: Cursor): Expression {
   const at = cursor.next().start;
-  const subject = cursor.at('WHEN') ? undefined : expression(cursor);
+  const subject = cursor.at('WHEN') ? undefined : cursor.expression();
   const args: Expression[] = [];
   let keyword: string = cursor.expectOneOf('WHEN');
   while (keyword === 'WHEN') {
-    const test = expression(cursor);
+    const test = cursor.expression();
     cursor.expect('THEN');
-    args.push(subject ? call('=', [subject, test], test.at) : test, expression(cursor));
+    args.push(subject ? call('=', [subject, test], test.at) : test, cursor.expression());
     keyword = cursor.expectOneOf('WHEN', 'ELSE', 'END');
   }
   if (keyword === 'ELSE') {
-    args.push(expression(cursor));
+    args.push(cursor.expression());
     cursor.expect('END');
   }
   return call('case', args, at);

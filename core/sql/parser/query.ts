@@ -1,33 +1,10 @@
 import type { CommonTable, Query, QueryBody, SetOperation } from '../ast.ts';
-import { type Cursor, MAX_NESTING } from './cursor.ts';
-import { expression, sortItem } from './expression.ts';
+import type { Cursor } from './cursor.ts';
+import { expression } from './expression.ts';
 import { fromClause, inlineTable } from './from.ts';
-import { atOperand, QUERY_WORDS } from './keywords.ts';
+import { atSubquery } from './keywords.ts';
 import { select, windowClause } from './select.ts';
-
-const QUERY_STARTS = ['SELECT', 'WITH', 'VALUES', 'TABLE', 'FROM'];
-
-/** Whether a keyword starts a query `ahead` tokens from here. */
-export function atQuery(cursor: Cursor, ahead = 0): boolean {
-  return QUERY_STARTS.includes(cursor.peek(ahead).key) && atOperand(cursor, ahead + 1);
-}
-
-/** Whether these parentheses hold a query, as `((SELECT 1) UNION ...)` does and `((SELECT 1) + 1)` does not. */
-export function atSubquery(cursor: Cursor, ahead = 0): boolean {
-  if (cursor.peek(ahead).key !== '(') return false;
-  let inner = ahead + 1;
-  for (; cursor.peek(inner).key === '(' && inner <= MAX_NESTING; inner++) {
-    if (!QUERY_WORDS.has(cursor.peekPastBrackets(inner).key)) return false;
-  }
-  return atQuery(cursor, inner);
-}
-
-export function subquery(cursor: Cursor): Query {
-  cursor.expect('(');
-  const inner = cursor.nested(query);
-  cursor.expect(')');
-  return inner;
-}
+import { sortItem } from './sort-item.ts';
 
 export function query(cursor: Cursor): Query {
   const at = cursor.offset;
@@ -61,7 +38,7 @@ function commonTable(cursor: Cursor): CommonTable {
   const columns = cursor.at('(') && !atSubquery(cursor) && { columns: cursor.nameList() };
   const maxDepth = cursor.accept('MAX', 'RECURSION', 'LEVEL') && { maxDepth: cursor.wholeNumber() };
   if (!cursor.at('(')) cursor.expect('AS');
-  return { name, ...columns, ...maxDepth, query: subquery(cursor) };
+  return { name, ...columns, ...maxDepth, query: cursor.subquery() };
 }
 
 type Operators = Readonly<Record<string, SetOperation['operator']>>;
@@ -82,7 +59,7 @@ function setOperations(cursor: Cursor, operators: Operators, operand: (cursor: C
 function queryPrimary(cursor: Cursor): QueryBody {
   const at = cursor.offset;
   if (cursor.at('SELECT')) return select(cursor);
-  if (cursor.at('(')) return subquery(cursor);
+  if (cursor.at('(')) return cursor.subquery();
   if (cursor.at('VALUES')) return inlineTable(cursor);
   if (cursor.accept('TABLE')) return { kind: 'table', parts: cursor.dottedName('a table'), at };
   if (!cursor.accept('FROM')) throw cursor.unexpected('a query, such as SELECT');

@@ -1,10 +1,10 @@
-import type { Expression, From, GroupBy, Grouping, Hint, Name, Select, SelectItem } from '../ast.ts';
+import type { Expression, From, GroupBy, Grouping, Hint, Select, SelectItem } from '../ast.ts';
 import { windowSpecification } from './call.ts';
 import type { Cursor } from './cursor.ts';
 import { expression } from './expression.ts';
 import { fromClause, lateralViews } from './from.ts';
-import { atOperand, CLAUSE_WORDS, distinctQuantifier } from './keywords.ts';
-import { atSubquery } from './query.ts';
+import { atOperand, atSubquery, distinctQuantifier } from './keywords.ts';
+import { selectItem } from './select-item.ts';
 
 /** `leading` is the FROM clause of `FROM t SELECT ...`. */
 export function select(cursor: Cursor, leading?: From): Select {
@@ -53,22 +53,6 @@ function selectList(cursor: Cursor): SelectItem[] {
     items.push(selectItem(cursor));
   } while (cursor.accept(','));
   return items;
-}
-
-export function selectItem(cursor: Cursor): SelectItem {
-  return { expression: expression(cursor), aliases: aliases(cursor) };
-}
-
-function aliases(cursor: Cursor): Name[] {
-  if (cursor.accept('AS')) return cursor.at('(') ? cursor.nameList() : [cursor.name('a name for the column')];
-  if (cursor.at('(') && cursor.atName(1)) return cursor.nameList();
-  if (!cursor.atName()) return [];
-  const { key } = cursor.peek();
-  const after = cursor.peek(1);
-  if (key === 'FOR' && atOperand(cursor, 1)) return [];
-  // Spark would take a last FROM as a name too, but a missing table is far likelier.
-  const endsItem = [',', ')', 'FROM'].includes(after.key) || (after.kind === 'end' && key !== 'FROM');
-  return !CLAUSE_WORDS.has(key) || endsItem ? [cursor.name()] : [];
 }
 
 export function windowClause(cursor: Cursor): Pick<Select, 'windows'> {

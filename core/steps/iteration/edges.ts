@@ -1,10 +1,10 @@
 import type { PlacedText } from '../../placed-text.ts';
 import { finishedView } from '../../plan/finished-view.ts';
 import type { Frame } from '../../sql/analyser/index.ts';
+import { queryOver } from '../../sql/formula.ts';
 import type { Table } from '../../sql/relation.ts';
 import { quoteText } from '../../sql/spark/syntax.ts';
 import { columnName } from '../fields.ts';
-import { queryOver } from '../formula.ts';
 import type { StepContext } from '../step.ts';
 
 export const edgeKeys = {

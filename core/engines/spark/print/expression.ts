@@ -1,15 +1,7 @@
-import type {
-  AggregateCall,
-  Call,
-  Expression,
-  FieldAccess,
-  Origin,
-  SortKey,
-  Subquery,
-} from '../../../sql/expression.ts';
+import type { AggregateCall, Call, Expression, FieldAccess, Origin, SortKey } from '../../../sql/expression.ts';
 import { knownText } from '../../../sql/functions/guards.ts';
 import { ATOM, PRECEDENCE, PREDICATE } from '../../../sql/print.ts';
-import type { FrameBound, Relation, WindowCall } from '../../../sql/relation.ts';
+import type { FrameBound, Relation, Subquery, WindowCall } from '../../../sql/relation.ts';
 import { quoteText } from '../../../sql/spark/syntax.ts';
 import { arrayToVector, asMllibVector, vectorToArray, withVectors } from '../../../sql/spark/vectors.ts';
 import { arrayOf, quoteName, type StructType, structOf, typeDdl } from '../../../sql/types.ts';

@@ -1,6 +1,6 @@
 import { messageOf, RunError } from '../../../errors.ts';
 import type { ClusterQuery } from '../../../plan/cluster-stream.ts';
-import type { StreamSpec } from '../../../spec/stream.ts';
+import type { StreamSpec } from '../../../spec/spec.ts';
 import { pairsOf, type QueryCommand } from '../connect/messages.ts';
 import { type ConnectSession, sql } from '../connect/session.ts';
 

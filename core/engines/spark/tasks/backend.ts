@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { RunError } from '../../../errors.ts';
 import type { Lines, SinkData } from '../../../plan/connector.ts';
-import type { SourceTable } from '../../../plan/plan.ts';
+import type { SourceTable } from '../../../plan/source-table.ts';
 import type { Table } from '../../../sql/relation.ts';
 import type { DataType, Schema } from '../../../sql/types.ts';
 import { functionsIn } from '../../../task/functions.ts';

@@ -1,4 +1,4 @@
-import { binOf, type Cuts } from '../../trees/cuts.ts';
+import { binOf, type Cuts } from '../../trees/bins.ts';
 import { type Fork, firstFrom, leafOf } from '../../trees/tree.ts';
 import { chance, poisson } from './chance.ts';
 import type { Rows } from './rows.ts';

@@ -1,18 +1,23 @@
-import { project } from '../sql/analyser/frame.ts';
-import { columnsOf, type Frame, frameOver } from '../sql/analyser/index.ts';
-import { type AggregateCall, type Expression, newColumn, substituted } from '../sql/expression.ts';
-import { passOn, type Relation } from '../sql/relation.ts';
-import type { StepContext } from './step.ts';
+import type { Place } from '../errors.ts';
+import { project } from './analyser/frame.ts';
+import type { Analyser } from './analyser/index.ts';
+import { columnsOf, type Frame, frameOver } from './analyser/index.ts';
+import { type AggregateCall, type Expression, newColumn, substituted } from './expression.ts';
+import { passOn, type Relation } from './relation.ts';
 
-export type FormulaContext = Pick<StepContext, 'sql' | 'place'>;
+export interface FormulaContext {
+  readonly sql: Analyser;
+  /** Where a fault in the formula is reported. */
+  readonly place: Place;
+}
 
-/** Types a step's own piece of SQL, in which c0, c1... stand for the operands. */
+/** Types a piece of SQL that tsspark itself has written, in which c0, c1... stand for the operands. */
 export function formula(text: string, operands: readonly Expression[], { sql, place }: FormulaContext): Expression {
   const { frame, meanings } = standIns(operands);
   return substituted(sql.expression(frame, { text, placeOf: () => place }), meanings);
 }
 
-/** The same for one call of an aggregate function. */
+/** A formula that is one call of an aggregate function. */
 export function aggregateFormula(
   text: string,
   operands: readonly Expression[],
@@ -33,7 +38,7 @@ export const operandsOver = (rows: Relation, operands: readonly Expression[]): R
     operands.map((value, index) => ({ column: newColumn({ name: `c${index}`, type: value.type }), value })),
   );
 
-/** The same for a whole query, which reads them from `this`. */
+/** A formula that is a whole query, which reads the operands from `this`. */
 export function queryOver(
   text: string,
   rows: Relation,

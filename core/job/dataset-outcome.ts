@@ -1,0 +1,10 @@
+import type { Diagnostic } from '../errors.ts';
+import type { Dataset } from '../plan/plan.ts';
+
+/** The result of opening a source or analysing a transform. Without `dataset` or `unchecked`, a fault was reported. */
+export interface DatasetOutcome {
+  readonly dataset?: Dataset;
+  /** Why its columns could not be checked. */
+  readonly unchecked?: string;
+  readonly faults: readonly Diagnostic[];
+}

@@ -1,0 +1,19 @@
+import type { Place } from '../errors.ts';
+import type { Schema } from '../sql/types.ts';
+import type { Details, Source } from './connector.ts';
+
+export interface SourceTable {
+  readonly kind: 'source';
+  readonly name: string;
+  readonly schema: Schema;
+  readonly source: Source;
+  /** What `explain` shows beside the source's own. */
+  readonly details?: Details;
+  readonly place: Place;
+}
+
+declare module '../sql/relation.ts' {
+  interface Tables {
+    source: SourceTable;
+  }
+}
