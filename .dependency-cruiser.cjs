@@ -6,14 +6,24 @@ const layers = [
   'core/(job|engines)',
   'core/spec',
   'core/streams',
-  'core/(steps|models)',
+  'core/steps',
+  'core/models',
   'core/plan',
   'core/task',
   'core/sql',
 ];
 
+const KIT = '^core/kit\\.ts$';
+
 module.exports = {
   forbidden: [
+    {
+      name: 'no-circular',
+      comment: 'Imports of types count too.',
+      severity: 'error',
+      from: {},
+      to: { circular: true },
+    },
     ...layers.slice(1).map((layer, index) => ({
       name: 'imports-run-one-way',
       severity: 'error',
@@ -23,8 +33,20 @@ module.exports = {
     {
       name: 'foundation-imports-no-layer',
       severity: 'error',
-      from: { path: '^core/[^/]+$' },
+      from: { path: '^core/[^/]+$', pathNot: KIT },
       to: { path: '^(cli|connectors|core/[^/]+)/' },
+    },
+    {
+      name: 'connectors-import-only-the-kit',
+      severity: 'error',
+      from: { path: '^connectors/' },
+      to: { path: '^core/', pathNot: KIT },
+    },
+    {
+      name: 'the-kit-is-for-connectors',
+      severity: 'error',
+      from: { path: '^core/' },
+      to: { path: KIT },
     },
     {
       name: 'commands-use-the-api',
