@@ -25,8 +25,8 @@ export function compileScript(parameters: readonly string[], text: string, name:
 
 export const asExpression = (text: string): string => text.replace(/[\s;]+$/, '');
 
-export function compileInline(text: string, name: string): (...scope: unknown[]) => unknown {
-  return compileScript([...SCOPE_NAMES, 'require'], `${asExpression(text)}\n);`, name, 'return (');
+export function compileInline(text: string, name: string, ...moreNames: string[]): (...scope: unknown[]) => unknown {
+  return compileScript([...SCOPE_NAMES, 'require', ...moreNames], `${asExpression(text)}\n);`, name, 'return (');
 }
 
 /** Whether the text can run as it is. JavaScript would read `new Set<string>(x)` as two comparisons. */

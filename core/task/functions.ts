@@ -6,6 +6,7 @@ import { Decimal } from './decimal.ts';
 import { type Blame, shorten } from './failure.ts';
 import { type Pausing, settled } from './flow.ts';
 import { BUNDLE_HOST, BUNDLE_NAME, compileInline, compileScript, inlineName, SCOPE_NAMES } from './function-text.ts';
+import { SPLITTER_NAME, splitAtCharacter, textForStrings } from './leading-split.ts';
 import type { UserFunction, Value } from './operation.ts';
 import type { Scope } from './scope.ts';
 
@@ -71,7 +72,13 @@ export class Functions {
       if (isBuiltin(id)) return require(id);
       throw new Error(`an inline function can require only Node's own modules. Import "${id}" in a ./file.ts#export.`);
     };
-    return compileInline(translated ?? fn.text, name)(...SCOPE_NAMES.map((part) => task[part]), requireBuiltin);
+    const scope = [...SCOPE_NAMES.map((part) => task[part]), requireBuiltin];
+    const text = translated ?? fn.text;
+    const written = compileInline(text, name)(...scope);
+    const rewritten = textForStrings(text);
+    if (!rewritten) return written;
+    const forStrings = compileInline(rewritten, name, SPLITTER_NAME)(...scope, splitAtCharacter) as Callable;
+    return (element: Value) => (typeof element === 'string' ? forStrings(element) : (written as Callable)(element));
   }
 
   private *import(fn: Extract<UserFunction, { kind: 'module' }>): Pausing<unknown> {

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { workspace } from '../support/workspace.ts';
 
@@ -97,5 +98,25 @@ export function parse(n: number) {
     expect(stderr).toMatch(message);
     expect(stderr).not.toMatch(/^\s+at /m);
     expect([exit, stdout]).toEqual([1, '']);
+  });
+});
+
+describe('a function that starts by splitting its argument', () => {
+  const over = (rows, fn) =>
+    workspace({ 'job.yaml': job(`map: ${JSON.stringify(fn)}`).replace('[1, 2, 3]', JSON.stringify(rows)) });
+
+  test("gives JavaScript's pieces, and sees JavaScript's own split", async () => {
+    const piece = fc.oneof(fc.constantFrom(',', 'a', ' ', 'é', '😀'), fc.constant('long,'.repeat(100)));
+    const lines = ['', ',', ','.repeat(1024), ','.repeat(1025), ...fc.sample(fc.string({ unit: piece }), 200)];
+    const fn = "line => { const all = line.split(','); return [all, /native code/.test(String(''.split))] }";
+    const { stdout } = await over(lines, fn).ok(['show', 'job.yaml', 'out', '--format', 'jsonl', '--limit', '1000']);
+    expect(stdout).toBe(lines.map((line) => `${JSON.stringify([line.split(','), true])}\n`).join(''));
+  });
+
+  test.each([
+    [[1], "line => line.split(',')", /job\.yaml:7:28: .*line\.split is not a function/],
+    [['a'], "line => line.split(',')[1].trim()", /job\.yaml:7:41: .*reading 'trim'/],
+  ])('fails on %j where it is written', async (rows, fn, message) => {
+    expect((await over(rows, fn).cli(['show', 'job.yaml', 'out'])).stderr).toMatch(message);
   });
 });

@@ -2,7 +2,6 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { parentPort } from 'node:worker_threads';
 import { type Diagnostic, JobError, messageOf } from '../../errors.ts';
 import type { ConnectorTask } from '../../task/connector-task.ts';
-import { quickenSplit } from '../../task/quick-split.ts';
 import { Runner } from '../../task/runner.ts';
 import type { Program, Task, TaskHost, TaskResult } from '../../task/task.ts';
 import { BlockWriter, readBlocks, type StoredBlock } from './block-file.ts';
@@ -31,7 +30,6 @@ export type Reply = Done | { readonly diagnostics: readonly Diagnostic[]; readon
 /** The life of a worker thread: one task after another. */
 export function serveTasks(code: TaskHost['code']): void {
   let runner: Runner;
-  quickenSplit();
 
   async function carryOut({ task, inputs, file, alwaysOnDisk, memory }: Order): Promise<Done> {
     const writer = new BlockWriter(file, alwaysOnDisk);
