@@ -70,7 +70,10 @@ test('a warning lets the run publish, and is about the very rows published', asy
       sources: { n: { range: { start: 0, end: 4 } } },
       transforms: {
         fromSql: { sql: 'SELECT uuid() AS token FROM n' },
-        fromFunction: { from: 'n', steps: [{ map: '() => [String(Math.random())]' }, { toDF: 'token string' }] },
+        fromFunction: {
+          from: 'n',
+          steps: [{ map: '() => [String(process.hrtime.bigint())]' }, { toDF: 'token string' }],
+        },
       },
       checks: names.map((of) => ({ of, expect: "token = ''", severity: 'warn' })),
       sinks: Object.fromEntries(names.map((from) => [from, { from, path: from, format: 'json' }])),

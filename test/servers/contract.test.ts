@@ -1,5 +1,5 @@
-import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
+import { uniqueName } from '../support/unique-name.ts';
 import { unordered, workspace } from '../support/workspace.ts';
 
 // What every connector promises, whatever is behind it. A target gives the keys that both its source and its sink take.
@@ -43,7 +43,7 @@ const numbered = (start, end, name = "concat('n', id)") =>
 
 describe.each(TARGETS)('$kind', ({ at, schema, keyed }) => {
   function fresh() {
-    const target = at(`contract_${randomBytes(5).toString('hex')}`);
+    const target = at(uniqueName('contract'));
     const job = workspace();
     const options = { env: { HADOOP_USER_NAME: 'hdfs' } };
     const write = (sql, mode, more = {}) => {

@@ -1,6 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { httpProxy } from '../support/proxy.ts';
+import { uniqueName } from '../support/unique-name.ts';
 import { unordered, workspace } from '../support/workspace.ts';
 
 const url = process.env.HBASE_URL;
@@ -16,7 +16,7 @@ async function rest(method, path, body) {
 
 /** A table that is dropped after the test. Without families it is only a name. */
 async function newTable(...families) {
-  const table = `test_${randomBytes(6).toString('hex')}`;
+  const table = uniqueName();
   onTestFinished(() => rest('DELETE', `/${table}/schema`));
   const ColumnSchema = families.map((name) => ({ name, VERSIONS: '3' }));
   if (families.length > 0) await rest('POST', `/${table}/schema`, { ColumnSchema });

@@ -1,8 +1,8 @@
-import { randomBytes } from 'node:crypto';
 import { text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { locate, openFileSystem } from '../../connectors/files/location.ts';
 import { httpProxy } from '../support/proxy.ts';
+import { uniqueName } from '../support/unique-name.ts';
 import { workspace } from '../support/workspace.ts';
 
 const { HDFS_URL } = process.env;
@@ -12,7 +12,7 @@ const hdfs = await open(HDFS_URL);
 
 /** A folder that is removed after the test. */
 async function newFolder(files = {}) {
-  const folder = `/test-${randomBytes(6).toString('hex')}`;
+  const folder = `/${uniqueName()}`;
   await hdfs.mkdir(folder);
   onTestFinished(() => hdfs.remove(folder));
   for (const [name, content] of Object.entries(files)) {

@@ -3,6 +3,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { newTopic, producer, url } from '../support/kafka.ts';
@@ -252,13 +253,13 @@ test('the example counts exactly, and a copy has each row once, however often th
   job.write({ 'job.yaml': spec });
   const args = ['--param', `topic=${topic}`, '--param', 'trigger=availableNow'];
   const options = { env: { MYSQL_URL } };
-  for (let kills = 0; kills < 8; kills++) {
+  for (const percent of fc.sample(fc.noBias(fc.nat(100)), 8)) {
     const { child, output, done } = job.start(['run', 'job.yaml', ...args], options);
     await expect.poll(() => output.stderr, PATIENCE).toMatch(/^batch \d/m);
     const began = performance.now();
     await expect.poll(() => output.stderr, PATIENCE).toMatch(/^batch \d.*^batch \d/ms);
     // Anywhere in the next batch, however fast the machine is.
-    await sleep(Math.random() * (performance.now() - began));
+    await sleep((percent / 100) * (performance.now() - began));
     child.kill('SIGKILL');
     expect(await done).toMatchObject({ signal: 'SIGKILL' });
   }

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -7,6 +6,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { locate, openFileSystem } from '../../connectors/files/location.ts';
 import { database } from '../support/mysql.ts';
 import { tcpProxy } from '../support/proxy.ts';
+import { uniqueName } from '../support/unique-name.ts';
 import { ROOT } from '../support/workspace.ts';
 
 const RUN = ['run', 'job.yaml'];
@@ -161,7 +161,7 @@ describe('each row arrives once after kill -9', { timeout: 400_000 }, () => {
   });
 
   test('at steps of a publish to HDFS', async () => {
-    const root = `${process.env.HDFS_URL}/test-${randomBytes(6).toString('hex')}`;
+    const root = `${process.env.HDFS_URL}/${uniqueName()}`;
     const { address, path } = locate(root, {}, { folder: '/', env: {} });
     const hdfs = await openFileSystem(address);
     await hdfs.mkdir(path);

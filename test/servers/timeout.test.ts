@@ -1,15 +1,15 @@
-import { randomBytes } from 'node:crypto';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { locate, openFileSystem } from '../../connectors/files/location.ts';
 import { database } from '../support/mysql.ts';
 import { httpProxy, tcpProxy } from '../support/proxy.ts';
+import { uniqueName } from '../support/unique-name.ts';
 import { workspace } from '../support/workspace.ts';
 
 const { HDFS_URL } = process.env;
 const hdfs = await openFileSystem(locate(HDFS_URL, {}, { folder: '/', env: {} }).address);
 
 async function newFolder() {
-  const folder = `/test-${randomBytes(6).toString('hex')}`;
+  const folder = `/${uniqueName()}`;
   await hdfs.mkdir(folder);
   onTestFinished(() => hdfs.remove(folder));
   return folder;

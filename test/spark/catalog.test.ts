@@ -1,9 +1,9 @@
-import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
+import { uniqueName } from '../support/unique-name.ts';
 import { jsonLines, unordered, workspace } from '../support/workspace.ts';
 
 const ON_SPARK = ['--master', process.env.SPARK_URL];
-const newName = () => `t_${randomBytes(6).toString('hex')}`;
+const newName = () => uniqueName('t');
 
 function jobs() {
   const space = workspace();

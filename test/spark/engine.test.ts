@@ -116,7 +116,7 @@ test('TLS works with a private authority, and not without it', async () => {
 test('a dataset that several sinks need is computed once, whatever the queries around it', async () => {
   const job = workspace({
     'job.yaml': {
-      functions: { draw: { returns: 'double', fn: 'id => Math.random()' } },
+      functions: { draw: { returns: 'double', fn: 'id => process.hrtime()[1] + id / 4' } },
       transforms: {
         drawn: { sql: 'SELECT id, draw(id) AS r FROM (SELECT DISTINCT id % 3 AS id FROM range(9)) WHERE id > 0' },
         sorted: { sql: 'SELECT max(r) AS r FROM (SELECT * FROM drawn ORDER BY id LIMIT 5) GROUP BY id ORDER BY r' },

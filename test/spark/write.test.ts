@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { uniqueName } from '../support/unique-name.ts';
 import { workspace } from '../support/workspace.ts';
 
 const { SPARK_URL, HDFS_URL } = process.env;
@@ -89,7 +89,7 @@ describe('the executors write what the local engine does', { timeout: SLOW }, ()
 });
 
 test('appends to HDFS as another user than the executors, and leaves nothing behind', { timeout: SLOW }, async () => {
-  const folder = `/spark-write-${randomUUID()}`;
+  const folder = `/${uniqueName()}`;
   const ask = async (path, op, method = 'GET') =>
     (
       await fetch(`${HDFS_URL.replace('webhdfs', 'http')}/webhdfs/v1${folder}${path}?user.name=etl&op=${op}`, {

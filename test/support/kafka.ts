@@ -1,6 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
 import { expect, onTestFinished } from 'vitest';
+import { uniqueName } from './unique-name.ts';
 
 export const url = process.env.KAFKA_URL;
 const client = new Kafka({ brokers: [new URL(url).host], logLevel: logLevel.NOTHING });
@@ -16,7 +16,7 @@ export const producer = (settings = {}) =>
 
 /** A topic of the test's own, which another client than tsspark's fills. */
 export async function newTopic(numPartitions = 1, config = {}) {
-  const topic = `test_${randomBytes(6).toString('hex')}`;
+  const topic = uniqueName();
   const admin = await connected(client.admin());
   const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }));
   const ready = (count) =>

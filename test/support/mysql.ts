@@ -1,11 +1,11 @@
-import { randomBytes } from 'node:crypto';
 import { createConnection } from 'mysql2/promise';
 import { onTestFinished } from 'vitest';
+import { uniqueName } from './unique-name.ts';
 import { workspace } from './workspace.ts';
 
 /** A database of the test's own, and jobs that read and write its table `t`. */
 export async function database(statements = '', server = process.env.MYSQL_URL) {
-  const name = `test_${randomBytes(6).toString('hex')}`;
+  const name = uniqueName();
   const settings = { multipleStatements: true, rowsAsArray: true, dateStrings: true, supportBigNumbers: true };
   const connection = await createConnection({ uri: server, ...settings });
   onTestFinished(() => connection.query(`DROP DATABASE ${name}`).finally(() => connection.end()));
