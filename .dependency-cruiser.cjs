@@ -9,6 +9,7 @@ const layers = [
   'core/steps',
   'core/models',
   'core/plan',
+  'core/connector',
   'core/task',
   'core/sql',
 ];

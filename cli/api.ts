@@ -1,11 +1,14 @@
 // The package's public face. The commands are written on it alone.
+
 import { type PrintOptions, printingSink } from '../connectors/console/sink.ts';
 import { builtinConnectors } from '../connectors/index.ts';
 import { modelFolders } from '../connectors/model/index.ts';
+import type { Connector } from '../core/connector/connector.ts';
+import type { Connector as ReleasedConnector } from '../core/connector/released.ts';
+import { adaptConnector } from '../core/connector/released-adapter.ts';
 import { compileQuery } from '../core/job/compile.ts';
 import { validateJob } from '../core/job/validate.ts';
 import { type PlacedText, placedText } from '../core/placed-text.ts';
-import type { Connector } from '../core/plan/connector.ts';
 import type { Explanation } from '../core/plan/explain/index.ts';
 import { type BackfillOptions, backfill as backfillDays, ownDay } from '../core/run/backfill.ts';
 import { explanationOf, sendDataset } from '../core/run/inspect.ts';
@@ -22,6 +25,15 @@ import { splitStatements } from '../core/sql/parser/index.ts';
 import type { Schema } from '../core/sql/types.ts';
 
 export type { PrintOptions } from '../connectors/console/sink.ts';
+export type { Cluster, ClusterInput, ClusterOutput } from '../core/connector/cluster.ts';
+export type { Database } from '../core/connector/database.ts';
+export type { Details } from '../core/connector/description.ts';
+export type { Offset, OutputMode } from '../core/connector/feed.ts';
+export type { FileLedger, FileMemory, TakenFiles } from '../core/connector/file-memory.ts';
+export * from '../core/connector/released.ts';
+export type { ScanRequest, SourceFilter } from '../core/connector/scan.ts';
+export type { DistributedRows, ElementData, Lines, SinkData } from '../core/connector/sink-data.ts';
+export type { ElementSource } from '../core/connector/source.ts';
 export {
   CommitUnknown,
   type Diagnostic,
@@ -33,10 +45,7 @@ export {
   SpecError,
 } from '../core/errors.ts';
 export type { PlacedText } from '../core/placed-text.ts';
-export type { Cluster, ClusterInput, ClusterOutput } from '../core/plan/cluster.ts';
-export * from '../core/plan/connector.ts';
 export type { Explanation, PlanNode } from '../core/plan/explain/index.ts';
-export type { Advance, Feed, Offset, OutputMode } from '../core/plan/feed.ts';
 export type { BackfillOptions, BackfillReport, DayReport } from '../core/run/backfill.ts';
 export { CheckFailure, type CheckReport } from '../core/run/checks.ts';
 export { explain, schemaOfDataset } from '../core/run/inspect.ts';
@@ -55,13 +64,13 @@ export interface LoadOptions {
   /** Where `${env.NAME}` and `${secret.NAME}` are looked up. By default, the process's environment. */
   readonly env?: Readonly<Record<string, string | undefined>>;
   /** Connectors of your own, beside the built-in ones. */
-  readonly connectors?: readonly Connector[];
+  readonly connectors?: readonly (Connector | ReleasedConnector)[];
 }
 
 const withDefaults = ({ params, env = process.env, connectors = [] }: LoadOptions) => ({
   params,
   env,
-  connectors: [...connectors, ...builtinConnectors],
+  connectors: [...connectors.map(adaptConnector), ...builtinConnectors],
   modelFolders,
 });
 

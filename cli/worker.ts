@@ -1,4 +1,4 @@
-import { portableCode } from '../connectors/portable.ts';
 import { serveTasks } from '../core/engines/local/worker.ts';
+import { taskCode } from './task-code.ts';
 
-serveTasks(portableCode);
+serveTasks(taskCode);

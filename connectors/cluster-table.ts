@@ -1,10 +1,5 @@
-import { RunError, SpecError } from '../core/errors.ts';
-import { suggest } from '../core/nearest-name.ts';
-import type { Cluster } from '../core/plan/cluster.ts';
-import type { ConnectorContext, Details, Source } from '../core/plan/connector.ts';
-import { sameName } from '../core/sql/analyser/names.ts';
-import { backticks, numbered } from '../core/sql/spark/syntax.ts';
-import { type Schema, typeDdl } from '../core/sql/types.ts';
+import type { Cluster, ConnectorContext, Details, Source } from '../core/kit.ts';
+import { backticks, numbered, RunError, type Schema, SpecError, sameName, suggest, typeDdl } from '../core/kit.ts';
 
 /** The way to the cluster, for what the local engine cannot reach. */
 export function requireCluster({ cluster }: ConnectorContext, what: string): () => Promise<Cluster> {
@@ -36,19 +31,23 @@ export function clusterSource(
     }));
 
   return {
+    kind: 'scanned',
     location,
     needsServer: !declared,
     schema: async () => declared ?? (await opened()).found,
     describe: () => details,
-    async clusterQuery({ fields }) {
-      const { from, found } = await opened();
-      for (const { name } of declared ?? []) checkHasColumn(location, found, name);
-      const values = fields.map((field) => {
-        const { name, type } = (declared ?? found)[field]!;
-        return declared ? `CAST(${backticks(name)} AS ${typeDdl(type)})` : backticks(name);
-      });
-      return `SELECT ${numbered(values)} FROM ${from}`;
-    },
+    scan: ({ fields }) => ({
+      kind: 'spark',
+      async query() {
+        const { from, found } = await opened();
+        for (const { name } of declared ?? []) checkHasColumn(location, found, name);
+        const values = fields.map((field) => {
+          const { name, type } = (declared ?? found)[field]!;
+          return declared ? `CAST(${backticks(name)} AS ${typeDdl(type)})` : backticks(name);
+        });
+        return `SELECT ${numbered(values)} FROM ${from}`;
+      },
+    }),
   };
 }
 
@@ -63,13 +62,4 @@ export function checkHasColumn(location: string, columns: Schema, name: string):
 export function checkDistinctNames(schema: Schema): void {
   const twice = schema.find(({ name }, index) => schema.findIndex((other) => sameName(other.name, name)) < index);
   if (twice) throw new SpecError(`The rows have two columns named "${twice.name}".`, { hint: 'Rename or drop one.' });
-}
-
-/** What a sink does about a table that exists. */
-export function actionOnExisting(location: string, mode: string): 'write' | 'skip' {
-  if (mode !== 'error') return mode === 'ignore' ? 'skip' : 'write';
-  throw new RunError(`The table ${location} already exists.`, {
-    errorClass: 'TABLE_OR_VIEW_ALREADY_EXISTS',
-    hint: 'Set "mode" to overwrite, append or ignore, or choose another table.',
-  });
 }

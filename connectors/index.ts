@@ -1,4 +1,4 @@
-import type { Connector } from '../core/plan/connector.ts';
+import type { Connector } from '../core/kit.ts';
 import { catalog } from './catalog/index.ts';
 import { screen } from './console/index.ts';
 import { files } from './files/index.ts';

@@ -1,4 +1,4 @@
-import type { Lines } from '../core/plan/connector.ts';
+import type { Lines } from '../core/kit.ts';
 
 const LF = 0x0a;
 

@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { directImports } from './direct-imports.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const release = process.argv.includes('--release');
@@ -26,6 +27,7 @@ const options = {
     js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
   },
   logLevel: 'error',
+  plugins: [directImports()],
 };
 // Large packages that few jobs need. They would double the script, which is read whole at every start.
 const RARE_PACKAGES = ['@grpc/grpc-js', 'avsc', 'iconv-lite', 'kafkajs/src/network/connection.js', 'mysql2', 'webhdfs'];
@@ -33,7 +35,13 @@ const RARE_PACKAGES = ['@grpc/grpc-js', 'avsc', 'iconv-lite', 'kafkajs/src/netwo
 await Promise.all([
   build({
     ...options,
-    entryPoints: { main: 'cli/main.ts', api: 'cli/api.ts', task: 'cli/task.ts', worker: 'cli/worker.ts' },
+    entryPoints: {
+      main: 'cli/main.ts',
+      api: 'cli/api.ts',
+      kit: 'core/kit.ts',
+      task: 'cli/task.ts',
+      worker: 'cli/worker.ts',
+    },
     chunkNames: 'chunks/[name]-[hash]',
     splitting: true,
   }),
@@ -75,7 +83,10 @@ async function buildScript() {
     logOverride: { 'empty-import-meta': 'error' },
     // Cached bytecode cannot call import(). A bundled module still runs only when it is first asked for.
     supported: { 'dynamic-import': false, 'template-literal': false },
-    plugins: [loadAtRunTime(Object.fromEntries(RARE_PACKAGES.map((name) => [name, `./packages/${name}.cjs`])))],
+    plugins: [
+      ...options.plugins,
+      loadAtRunTime(Object.fromEntries(RARE_PACKAGES.map((name) => [name, `./packages/${name}.cjs`]))),
+    ],
     minifyWhitespace: true,
     lineLimit: 120,
     write: false,

@@ -1,6 +1,6 @@
 import { valuesOf } from '../../connectors/inline/values.ts';
 import { LineCursor, linesIn } from '../../connectors/line-cursor.ts';
-import type { Lines, SinkData } from '../../core/plan/connector.ts';
+import type { Lines, SinkData } from '../../core/connector/sink-data.ts';
 import { plainRow } from '../../core/run/plain-rows.ts';
 import type { Datum, Row } from '../../core/sql/datum.ts';
 import type { Literal } from '../../core/sql/expression.ts';

@@ -6,11 +6,11 @@ import { inline } from '../../connectors/inline/index.ts';
 import { valuesOf } from '../../connectors/inline/values.ts';
 import type { LoadOptions } from '../../connectors/model/index.ts';
 import { RATE_SCHEMA } from '../../connectors/rate/source.ts';
+import type { OpenedSource, Source } from '../../core/connector/source.ts';
 import { type Diagnostic, SpecError } from '../../core/errors.ts';
 import { type CompileOptions, compile } from '../../core/job/compile.ts';
 import { Dependencies } from '../../core/job/dependencies.ts';
 import { modelNamed } from '../../core/models/names.ts';
-import type { InlineSource, Source } from '../../core/plan/connector.ts';
 import { type DatasetSpec, findDataset, type SourceSpec, type Spec, type TransformSpec } from '../../core/spec/spec.ts';
 import type { DatasetRows } from '../../core/spec/tests.ts';
 import { type Schema, STRING } from '../../core/sql/types.ts';
@@ -114,7 +114,7 @@ async function shapeOfTransform(
   return fitting[0]!.step.name === 'toDF' ? (fitting[0]!.argument as Schema) : 'elements';
 }
 
-function sourceOf(name: string, rows: WrittenList, shape: Shape | undefined, timeZone: string): Source | InlineSource {
+function sourceOf(name: string, rows: WrittenList, shape: Shape | undefined, timeZone: string): OpenedSource {
   if (shape === 'text') return textSource(rows.items.map(lineOf));
   if (!shape && rows.items.length === 0) {
     throw new SpecError(`The columns of "${name}" cannot be told from no rows.`, {
@@ -122,9 +122,9 @@ function sourceOf(name: string, rows: WrittenList, shape: Shape | undefined, tim
     });
   }
   if (shape === 'elements' || (!shape && rows.items.some(({ kind }) => kind !== 'map'))) {
-    return { elements: rows.items.map(elementOf) };
+    return { kind: 'elements', elements: rows.items.map(elementOf) };
   }
-  return { relation: valuesOf(rows, shape, timeZone) };
+  return { kind: 'relation', relation: valuesOf(rows, shape, timeZone) };
 }
 
 function lineOf(row: Written): string {
@@ -136,6 +136,7 @@ function lineOf(row: Written): string {
 /** Like a text file, it is an RDD that also serves SQL. */
 function textSource(lines: readonly string[]): Source {
   return {
+    kind: 'scanned',
     location: 'the given rows',
     elements: {
       partitions: TEXT_PARTITIONS,
@@ -147,12 +148,15 @@ function textSource(lines: readonly string[]): Source {
     },
     schema: async () => [{ name: 'value', type: STRING }],
     describe: () => ({}),
-    splits: async ({ fields }) => [
-      {
-        async *read() {
-          yield lines.map((line) => fields.map(() => line));
+    scan: ({ fields }) => ({
+      kind: 'splits',
+      splits: async () => [
+        {
+          async *read() {
+            yield lines.map((line) => fields.map(() => line));
+          },
         },
-      },
-    ],
+      ],
+    }),
   };
 }

@@ -1,4 +1,4 @@
-import { defineConnector } from '../../core/plan/connector.ts';
+import { defineConnector } from '../../core/kit.ts';
 import { sinkOptions, sourceOptions } from './options.ts';
 
 export const catalog = defineConnector({

@@ -1,6 +1,5 @@
 import * as z from 'zod';
-import { incrementalRows } from '../../core/spec/incremental.ts';
-import { columnNames, schemaText } from '../../core/steps/fields.ts';
+import { columnNames, incrementalRows, schemaText } from '../../core/kit.ts';
 
 const table = z
   .string()

@@ -1,12 +1,26 @@
 import { randomBytes } from 'node:crypto';
-import { messageOf, RunError, SpecError } from '../../core/errors.ts';
-import { suggest } from '../../core/nearest-name.ts';
-import type { Cluster } from '../../core/plan/cluster.ts';
-import type { ConnectorContext, Details, Sink, SinkData } from '../../core/plan/connector.ts';
-import { sameName } from '../../core/sql/analyser/names.ts';
-import { backticks, numbered, sparkNull } from '../../core/sql/spark/syntax.ts';
-import { isNumeric, type Schema, sameType, typeDdl } from '../../core/sql/types.ts';
-import { actionOnExisting, checkDistinctNames, checkHasColumn, requireCluster } from '../cluster-table.ts';
+import type { Cluster, ConnectorContext, Details, Sink, SinkData } from '../../core/kit.ts';
+import {
+  backticks,
+  type ExistingTarget,
+  type Fingerprint,
+  isNumeric,
+  messageOf,
+  numbered,
+  type Publishing,
+  RunError,
+  resolveMode,
+  type Schema,
+  SpecError,
+  sameName,
+  sameType,
+  sparkNull,
+  suggest,
+  type Target,
+  type TargetSink,
+  typeDdl,
+} from '../../core/kit.ts';
+import { checkDistinctNames, checkHasColumn, requireCluster } from '../cluster-table.ts';
 import { storable } from '../files/cluster/write/encoding.ts';
 import type { SinkOptions } from './options.ts';
 import { quotedParts } from './table-name.ts';
@@ -16,6 +30,8 @@ const OVERWRITE_MODE = 'spark.sql.sources.partitionOverwriteMode';
 /** Spark finds these faults before it touches the table. */
 const REFUSED_UNTOUCHED = /^(INCOMPATIBLE_DATA_FOR_TABLE|PARTITIONS_NOT_FOUND|NON_PARTITION_COLUMN|INSERT_)/;
 
+const EXISTING: ExistingTarget = { kind: 'table', modes: ['overwrite', 'append'] };
+
 export function openSink(options: SinkOptions, context: ConnectorContext): Sink {
   return new CatalogSink(options, requireCluster(context, 'A "table" with no "url" is in a catalog, which'));
 }
@@ -24,8 +40,11 @@ export function openSink(options: SinkOptions, context: ConnectorContext): Sink 
  * Stages the rows in a table beside the target. Cached rows would not do: when a table changes, Spark computes anew
  * whatever was read from it, so a job could not overwrite its own source.
  */
-class CatalogSink implements Sink {
+class CatalogSink implements TargetSink {
   readonly location: string;
+  readonly target: Target;
+  readonly mode: SinkOptions['mode'];
+  readonly publishing: Publishing = { kind: 'once', commit: () => this.#commit() };
   readonly #table: string;
   readonly #staging: string;
   readonly #keys: readonly string[];
@@ -39,17 +58,27 @@ class CatalogSink implements Sink {
   ) {
     const parts = quotedParts(options.table);
     this.location = options.table;
+    this.target = { system: 'catalog', segments: [parts.join('.').toLowerCase()] };
+    this.mode = options.mode;
     this.#table = parts.join('.');
     this.#staging = [...parts.slice(0, -1), `tsspark_staging_${randomBytes(6).toString('hex')}`].join('.');
     this.#keys = (options.partitionBy ?? []).map(({ text }) => text.replace(/^`(.*)`$/s, '$1'));
   }
 
-  describe(): Details {
+  get fingerprint(): Fingerprint {
     const { format, mode } = this.options;
-    return { format, mode, ...(this.#keys.length > 0 && { partitionBy: this.#keys.join(', ') }) };
+    return {
+      version: 1,
+      settings: { format, mode, ...(this.#keys.length > 0 && { partitionBy: this.#keys.join(', ') }) },
+    };
   }
 
-  accept(schema: Schema): void {
+  describe(): Details {
+    return this.fingerprint.settings;
+  }
+
+  accept(schema: Schema | undefined): void {
+    if (!schema) return;
     checkDistinctNames(schema);
     const names = schema.map(({ name }) => name);
     const absent = this.#keys.find((key) => !names.some((name) => sameName(name, key)));
@@ -59,8 +88,8 @@ class CatalogSink implements Sink {
     });
   }
 
-  async prepare(): Promise<'write' | 'skip'> {
-    return (await this.#existing()) ? actionOnExisting(this.location, this.options.mode) : 'write';
+  async prepare(): Promise<ExistingTarget | undefined> {
+    return (await this.#existing()) ? EXISTING : undefined;
   }
 
   async stage({ schema, clusterQuery }: SinkData): Promise<number> {
@@ -80,7 +109,7 @@ class CatalogSink implements Sink {
     return count;
   }
 
-  async commit(): Promise<void> {
+  async #commit(): Promise<void> {
     if (this.#columns === undefined) return;
     const { mode, format } = this.options;
     const cluster = await this.connect();
@@ -88,7 +117,7 @@ class CatalogSink implements Sink {
     const keys = this.#keys.map(backticks).join(', ');
     if (!(await this.#existing())) {
       await cluster.run(`CREATE TABLE ${this.#table} USING ${format}${keys && ` PARTITIONED BY (${keys})`} AS ${rows}`);
-    } else if (actionOnExisting(this.location, mode) === 'write') {
+    } else if (resolveMode(this, EXISTING) === 'write') {
       // Spark checks the named partition columns against the table's.
       const into = `${this.#table}${keys && ` PARTITION (${keys})`} BY NAME ${rows}`;
       await (mode === 'append' ? cluster.run(`INSERT INTO ${into}`) : this.#overwrite(cluster, into));

@@ -1,4 +1,4 @@
-import type { ConnectorContext, Source } from '../../core/plan/connector.ts';
+import type { ConnectorContext, Source } from '../../core/kit.ts';
 import { clusterSource, requireCluster } from '../cluster-table.ts';
 import type { SourceOptions } from './options.ts';
 import { quotedParts } from './table-name.ts';

@@ -1,5 +1,4 @@
-import { SpecError } from '../../core/errors.ts';
-import { backticks } from '../../core/sql/spark/syntax.ts';
+import { backticks, SpecError } from '../../core/kit.ts';
 
 const PART = /`(?:[^`]|``)+`|[^.`]+/g;
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { defineConnector } from '../../core/plan/connector.ts';
+import { defineConnector } from '../../core/kit.ts';
 import { DEFAULT_ROWS, printingSink } from './sink.ts';
 
 export const screen = defineConnector({

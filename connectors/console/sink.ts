@@ -1,9 +1,6 @@
 import type { Writable } from 'node:stream';
-import type { Database, Lines, Sink, SinkData } from '../../core/plan/connector.ts';
-import { quote } from '../../core/sql/duckdb/syntax.ts';
-import { lowerRowToJson } from '../../core/sql/duckdb/to-json.ts';
-import type { Emitter } from '../../core/sql/lowering.ts';
-import { type DataType, DOUBLE, type Schema, STRING } from '../../core/sql/types.ts';
+import type { Database, DisplaySink, Emitter, Lines, SinkData } from '../../core/kit.ts';
+import { type DataType, DOUBLE, lowerRowToJson, quote, type Schema, STRING } from '../../core/kit.ts';
 import { LineCursor, linesIn, textOfJson } from '../line-cursor.ts';
 import { drawTable } from './table.ts';
 
@@ -18,8 +15,8 @@ export interface PrintOptions {
   readonly output?: Writable;
 }
 
-/** Prints on commit, so that no row of a run that fails is ever seen. */
-export function printingSink(options: PrintOptions): Sink {
+/** Prints last, so that no row of a run that fails is ever seen. */
+export function printingSink(options: PrintOptions): DisplaySink {
   const {
     format,
     limit = format === 'table' ? DEFAULT_ROWS : undefined,
@@ -88,6 +85,8 @@ export function printingSink(options: PrintOptions): Sink {
   return {
     location: 'standard output',
     describe: () => ({ format: 'console', rows: limit === undefined ? 'all' : `the first ${limit}` }),
+    // Every type has a text.
+    accept() {},
     stage,
 
     async stageElements(data) {
@@ -97,7 +96,7 @@ export function printingSink(options: PrintOptions): Sink {
       return Math.min(lines.count, limit ?? lines.count);
     },
 
-    commit: () => staged!.print(),
+    publishing: { kind: 'display', show: () => staged!.print() },
 
     async cleanUp() {
       await staged?.drop?.().catch(() => {});

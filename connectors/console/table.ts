@@ -1,4 +1,4 @@
-import { isNumeric, type Schema } from '../../core/sql/types.ts';
+import { isNumeric, type Schema } from '../../core/kit.ts';
 
 const TRUNCATED_WIDTH = 20;
 

@@ -1,5 +1,5 @@
-import { SpecError } from '../../core/errors.ts';
-import type { ConnectorContext } from '../../core/plan/connector.ts';
+import type { ConnectorContext } from '../../core/kit.ts';
+import { SpecError } from '../../core/kit.ts';
 import { isClusterPath } from './location.ts';
 
 export const FORMATS = ['text', 'csv', 'json', 'parquet', 'avro', 'orc'] as const;

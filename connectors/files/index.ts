@@ -1,4 +1,4 @@
-import { defineConnector } from '../../core/plan/connector.ts';
+import { defineConnector } from '../../core/kit.ts';
 import { readByExecutors, sourceOptions } from './read/options.ts';
 import { sinkOptions } from './write/options.ts';
 import { streamedOptions } from './write/streamed.ts';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { SpecError } from '../../core/errors.ts';
-import type { ConnectorContext } from '../../core/plan/connector.ts';
+import type { ConnectorContext } from '../../core/kit.ts';
+import { pathTarget, SpecError, type Target } from '../../core/kit.ts';
 import { parseHdfsUrl } from '../hdfs/address.ts';
 import type { HdfsOptions } from '../hdfs/options.ts';
 import type { FileSystem, FileSystemAddress } from './file-system.ts';
@@ -86,6 +86,18 @@ export async function openFileSystem(address: FileSystemAddress): Promise<FileSy
   const key = JSON.stringify(address);
   if (!opened.has(key)) opened.set(key, new HdfsFileSystem(address));
   return opened.get(key)!;
+}
+
+/** The same for all paths that lead to one place. Only this machine's links are followed. */
+export async function targetOf(
+  path: string,
+  options: HdfsOptions,
+  context: Pick<ConnectorContext, 'folder' | 'env'>,
+): Promise<Target> {
+  if (isObjectStorePath(path)) return pathTarget('s3', path.slice('s3a://'.length));
+  const { address, path: absolute } = locate(path, options, context);
+  if (address.kind === 'hdfs') return pathTarget(address.prefix, absolute);
+  return pathTarget('file', await localFileSystem.realPath(absolute).catch(() => absolute));
 }
 
 /** As in Hadoop, `%` and `?` in a file URL stand for themselves. */

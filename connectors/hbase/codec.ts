@@ -1,7 +1,14 @@
-import type { Datum } from '../../core/sql/datum.ts';
-import { datumText, parseDatum } from '../../core/sql/datum-text.ts';
-import { fitDecimal, parseExact, rescale } from '../../core/sql/decimal.ts';
-import { type DataType, type DecimalType, isFloating } from '../../core/sql/types.ts';
+import type { Datum } from '../../core/kit.ts';
+import {
+  type DataType,
+  type DecimalType,
+  datumText,
+  fitDecimal,
+  isFloating,
+  parseDatum,
+  parseExact,
+  rescale,
+} from '../../core/kit.ts';
 import { type Bytes, bufferOf, bytesOfText, textOfBytes } from './bytes.ts';
 
 export interface Encoding {

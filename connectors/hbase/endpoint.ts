@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
-import { SpecError } from '../../core/errors.ts';
+import { SpecError } from '../../core/kit.ts';
 import type { Endpoint } from './gateway.ts';
 import type { SinkOptions, SourceOptions } from './options.ts';
 

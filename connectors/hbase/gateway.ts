@@ -1,4 +1,4 @@
-import { RunError } from '../../core/errors.ts';
+import { RunError } from '../../core/kit.ts';
 import { Backoff, type HttpSettings, isTransientStatus, retrying, send, TransientError } from '../http/index.ts';
 import { type Bytes, fromBase64, toBase64Url } from './bytes.ts';
 

@@ -1,5 +1,4 @@
-import type { SourceFilter } from '../../core/plan/connector.ts';
-import type { Datum } from '../../core/sql/datum.ts';
+import type { Datum, SourceFilter } from '../../core/kit.ts';
 import { type Bytes, showBytes } from './bytes.ts';
 import type { Codec } from './codec.ts';
 import { LONGEST_KEY } from './layout.ts';

@@ -1,4 +1,4 @@
-import type { DataType } from '../../core/sql/types.ts';
+import type { DataType } from '../../core/kit.ts';
 import type { Bytes } from './bytes.ts';
 
 /** A column of a dataset, and where HBase keeps it. Plain JSON. */

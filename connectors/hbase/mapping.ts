@@ -1,16 +1,18 @@
-import { SpecError } from '../../core/errors.ts';
-import { type PlacedText, slicePlaced } from '../../core/placed-text.ts';
-import { parseType } from '../../core/sql/parser/index.ts';
 import {
   type DataType,
   isNumeric,
   isTimestamp,
+  type NamedText,
+  type PlacedText,
+  parseType,
+  readEach,
   type Schema,
+  SpecError,
   STRING,
   sameType,
+  slicePlaced,
   typeName,
-} from '../../core/sql/types.ts';
-import { type NamedText, readEach } from '../../core/steps/fields.ts';
+} from '../../core/kit.ts';
 import { bytesOfText } from './bytes.ts';
 import { MARKER, type MappedColumn } from './layout.ts';
 

@@ -1,8 +1,6 @@
 import * as z from 'zod';
-import { SpecError } from '../../core/errors.ts';
-import type { PlacedText } from '../../core/placed-text.ts';
-import { incrementalRows } from '../../core/spec/incremental.ts';
-import { defineField, nameMap, schemaText } from '../../core/steps/fields.ts';
+import type { PlacedText } from '../../core/kit.ts';
+import { defineField, incrementalRows, nameMap, SpecError, schemaText } from '../../core/kit.ts';
 
 export const SCHEME = /^hbases?:\/\//i;
 

@@ -1,6 +1,5 @@
-import { RunError } from '../../core/errors.ts';
-import type { Datum, Row } from '../../core/sql/datum.ts';
-import { typeName } from '../../core/sql/types.ts';
+import type { Datum, Row } from '../../core/kit.ts';
+import { RunError, typeName } from '../../core/kit.ts';
 import { fromBase64, showBytes, toBase64 } from './bytes.ts';
 import { codecOf, type Encoding } from './codec.ts';
 import { type Endpoint, Gateway, type WireRow } from './gateway.ts';

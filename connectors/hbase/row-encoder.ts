@@ -1,8 +1,5 @@
-import { RunError } from '../../core/errors.ts';
-import { castDatum } from '../../core/sql/casts/datum.ts';
-import type { Datum, Row } from '../../core/sql/datum.ts';
-import { datumText } from '../../core/sql/datum-text.ts';
-import { type DataType, sameType, typeName } from '../../core/sql/types.ts';
+import type { Datum, Row } from '../../core/kit.ts';
+import { castDatum, type DataType, datumText, RunError, sameType, typeName } from '../../core/kit.ts';
 import { type Bytes, showBytes, textOfBytes } from './bytes.ts';
 import { codecOf, type Encoding, parseUnchanged } from './codec.ts';
 import { keyOf, LONGEST_KEY, type MappedColumn } from './layout.ts';

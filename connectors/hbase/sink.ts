@@ -1,8 +1,16 @@
-import { RunError, SpecError } from '../../core/errors.ts';
-import { suggest } from '../../core/nearest-name.ts';
-import type { ConnectorContext, Details, DistributedRows, Sink, SinkData } from '../../core/plan/connector.ts';
-import { canCast } from '../../core/sql/casts/rules.ts';
-import { isNested, type Schema, typeName } from '../../core/sql/types.ts';
+import type {
+  ConnectorContext,
+  Details,
+  DistributedRows,
+  ExistingTarget,
+  Fingerprint,
+  Publishing,
+  Sink,
+  SinkData,
+  Target,
+  TargetSink,
+} from '../../core/kit.ts';
+import { canCast, isNested, RunError, type Schema, SpecError, suggest, typeName } from '../../core/kit.ts';
 import { type Bytes, fromBase64, showBytes, textOfBytes } from './bytes.ts';
 import type { Encoding } from './codec.ts';
 import { endpointOf } from './endpoint.ts';
@@ -17,9 +25,11 @@ import type { Pass, TableWrite } from './writer.ts';
 export const openSink = (options: SinkOptions, context: ConnectorContext): Sink => new TableSink(options, context);
 
 /** HBase has no transactions, so staging only proves that every row can be written, and the commit writes them. */
-class TableSink implements Sink {
+class TableSink implements TargetSink {
   readonly location: string;
-  readonly #mode: SinkOptions['mode'];
+  readonly target: Target;
+  readonly mode: SinkOptions['mode'];
+  readonly publishing: Publishing = { kind: 'once', commit: () => this.#commit() };
   readonly #encoding: Encoding;
   readonly #mapped: readonly MappedColumn[];
   readonly #gateway: Gateway;
@@ -28,7 +38,8 @@ class TableSink implements Sink {
   constructor(options: SinkOptions, { folder, timeZone, signal }: ConnectorContext) {
     this.#gateway = new Gateway(endpointOf(options, folder), signal);
     this.location = this.#gateway.endpoint.location;
-    this.#mode = options.mode;
+    this.target = { system: this.#gateway.endpoint.root, segments: [options.table.replace(/^default:/, '')] };
+    this.mode = options.mode;
     this.#encoding = { values: options.values, timeZone };
     this.#mapped = readMapping(options.columns);
     const cells = this.#mapped.flatMap(({ cell }) => cell ?? []);
@@ -38,27 +49,24 @@ class TableSink implements Sink {
     if (shared) throw new SpecError(`Two columns would be written to the cell ${showBytes(shared)}.`);
   }
 
-  get upserts(): boolean {
-    return this.#mode === 'upsert' || this.#mode === 'append';
+  get fingerprint(): Fingerprint {
+    const cells = cellsOf(this.#mapped).map(textOfBytes).join(', ');
+    const settings = { mode: this.mode, values: this.#encoding.values, key: keyOf(this.#mapped).name, cells };
+    return { version: 1, settings };
   }
 
   describe(): Details {
-    const cells = cellsOf(this.#mapped).map(textOfBytes).join(', ');
-    return { mode: this.#mode, values: this.#encoding.values, key: keyOf(this.#mapped).name, cells };
+    return this.fingerprint.settings;
   }
 
-  accept(schema: Schema): void {
-    matchColumns(schema, this.#mapped);
+  accept(schema: Schema | undefined): void {
+    if (schema) matchColumns(schema, this.#mapped);
   }
 
-  async prepare(): Promise<'write' | 'skip'> {
-    if (!(await this.#gateway.families())) await this.#requireNamespace();
-    else if (this.#mode === 'ignore') return 'skip';
-    else if (this.#mode === 'error')
-      throw new RunError(`The table ${this.location} already exists.`, {
-        hint: 'Set mode to upsert, append, overwrite or ignore.',
-      });
-    return 'write';
+  async prepare(): Promise<ExistingTarget | undefined> {
+    if (await this.#gateway.families()) return { kind: 'table', modes: ['upsert', 'append', 'overwrite'] };
+    await this.#requireNamespace();
+    return undefined;
   }
 
   async stage(data: SinkData): Promise<number> {
@@ -66,23 +74,23 @@ class TableSink implements Sink {
     const rows = await data.distribute();
     this.#staged = { rows, columns };
     const exists = (await this.#gateway.families()) !== undefined;
-    const hasNulls = (await this.#run<boolean>({ kind: 'check', newKeys: exists && this.#mode === 'append' })).includes(
+    const hasNulls = (await this.#run<boolean>({ kind: 'check', newKeys: exists && this.mode === 'append' })).includes(
       true,
     );
-    if (exists && (hasNulls || this.#mode !== 'upsert')) await this.#gateway.requireEncodedKeys();
+    if (exists && (hasNulls || this.mode !== 'upsert')) await this.#gateway.requireEncodedKeys();
     for (const share of sharesFor(rows.count)) await this.#requireDistinct(share);
     return rows.count;
   }
 
-  async commit(): Promise<void> {
+  async #commit(): Promise<void> {
     // Without the run's signal: a commit that has begun is not cancelled.
     const gateway = new Gateway(this.#gateway.endpoint);
     const created = await gateway.provide(familiesOf(this.#mapped));
     try {
       await this.#run({ kind: 'put', removeOld: !created });
-      if (this.#mode === 'overwrite' && !created) await this.#removeOtherRows(gateway);
+      if (this.mode === 'overwrite' && !created) await this.#removeOtherRows(gateway);
     } catch (error) {
-      const again = this.#mode === 'overwrite' || this.#mode === 'upsert' ? '' : ' with mode: upsert';
+      const again = this.mode === 'overwrite' || this.mode === 'upsert' ? '' : ' with mode: upsert';
       const hint = `HBase cannot undo a write, so some rows may be in the table. To finish, run the job again${again}.`;
       if (error instanceof RunError) error.rewrite((fault) => ({ ...fault, hint }));
       throw error;

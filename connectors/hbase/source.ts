@@ -1,9 +1,5 @@
-import { RunError, SpecError } from '../../core/errors.ts';
-import { suggest } from '../../core/nearest-name.ts';
-import type { PlacedText } from '../../core/placed-text.ts';
-import type { ConnectorContext, ScanRequest, Source, SourceFilter } from '../../core/plan/connector.ts';
-import { formatTimestamp, parseTimestamp } from '../../core/sql/datetime/text.ts';
-import { typeName } from '../../core/sql/types.ts';
+import type { ConnectorContext, PlacedText, ScanRequest, Source, SourceFilter } from '../../core/kit.ts';
+import { formatTimestamp, parseTimestamp, RunError, SpecError, suggest, typeName } from '../../core/kit.ts';
 import { type Bytes, bytesOfText, textOfBytes, unescapeBytes } from './bytes.ts';
 import { codecOf, type Encoding, parseUnchanged } from './codec.ts';
 import { endpointOf } from './endpoint.ts';
@@ -47,6 +43,7 @@ export function openSource(options: SourceOptions, { folder, timeZone, signal }:
   }
 
   return {
+    kind: 'scanned',
     location: endpoint.location,
     schema: async () => mapped.map(({ name, type }) => ({ name, type })),
     describe(request) {
@@ -62,15 +59,18 @@ export function openSource(options: SourceOptions, { folder, timeZone, signal }:
         ...(timeRange && { timeRange }),
       };
     },
-    async splits(request) {
-      const gateway = new Gateway(endpoint, signal);
-      await requireFamilies(gateway, familiesOf(mapped));
-      const { columns, selection, ranges: all } = plan(request);
-      return cutAtRegions(all, await gateway.regionStarts()).map((ranges) => ({
-        name: 'read hbase',
-        argument: { endpoint, encoding, columns, selection, ranges } satisfies RegionSplit,
-      }));
-    },
+    scan: (request) => ({
+      kind: 'tasks',
+      async calls() {
+        const gateway = new Gateway(endpoint, signal);
+        await requireFamilies(gateway, familiesOf(mapped));
+        const { columns, selection, ranges: all } = plan(request);
+        return cutAtRegions(all, await gateway.regionStarts()).map((ranges) => ({
+          name: 'read hbase',
+          argument: { endpoint, encoding, columns, selection, ranges } satisfies RegionSplit,
+        }));
+      },
+    }),
   };
 }
 

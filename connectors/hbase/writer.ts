@@ -1,7 +1,5 @@
-import { RunError } from '../../core/errors.ts';
-import type { Row } from '../../core/sql/datum.ts';
-import type { WrittenPartition } from '../../core/task/connector-task.ts';
-import { decodeBlock } from '../../core/task/rows/index.ts';
+import type { Row, WrittenPartition } from '../../core/kit.ts';
+import { decodeBlock, RunError } from '../../core/kit.ts';
 import { type Bytes, showBytes, toBase64 } from './bytes.ts';
 import type { Encoding } from './codec.ts';
 import { fingerprintOf, packFingerprints, type Share } from './fingerprints.ts';

@@ -1,8 +1,8 @@
 import { userInfo } from 'node:os';
 import { posix, resolve } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
-import { SpecError } from '../../core/errors.ts';
-import type { ConnectorContext } from '../../core/plan/connector.ts';
+import type { ConnectorContext } from '../../core/kit.ts';
+import { SpecError } from '../../core/kit.ts';
 import type { HttpSettings } from '../http/index.ts';
 import type { HdfsOptions } from './options.ts';
 

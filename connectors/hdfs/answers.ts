@@ -1,4 +1,4 @@
-import { RunError } from '../../core/errors.ts';
+import { RunError } from '../../core/kit.ts';
 import { addressOf, isTransientStatus, TransientError } from '../http/index.ts';
 
 /** What a server answered, with all of its body. */

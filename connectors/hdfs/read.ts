@@ -1,4 +1,4 @@
-import { RunError } from '../../core/errors.ts';
+import { RunError } from '../../core/kit.ts';
 import type { ByteRange, FileVersion } from '../files/file-system.ts';
 import { addressOf, Backoff, TransientError } from '../http/index.ts';
 import { type Cluster, isRedirect } from './cluster.ts';

@@ -7,7 +7,7 @@ import {
   type IncomingMessage,
 } from 'node:http';
 import { pipeline } from 'node:stream/promises';
-import { messageOf, RunError } from '../../core/errors.ts';
+import { messageOf, RunError } from '../../core/kit.ts';
 import { TransientError } from './retry.ts';
 
 /** How to reach a server. Plain JSON, so that a task can carry it. */

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { RunError } from '../../core/errors.ts';
+import { RunError } from '../../core/kit.ts';
 
 /** A failure that may pass by itself: a lost connection, a time-out, a busy server. */
 export class TransientError extends RunError {}

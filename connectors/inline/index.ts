@@ -1,10 +1,6 @@
 import * as z from 'zod';
-import { defineConnector } from '../../core/plan/connector.ts';
-import { newColumn } from '../../core/sql/expression.ts';
-import { BIGINT } from '../../core/sql/types.ts';
-import { defineField, schemaText } from '../../core/steps/fields.ts';
-import { partitionCount } from '../../core/steps/partitioning.ts';
-import type { WrittenList } from '../../core/steps/written.ts';
+import type { WrittenList } from '../../core/kit.ts';
+import { BIGINT, defineConnector, defineField, newColumn, partitionCount, schemaText } from '../../core/kit.ts';
 import { readRows, sliced } from './rows.ts';
 
 const rows = defineField<WrittenList>({

@@ -1,28 +1,26 @@
-import { SpecError } from '../../core/errors.ts';
 import {
   arrayOf,
   BIGINT,
   type DataType,
   DOUBLE,
   decimal,
-  isNumeric,
-  MAX_PRECISION,
-  type Schema,
-  STRING,
-  sameType,
-  structOf,
-} from '../../core/sql/types.ts';
-import { readEach } from '../../core/steps/fields.ts';
-import {
   describeWritten,
   digitsOf,
   exactNumber,
   fitsDouble,
+  isNumeric,
   literalOf,
+  MAX_PRECISION,
+  readEach,
+  type Schema,
+  SpecError,
+  STRING,
+  sameType,
+  structOf,
   type Written,
   type WrittenMap,
   type WrittenScalar,
-} from '../../core/steps/written.ts';
+} from '../../core/kit.ts';
 
 export const isNull = (written: Written): boolean => written.kind === 'scalar' && written.type === 'null';
 

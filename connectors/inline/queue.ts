@@ -1,11 +1,18 @@
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
-import { SpecError } from '../../core/errors.ts';
-import { defineConnector, type InlineSource } from '../../core/plan/connector.ts';
-import type { Feed } from '../../core/plan/feed.ts';
-import { defineField, readEach, schemaText } from '../../core/steps/fields.ts';
-import { partitionCount } from '../../core/steps/partitioning.ts';
-import { describeWritten, type Written, type WrittenList } from '../../core/steps/written.ts';
+import type { Feed } from '../../core/kit.ts';
+import {
+  defineConnector,
+  defineField,
+  describeWritten,
+  type InlineSource,
+  partitionCount,
+  readEach,
+  SpecError,
+  schemaText,
+  type Written,
+  type WrittenList,
+} from '../../core/kit.ts';
 import { readRows } from './rows.ts';
 
 interface Batches {
@@ -55,7 +62,10 @@ interface QueueOffset {
   readonly digest: string;
 }
 
-function queueFeed(batches: readonly WrittenList[], slice: (start: number, end: number) => InlineSource): Feed {
+function queueFeed(
+  batches: readonly WrittenList[],
+  slice: (start: number, end: number) => InlineSource,
+): Feed<InlineSource> {
   const marks = [{ row: 0, digest: '' }];
   for (const batch of batches) {
     const { row, digest } = marks.at(-1)!;

@@ -1,8 +1,5 @@
-import type { InlineSource } from '../../core/plan/connector.ts';
-import type { Relation } from '../../core/sql/relation.ts';
-import type { Schema } from '../../core/sql/types.ts';
-import { elementOf } from '../../core/steps/element-field.ts';
-import type { WrittenList } from '../../core/steps/written.ts';
+import type { InlineSource, Relation, Schema, WrittenList } from '../../core/kit.ts';
+import { elementOf } from '../../core/kit.ts';
 import { valuesOf } from './values.ts';
 
 export interface RowOptions {
@@ -19,7 +16,7 @@ export function readRows(
   const hasColumns = schema || (rows.items.length > 0 && rows.items.every((row) => row.kind === 'map'));
   if (!hasColumns) {
     const elements = rows.items.map(elementOf);
-    return (start, end) => ({ elements: elements.slice(start, end), partitions });
+    return (start, end) => ({ kind: 'elements', elements: elements.slice(start, end), partitions });
   }
   const values = valuesOf(rows, schema, timeZone);
   return (start, end) => sliced({ ...values, rows: values.rows.slice(start, end) }, partitions);
@@ -27,6 +24,7 @@ export function readRows(
 
 export function sliced(input: Relation, partitions: number | undefined): InlineSource {
   return {
+    kind: 'relation',
     relation: partitions === undefined ? input : { kind: 'repartition', how: 'slices', input, partitions, by: [] },
   };
 }

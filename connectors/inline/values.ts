@@ -1,22 +1,27 @@
-import { SpecError } from '../../core/errors.ts';
-import { suggest } from '../../core/nearest-name.ts';
-import type { Datum } from '../../core/sql/datum.ts';
-import { parseDatum } from '../../core/sql/datum-text.ts';
-import { literal, newColumn } from '../../core/sql/expression.ts';
-import type { Values } from '../../core/sql/relation.ts';
-import { type DataType, INTEGRAL_BITS, isNested, type MapType, type Schema, typeName } from '../../core/sql/types.ts';
-import { readEach } from '../../core/steps/fields.ts';
+import type { Datum, Values } from '../../core/kit.ts';
 import {
+  type DataType,
   describeWritten,
   digitsOf,
   exactNumber,
+  INTEGRAL_BITS,
+  isNested,
+  literal,
+  type MapType,
+  newColumn,
   numberOf,
-  rescale,
+  parseDatum,
+  readEach,
+  rescaleExactly,
+  type Schema,
+  SpecError,
+  suggest,
+  typeName,
   type Written,
   type WrittenList,
   type WrittenMap,
   type WrittenScalar,
-} from '../../core/steps/written.ts';
+} from '../../core/kit.ts';
 import { inferFields, isNull } from './inference.ts';
 
 /** Throws a `SpecError` that places each value that does not fit. */
@@ -109,7 +114,7 @@ function entriesOf(written: WrittenMap, type: MapType, column: string, timeZone:
 function scalarDatum({ text, type: written }: WrittenScalar, type: DataType, timeZone: string): Datum | undefined {
   const scaled = (scale: number) => {
     const exact = exactNumber(text);
-    return exact && rescale(exact, scale);
+    return exact && rescaleExactly(exact, scale);
   };
   switch (type.kind) {
     case 'string':

@@ -1,6 +1,5 @@
 import * as z from 'zod';
-import { incrementalRows } from '../../core/spec/incremental.ts';
-import { columnName, schemaText } from '../../core/steps/fields.ts';
+import { columnName, incrementalRows, schemaText } from '../../core/kit.ts';
 
 export const SCHEME = /^jdbc:(?!mysql:|mariadb:)[a-z]/i;
 

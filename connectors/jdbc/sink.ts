@@ -1,9 +1,17 @@
-import { RunError, SpecError } from '../../core/errors.ts';
-import type { Cluster } from '../../core/plan/cluster.ts';
-import type { ConnectorContext, Details, Sink, SinkData } from '../../core/plan/connector.ts';
-import { backticks } from '../../core/sql/spark/syntax.ts';
-import { type Schema, typeName } from '../../core/sql/types.ts';
-import { actionOnExisting, checkDistinctNames, checkHasColumn, requireCluster } from '../cluster-table.ts';
+import type {
+  Cluster,
+  ConnectorContext,
+  Details,
+  ExistingTarget,
+  Fingerprint,
+  Publishing,
+  Sink,
+  SinkData,
+  Target,
+  TargetSink,
+} from '../../core/kit.ts';
+import { backticks, RunError, type Schema, SpecError, typeName } from '../../core/kit.ts';
+import { checkDistinctNames, checkHasColumn, requireCluster } from '../cluster-table.ts';
 import { NEEDS_CLUSTER, shownUrl, sparkOptions, withMissingDriver } from './connection.ts';
 import type { SinkOptions } from './options.ts';
 import { isRead } from './read-tables.ts';
@@ -16,8 +24,12 @@ export function openSink(options: SinkOptions, context: ConnectorContext): Sink 
 }
 
 /** The executors hold the rows, and the commit inserts them, with a transaction for each partition. */
-class JdbcSink implements Sink {
+class JdbcSink implements TargetSink {
   readonly location: string;
+  readonly target: Target;
+  readonly mode: SinkOptions['mode'];
+  readonly fingerprint: Fingerprint;
+  readonly publishing: Publishing = { kind: 'once', commit: () => this.#commit() };
   #rows?: string;
 
   constructor(
@@ -26,13 +38,17 @@ class JdbcSink implements Sink {
     private readonly connect: () => Promise<Cluster>,
   ) {
     this.location = `${options.table} at ${shownUrl(options.url)}`;
+    this.target = { system: shownUrl(options.url), segments: [options.table] };
+    this.mode = options.mode;
+    this.fingerprint = { version: 1, settings: { mode: options.mode } };
   }
 
   describe(): Details {
     return { mode: this.options.mode };
   }
 
-  accept(schema: Schema): void {
+  accept(schema: Schema | undefined): void {
+    if (!schema) return;
     checkDistinctNames(schema);
     const odd = schema.find(({ type }) => UNSTORABLE.has(type.kind));
     if (!odd) return;
@@ -41,7 +57,7 @@ class JdbcSink implements Sink {
     });
   }
 
-  async prepare(): Promise<'write' | 'skip'> {
+  async prepare(): Promise<ExistingTarget | undefined> {
     const { url, table, mode } = this.options;
     if (mode === 'overwrite' && isRead(this.runId, url, table)) {
       throw new RunError(
@@ -51,7 +67,7 @@ class JdbcSink implements Sink {
         },
       );
     }
-    return (await this.#existing()) ? actionOnExisting(this.location, mode) : 'write';
+    return (await this.#existing()) ? { kind: 'table', modes: ['overwrite', 'append'] } : undefined;
   }
 
   async stage({ schema, clusterQuery }: SinkData): Promise<number> {
@@ -62,7 +78,7 @@ class JdbcSink implements Sink {
     return count;
   }
 
-  async commit(): Promise<void> {
+  async #commit(): Promise<void> {
     if (this.#rows === undefined) return;
     const { table, mode, partitions, batchSize } = this.options;
     const options = sparkOptions(this.options, { dbtable: table, numPartitions: partitions, batchsize: batchSize });

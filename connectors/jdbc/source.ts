@@ -1,6 +1,5 @@
-import { SpecError } from '../../core/errors.ts';
-import type { Cluster } from '../../core/plan/cluster.ts';
-import type { ConnectorContext, Source } from '../../core/plan/connector.ts';
+import type { Cluster, ConnectorContext, Source } from '../../core/kit.ts';
+import { SpecError } from '../../core/kit.ts';
 import { clusterSource, requireCluster } from '../cluster-table.ts';
 import { NEEDS_CLUSTER, shownUrl, sparkOptions, withMissingDriver } from './connection.ts';
 import type { SourceOptions } from './options.ts';

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { connect, isIP, type Socket } from 'node:net';
 import { type ConnectionOptions, connect as connectSecurely } from 'node:tls';
 import type Connection from 'kafkajs/src/network/connection.js';
-import { messageOf, RunError } from '../../core/errors.ts';
+import { messageOf, RunError } from '../../core/kit.ts';
 import { TransientError } from '../http/retry.ts';
 import type { Address, Endpoint } from './endpoint.ts';
 import { API, apiVersions, METADATA_VERSION, type Request } from './requests.ts';

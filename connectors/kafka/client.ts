@@ -1,4 +1,4 @@
-import { RunError } from '../../core/errors.ts';
+import { RunError } from '../../core/kit.ts';
 import { retrying, TransientError } from '../http/retry.ts';
 import { Broker } from './broker.ts';
 import type { Address, Endpoint } from './endpoint.ts';

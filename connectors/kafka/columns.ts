@@ -1,5 +1,5 @@
-import type { Datum } from '../../core/sql/datum.ts';
-import { arrayOf, BIGINT, BINARY, type Field, INT, STRING, structOf, TIMESTAMP } from '../../core/sql/types.ts';
+import type { Datum } from '../../core/kit.ts';
+import { arrayOf, BIGINT, BINARY, type Field, INT, STRING, structOf, TIMESTAMP } from '../../core/kit.ts';
 import type { Range } from './reader.ts';
 import type { StoredRecord } from './record-batch.ts';
 

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { SpecError } from '../../core/errors.ts';
+import { SpecError } from '../../core/kit.ts';
 import { SCHEME, type SinkOptions, type SourceOptions } from './options.ts';
 
 export interface Address {

@@ -1,6 +1,5 @@
-import { RunError } from '../../core/errors.ts';
-import type { Source } from '../../core/plan/connector.ts';
-import type { Advance, Feed, Offset } from '../../core/plan/feed.ts';
+import type { Advance, Feed, Offset, Source } from '../../core/kit.ts';
+import { RunError } from '../../core/kit.ts';
 import { Client } from './client.ts';
 import type { Endpoint } from './endpoint.ts';
 import {
@@ -27,7 +26,7 @@ export interface Subscription {
 }
 
 /** It joins no consumer group: the offsets are in the checkpoint alone. */
-export class TopicFeed implements Feed {
+export class TopicFeed implements Feed<Source> {
   /** Brokers may move. Another cluster shows in the ids of the topics. */
   readonly identity: string;
   readonly #subscription: Subscription;
@@ -45,7 +44,7 @@ export class TopicFeed implements Feed {
     this.#bound = await survey(this.#client, this.#subscription.topics);
   }
 
-  async advance(after: Offset | undefined): Promise<Advance> {
+  async advance(after: Offset | undefined): Promise<Advance<Source>> {
     const { topics, start, limit, batchOf } = this.#subscription;
     const now = await survey(this.#client, topics);
     const ends = this.#bound ?? now;

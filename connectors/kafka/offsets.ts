@@ -1,4 +1,4 @@
-import { RunError, SpecError } from '../../core/errors.ts';
+import { RunError, SpecError } from '../../core/kit.ts';
 import type { Client } from './client.ts';
 import { offsetMap, type SourceOptions } from './options.ts';
 import type { Range } from './reader.ts';

@@ -1,7 +1,5 @@
-import { type ClusterFeed, type ClusterOutlet, onlyLocally } from '../../core/plan/cluster-stream.ts';
-import { sameName } from '../../core/sql/analyser/names.ts';
-import { backticks, numbered } from '../../core/sql/spark/syntax.ts';
-import type { Schema } from '../../core/sql/types.ts';
+import type { Schema } from '../../core/kit.ts';
+import { backticks, type ClusterFeed, type ClusterOutlet, numbered, onlyLocally, sameName } from '../../core/kit.ts';
 import { endpointOf } from './endpoint.ts';
 import { EARLIEST, LATEST, wantedOf } from './offsets.ts';
 import type { SinkOptions, SourceOptions } from './options.ts';

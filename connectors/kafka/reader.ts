@@ -1,4 +1,4 @@
-import { messageOf, RunError } from '../../core/errors.ts';
+import { messageOf, RunError } from '../../core/kit.ts';
 import { TransientError } from '../http/retry.ts';
 import type { Client } from './client.ts';
 import { batchesIn, type StoredRecord } from './record-batch.ts';

@@ -1,4 +1,4 @@
-import { type Diagnostic, RunError } from '../../core/errors.ts';
+import { type Diagnostic, RunError } from '../../core/kit.ts';
 import { TransientError } from '../http/retry.ts';
 import type { Address } from './endpoint.ts';
 import { type WireReader, WireWriter } from './wire.ts';

@@ -1,7 +1,15 @@
-import { RunError, SpecError } from '../../core/errors.ts';
-import { sameName } from '../../core/sql/analyser/names.ts';
-import type { Row } from '../../core/sql/datum.ts';
-import { BINARY, type DataType, INT, type Schema, STRING, typeName } from '../../core/sql/types.ts';
+import type { Row } from '../../core/kit.ts';
+import {
+  BINARY,
+  type DataType,
+  INT,
+  RunError,
+  type Schema,
+  SpecError,
+  STRING,
+  sameName,
+  typeName,
+} from '../../core/kit.ts';
 import { HEADERS } from './columns.ts';
 import { TOPIC_NAME } from './options.ts';
 import type { Outgoing } from './outbox.ts';

@@ -1,7 +1,15 @@
 import { randomInt } from 'node:crypto';
-import { RunError } from '../../core/errors.ts';
-import type { ConnectorContext, Details, Sink, SinkData } from '../../core/plan/connector.ts';
-import type { Schema } from '../../core/sql/types.ts';
+import type {
+  ConnectorContext,
+  Details,
+  Publishing,
+  Schema,
+  Sink,
+  SinkData,
+  Target,
+  TargetSink,
+} from '../../core/kit.ts';
+import { RunError } from '../../core/kit.ts';
 import { type Client, withClient } from './client.ts';
 import { type Endpoint, endpointOf } from './endpoint.ts';
 import { partitionOfKey } from './hashes.ts';
@@ -14,8 +22,12 @@ import { rowEncoder } from './row-encoder.ts';
 export const openSink = (options: SinkOptions, context: ConnectorContext): Sink => new TopicSink(options, context);
 
 /** A record cannot be taken back, so staging only encodes the rows, and the commit sends them. */
-class TopicSink implements Sink {
+class TopicSink implements TargetSink {
   readonly location: string;
+  readonly target: Target;
+  readonly mode = 'append';
+  readonly fingerprint = { version: 1, settings: { mode: 'append', acks: 'all' } };
+  readonly publishing: Publishing = { kind: 'once', commit: () => this.#commit() };
   readonly #endpoint: Endpoint;
   readonly #topic?: string;
   readonly #signal: AbortSignal;
@@ -23,25 +35,26 @@ class TopicSink implements Sink {
   /** For each topic of the staged rows, the highest partition that one of them names. */
   readonly #highest = new Map<string, number>();
 
-  constructor(options: SinkOptions, { folder, signal }: ConnectorContext) {
+  constructor(options: SinkOptions, { folder, name, signal }: ConnectorContext) {
     this.#endpoint = endpointOf(options, folder);
     this.#topic = options.topic;
     this.#signal = signal;
     this.location = [this.#endpoint.location, options.topic].filter(Boolean).join('/');
+    // Without `topic` each row names its own, so the sink has no place that another could spoil.
+    this.target = { system: this.#endpoint.location, segments: options.topic ? [options.topic] : ['', name] };
   }
 
   describe(): Details {
     return { mode: 'append', acks: 'all' };
   }
 
-  accept(schema: Schema): void {
-    rowEncoder(schema, this.#topic);
+  accept(schema: Schema | undefined): void {
+    if (schema) rowEncoder(schema, this.#topic);
   }
 
-  async prepare(): Promise<'write'> {
+  async prepare(): Promise<undefined> {
     const topic = this.#topic;
     if (topic) await withClient(this.#endpoint, this.#signal, (client) => client.find(topic));
-    return 'write';
   }
 
   async stage(data: SinkData): Promise<number> {
@@ -59,7 +72,7 @@ class TopicSink implements Sink {
   }
 
   /** Without the run's signal: a commit that has begun is not cancelled. */
-  commit(): Promise<void> {
+  #commit(): Promise<void> {
     return withClient(this.#endpoint, undefined, async (client) => {
       const topics: Topic[] = [];
       for (const [name, highest] of this.#highest) topics.push(requirePartition(await client.provide(name), highest));

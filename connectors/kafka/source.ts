@@ -1,6 +1,5 @@
-import { RunError, SpecError } from '../../core/errors.ts';
-import type { ConnectorContext, ScanRequest, Source } from '../../core/plan/connector.ts';
-import type { Row } from '../../core/sql/datum.ts';
+import type { ConnectorContext, Row, ScanRequest, Source } from '../../core/kit.ts';
+import { RunError, SpecError } from '../../core/kit.ts';
 import { Client, withClient } from './client.ts';
 import { COLUMNS } from './columns.ts';
 import { endpointOf } from './endpoint.ts';
@@ -20,13 +19,17 @@ export function openSource(options: SourceOptions, { folder, signal, streaming }
 
   const schema = COLUMNS.slice(0, options.includeHeaders ? undefined : -1).map(({ name, type }) => ({ name, type }));
   const description = {
+    kind: 'scanned' as const,
     location: `${endpoint.location}/${topics.join(',')}`,
     schema: async () => schema,
     describe: () => ({ isolation: 'read committed' }),
   };
   const batchOf = (ranges: readonly Range[], client: Client): Source => ({
     ...description,
-    splits: async (request) => ranges.filter(holdsAny).map((range) => ({ read: () => rowsOf(client, range, request) })),
+    scan: (request) => ({
+      kind: 'splits',
+      splits: async () => ranges.filter(holdsAny).map((range) => ({ read: () => rowsOf(client, range, request) })),
+    }),
   });
   async function* readAlone(range: Range, request: ScanRequest) {
     const client = new Client(endpoint, signal);
@@ -41,10 +44,13 @@ export function openSource(options: SourceOptions, { folder, signal, streaming }
   let ranges: Promise<Range[]> | undefined;
   return {
     ...description,
-    async splits(request) {
-      ranges ??= withClient(endpoint, signal, (client) => findRanges(client, topics, start, end));
-      return (await ranges).map((range) => ({ read: () => readAlone(range, request) }));
-    },
+    scan: (request) => ({
+      kind: 'splits',
+      async splits() {
+        ranges ??= withClient(endpoint, signal, (client) => findRanges(client, topics, start, end));
+        return (await ranges).map((range) => ({ read: () => readAlone(range, request) }));
+      },
+    }),
     ...(streaming && {
       feed: new TopicFeed({
         endpoint,

@@ -1,7 +1,6 @@
 import { buffer } from 'node:stream/consumers';
-import { RunError } from '../../core/errors.ts';
-import type { ConnectorContext, InlineSource, Sink } from '../../core/plan/connector.ts';
-import { SourceAbsent } from '../../core/plan/source-absent.ts';
+import type { ConnectorContext, InlineSource, Sink } from '../../core/kit.ts';
+import { RunError, SourceAbsent } from '../../core/kit.ts';
 import { checkLocations, locate, openFileSystem } from '../files/location.ts';
 import { openSink } from '../files/write/sink.ts';
 import type { LoadOptions, SaveOptions } from './index.ts';
@@ -34,7 +33,7 @@ export async function readFolder(options: LoadOptions, context: ConnectorContext
       else files.set(folder + name, await buffer(fileSystem.read(file)));
     }
   }
-  return { modelFiles: files };
+  return { kind: 'model', files };
 }
 
 /** This process writes the files, whichever engine has fitted the model. */
@@ -43,9 +42,11 @@ export async function folderSink(options: SaveOptions, context: ConnectorContext
     { ...options, format: 'parquet', path: options.path.replace(/\/*$/, '/') },
     { ...context, cluster: undefined },
   );
-  const prepare = sink.prepare!.bind(sink);
+  const settings = { format: 'PipelineModel', mode: options.mode };
+  Object.defineProperty(sink, 'fingerprint', { value: { version: 1, settings } });
+  const prepare = sink.prepare.bind(sink);
   return Object.assign(sink, {
-    describe: () => ({ format: 'PipelineModel', mode: options.mode }),
+    describe: () => settings,
     async prepare() {
       if (options.mode === 'overwrite') await requireModel(options, context);
       return prepare();

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { defineConnector } from '../../core/plan/connector.ts';
+import { defineConnector } from '../../core/kit.ts';
 import { hdfsOptions } from '../hdfs/options.ts';
 
 const path = z.string().min(1).describe("The folder, on this machine's disk or on HDFS.");

@@ -1,5 +1,13 @@
-import { daysFromCivil, daysOfMicros, MICROS_PER_DAY, microsOfDays } from '../../core/sql/datetime/calendar.ts';
-import { instantFromLocal, localFromInstant, offsetAt, zoneOf } from '../../core/sql/datetime/zone.ts';
+import {
+  daysFromCivil,
+  daysOfMicros,
+  instantFromLocal,
+  localFromInstant,
+  MICROS_PER_DAY,
+  microsOfDays,
+  offsetAt,
+  zoneOf,
+} from '../../core/kit.ts';
 
 const FIRST = microsOfDays(daysFromCivil({ year: 1, month: 1, day: 1 }));
 const END = microsOfDays(daysFromCivil({ year: 10_000, month: 1, day: 1 }));

@@ -1,9 +1,13 @@
-import type { SourceFilter } from '../../core/plan/connector.ts';
-import { MICROS_PER_DAY, microsOfDays } from '../../core/sql/datetime/calendar.ts';
-import { formatDate, formatTimestamp } from '../../core/sql/datetime/text.ts';
-import type { Datum } from '../../core/sql/datum.ts';
-import { formatDecimal } from '../../core/sql/decimal.ts';
-import { type DataType, isIntegral } from '../../core/sql/types.ts';
+import type { Datum, SourceFilter } from '../../core/kit.ts';
+import {
+  type DataType,
+  formatDate,
+  formatDecimal,
+  formatTimestamp,
+  isIntegral,
+  MICROS_PER_DAY,
+  microsOfDays,
+} from '../../core/kit.ts';
 import { Clock, isInCalendar } from './clock.ts';
 import type { Endpoint } from './endpoint.ts';
 import type { Wire } from './result-columns.ts';

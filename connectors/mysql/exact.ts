@@ -1,8 +1,15 @@
-import type { Datum } from '../../core/sql/datum.ts';
-import { integralDatum, parseDatum } from '../../core/sql/datum-text.ts';
-import { fitDecimal, parseExact, rescale } from '../../core/sql/decimal.ts';
-import { formatFloating } from '../../core/sql/floating-text.ts';
-import { type DataType, decimal, isIntegral } from '../../core/sql/types.ts';
+import type { Datum } from '../../core/kit.ts';
+import {
+  type DataType,
+  decimal,
+  fitDecimal,
+  formatFloating,
+  integralDatum,
+  isIntegral,
+  parseDatum,
+  parseExact,
+  rescale,
+} from '../../core/kit.ts';
 
 /** More digits than a double has before or after the point. */
 const MOST_DIGITS = 400;

@@ -1,5 +1,4 @@
-import { SpecError } from '../../core/errors.ts';
-import { defineConnector } from '../../core/plan/connector.ts';
+import { defineConnector, SpecError } from '../../core/kit.ts';
 import { SCHEME, sinkOptions, sourceOptions } from './options.ts';
 
 const BATCH_MODES = { append: 'append', update: 'upsert', complete: 'overwrite' } as const;

@@ -1,6 +1,5 @@
 import * as z from 'zod';
-import { incrementalRows } from '../../core/spec/incremental.ts';
-import { columnName, columnNames, schemaText } from '../../core/steps/fields.ts';
+import { columnName, columnNames, incrementalRows, schemaText } from '../../core/kit.ts';
 
 export const SCHEME = /^(?:jdbc:)?(?:mysql|mariadb):\/\//i;
 export const TLS_MODES = ['disabled', 'preferred', 'required', 'verify-ca', 'verify-identity'] as const;

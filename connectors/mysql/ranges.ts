@@ -1,7 +1,13 @@
-import { MICROS_PER_DAY, MICROS_PER_SECOND } from '../../core/sql/datetime/calendar.ts';
-import { formatDate, formatTimestamp, parseTimestamp } from '../../core/sql/datetime/text.ts';
-import { fitDecimal, parseExact } from '../../core/sql/decimal.ts';
-import { decimal } from '../../core/sql/types.ts';
+import {
+  decimal,
+  fitDecimal,
+  formatDate,
+  formatTimestamp,
+  MICROS_PER_DAY,
+  MICROS_PER_SECOND,
+  parseExact,
+  parseTimestamp,
+} from '../../core/kit.ts';
 import { isInCalendar } from './clock.ts';
 import type { Wire } from './result-columns.ts';
 

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { RunError } from '../../core/errors.ts';
-import type { DataType } from '../../core/sql/types.ts';
+import type { DataType } from '../../core/kit.ts';
+import { RunError } from '../../core/kit.ts';
 import { Backoff } from '../http/retry.ts';
 import type { Endpoint } from './endpoint.ts';
 import { resultColumn } from './result-columns.ts';

@@ -1,5 +1,21 @@
 import type { FieldPacket } from 'mysql2';
-import * as types from '../../core/sql/types.ts';
+import {
+  BIGINT,
+  BINARY,
+  BOOLEAN,
+  DATE,
+  type DataType,
+  DOUBLE,
+  decimal,
+  type Field,
+  FLOAT,
+  INT,
+  MAX_PRECISION,
+  SMALLINT,
+  STRING,
+  TIMESTAMP,
+  TINYINT,
+} from '../../core/kit.ts';
 
 /** How a value travels in the binary protocol, and what it stands for. */
 export type Wire =
@@ -18,7 +34,7 @@ export type Wire =
   | 'bytes'
   | 'geometry';
 
-export interface ResultColumn extends types.Field {
+export interface ResultColumn extends Field {
   readonly wire: Wire;
   /** The bytes of an integer. */
   readonly width: number;
@@ -31,25 +47,25 @@ const UNSIGNED_FLAG = 32;
 const BINARY_CHARSET = 63;
 
 /** By the protocol's type number: the width, the signed type and the unsigned type. */
-const INTEGERS: Readonly<Record<number, readonly [number, types.DataType, types.DataType]>> = {
-  1: [1, types.TINYINT, types.SMALLINT],
-  2: [2, types.SMALLINT, types.INT],
-  9: [4, types.INT, types.INT],
-  3: [4, types.INT, types.BIGINT],
-  8: [8, types.BIGINT, types.decimal(20, 0)],
+const INTEGERS: Readonly<Record<number, readonly [number, DataType, DataType]>> = {
+  1: [1, TINYINT, SMALLINT],
+  2: [2, SMALLINT, INT],
+  9: [4, INT, INT],
+  3: [4, INT, BIGINT],
+  8: [8, BIGINT, decimal(20, 0)],
 };
 
-const OTHERS: Readonly<Record<number, readonly [Wire, types.DataType]>> = {
-  4: ['float', types.FLOAT],
-  5: ['double', types.DOUBLE],
-  6: ['json', types.STRING],
-  7: ['timestamp', types.TIMESTAMP],
-  10: ['date', types.DATE],
-  11: ['time', types.STRING],
-  12: ['datetime', types.TIMESTAMP],
-  13: ['year', types.DATE],
-  245: ['json', types.STRING],
-  255: ['geometry', types.BINARY],
+const OTHERS: Readonly<Record<number, readonly [Wire, DataType]>> = {
+  4: ['float', FLOAT],
+  5: ['double', DOUBLE],
+  6: ['json', STRING],
+  7: ['timestamp', TIMESTAMP],
+  10: ['date', DATE],
+  11: ['time', STRING],
+  12: ['datetime', TIMESTAMP],
+  13: ['year', DATE],
+  245: ['json', STRING],
+  255: ['geometry', BINARY],
 };
 
 const BIT = 16;
@@ -58,18 +74,17 @@ const DECIMALS = [0, 246];
 export function resultColumn(field: FieldPacket): ResultColumn {
   const { name, columnType = 0, columnLength = 0, decimals: scale, characterSet } = field;
   const unsigned = ((field.flags as number) & UNSIGNED_FLAG) !== 0;
-  const column = (wire: Wire, type: types.DataType, width = 0) => ({ name, type, wire, width, unsigned, scale });
+  const column = (wire: Wire, type: DataType, width = 0) => ({ name, type, wire, width, unsigned, scale });
   const integer = INTEGERS[columnType];
   if (integer) return column('integer', integer[unsigned ? 2 : 1], integer[0]);
   if (OTHERS[columnType]) return column(...OTHERS[columnType]);
-  if (columnType === BIT) return column('bit', columnLength === 1 ? types.BOOLEAN : types.BINARY);
+  if (columnType === BIT) return column('bit', columnLength === 1 ? BOOLEAN : BINARY);
   if (DECIMALS.includes(columnType)) {
     // The length counts the point and the sign.
     const precision = Math.max(columnLength - Number(scale > 0) - Number(!unsigned), scale, 1);
-    const { MAX_PRECISION } = types;
-    return column('decimal', types.decimal(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION)));
+    return column('decimal', decimal(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION)));
   }
-  return characterSet === BINARY_CHARSET ? column('bytes', types.BINARY) : column('text', types.STRING);
+  return characterSet === BINARY_CHARSET ? column('bytes', BINARY) : column('text', STRING);
 }
 
 export const isTemporal = ({ wire }: ResultColumn): boolean =>

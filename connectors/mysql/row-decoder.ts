@@ -1,19 +1,23 @@
 import { isUtf8 } from 'node:buffer';
-import { RunError } from '../../core/errors.ts';
-import { daysFromCivil, isCivilDate } from '../../core/sql/datetime/calendar.ts';
-import { formatFraction, formatTimestamp, twoDigits } from '../../core/sql/datetime/text.ts';
-import { formatFloating } from '../../core/sql/floating-text.ts';
 import {
+  BLOCK_ROWS,
+  ColumnBuilder,
   type DataType,
+  daysFromCivil,
+  formatFloating,
+  formatFraction,
+  formatTimestamp,
+  isCivilDate,
   isFloating,
   isIntegral,
   isNumeric,
   isTimestamp,
+  packBlock,
+  RunError,
   sameType,
+  twoDigits,
   typeName,
-} from '../../core/sql/types.ts';
-import { BLOCK_ROWS, packBlock } from '../../core/task/rows/block.ts';
-import { ColumnBuilder } from '../../core/task/rows/column-builder.ts';
+} from '../../core/kit.ts';
 import { Clock } from './clock.ts';
 import type { Endpoint } from './endpoint.ts';
 import { exactDatum } from './exact.ts';

@@ -1,13 +1,21 @@
-import { RunError } from '../../core/errors.ts';
-import { microsOfDays } from '../../core/sql/datetime/calendar.ts';
-import { formatTimestamp } from '../../core/sql/datetime/text.ts';
-import type { Datum } from '../../core/sql/datum.ts';
-import { datumText } from '../../core/sql/datum-text.ts';
-import { formatDecimal } from '../../core/sql/decimal.ts';
-import { type DataType, DOUBLE, FLOAT, isIntegral, TIMESTAMP } from '../../core/sql/types.ts';
-import { unpackBlock } from '../../core/task/rows/block.ts';
-import { type Column, isValid } from '../../core/task/rows/column.ts';
-import { cellReader, type Reader } from '../../core/task/rows/datums.ts';
+import type { Datum } from '../../core/kit.ts';
+import {
+  type Column,
+  cellReader,
+  type DataType,
+  DOUBLE,
+  datumText,
+  FLOAT,
+  formatDecimal,
+  formatTimestamp,
+  isIntegral,
+  isValid,
+  microsOfDays,
+  type Reader,
+  RunError,
+  TIMESTAMP,
+  unpackBlock,
+} from '../../core/kit.ts';
 import type { TableColumn } from './catalog.ts';
 import { Clock, isInCalendar } from './clock.ts';
 import type { Endpoint } from './endpoint.ts';

@@ -1,7 +1,7 @@
 import { connect, type Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import type { Connection, FieldPacket, QueryOptions, ResultSetHeader } from 'mysql2';
-import { JobError, messageOf, RunError } from '../../core/errors.ts';
+import { JobError, messageOf, RunError } from '../../core/kit.ts';
 import { retrying, TransientError } from '../http/retry.ts';
 import type { Endpoint } from './endpoint.ts';
 

@@ -1,7 +1,14 @@
-import { formatDate } from '../../core/sql/datetime/text.ts';
-import { type DataType, isIntegral } from '../../core/sql/types.ts';
-import { type Column, cellWidth, IN_PLACE, STRING_CELL, wordsOf } from '../../core/task/rows/column.ts';
-import { integerReader } from '../../core/task/rows/datums.ts';
+import {
+  type Column,
+  cellWidth,
+  type DataType,
+  formatDate,
+  IN_PLACE,
+  integerReader,
+  isIntegral,
+  STRING_CELL,
+  wordsOf,
+} from '../../core/kit.ts';
 import type { LineBuffer } from './line-buffer.ts';
 
 /** Writes a row's cell without making a value of it. If it answers false, it has written nothing. */

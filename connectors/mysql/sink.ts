@@ -1,7 +1,15 @@
-import { CommitUnknown, RunError } from '../../core/errors.ts';
-import type { ConnectorContext, Details, Sink, SinkData } from '../../core/plan/connector.ts';
-import { sameName } from '../../core/sql/analyser/names.ts';
-import type { Schema } from '../../core/sql/types.ts';
+import type { ConnectorContext, Details, Schema, Sink, SinkData } from '../../core/kit.ts';
+import {
+  CommitUnknown,
+  changesExisting,
+  type ExistingTarget,
+  type Fingerprint,
+  type Publishing,
+  RunError,
+  sameName,
+  type Target,
+  type TargetSink,
+} from '../../core/kit.ts';
 import { TransientError } from '../http/retry.ts';
 import { columnsOf, dependantsOf, exactCollation, obstacleToTransactions, primaryKeyOf } from './catalog.ts';
 import { type Endpoint, endpointOf } from './endpoint.ts';
@@ -14,10 +22,15 @@ import type { StagedWrite } from './writer.ts';
 export const openSink = (options: SinkOptions, context: ConnectorContext): Sink => new TableSink(options, context);
 
 /** `commit` and `cleanUp` need only the options and the run's id, so they can finish what a dead run began. */
-class TableSink implements Sink {
-  readonly resumable = true;
+class TableSink implements TargetSink {
   readonly location: string;
-  readonly #mode: SinkOptions['mode'];
+  readonly target: Target;
+  readonly mode: SinkOptions['mode'];
+  readonly publishing: Publishing = {
+    kind: 'resumable',
+    commit: () => this.#commit(),
+    isStaged: () => this.#connected((session) => this.#staging.exists(session)),
+  };
   readonly #key: readonly string[];
   readonly #endpoint: Endpoint;
   readonly #table: string;
@@ -28,32 +41,33 @@ class TableSink implements Sink {
   constructor(options: SinkOptions, context: ConnectorContext) {
     this.#endpoint = endpointOf(options, context);
     this.#table = this.#endpoint.table!;
-    this.#mode = options.mode;
+    this.mode = options.mode;
     this.#key = options.key?.map(({ text }) => text) ?? [];
     this.#staging = new Staging(context.runId, context.name);
     this.#signal = context.signal;
-    this.location = this.#endpoint.location;
+    const { location, host, port, database } = this.#endpoint;
+    this.location = location;
+    this.target = { system: `mysql://${host}:${port}`, segments: [database!, this.#table] };
   }
 
-  get upserts(): boolean {
-    return this.#mode === 'upsert';
+  get fingerprint(): Fingerprint {
+    return { version: 1, settings: { mode: this.mode, ...(this.#key.length > 0 && { key: this.#key.join(', ') }) } };
   }
 
   describe(): Details {
-    return { mode: this.#mode, ...(this.#key.length > 0 && { key: this.#key.join(', ') }) };
+    return this.fingerprint.settings;
   }
 
-  accept(schema: Schema): void {
-    checkSchema(schema, this.#key);
+  accept(schema: Schema | undefined): void {
+    if (schema) checkSchema(schema, this.#key);
   }
 
-  prepare(): Promise<'write' | 'skip'> {
+  prepare(): Promise<ExistingTarget | undefined> {
     return this.#connected(async (session) => {
       const exists = (await columnsOf(session, this.#table)) !== undefined;
-      if (exists && this.#mode === 'ignore') return 'skip';
-      if (exists) await this.#requireWritable(session);
+      if (exists && changesExisting(this.mode)) await this.#requireWritable(session);
       await this.#keyOf(session, exists);
-      return 'write';
+      return exists ? { kind: 'table', modes: ['append', 'overwrite', 'upsert'] } : undefined;
     });
   }
 
@@ -66,17 +80,13 @@ class TableSink implements Sink {
     });
     const argument: StagedWrite = { endpoint: this.#endpoint, table: this.#staging.rows, columns: layout.columns };
     const tags = (await rows.write({ name: 'write mysql', argument })).flat() as number[];
-    const manifest: Manifest = { version: 1, mode: this.#mode, ...layout, tags, count: rows.count };
+    const manifest: Manifest = { version: 1, mode: this.mode, ...layout, tags, count: rows.count };
     await this.#connected((session) => this.#staging.seal(session, manifest));
     this.#staged = true;
     return rows.count;
   }
 
-  isStaged(): Promise<boolean> {
-    return this.#connected((session) => this.#staging.exists(session));
-  }
-
-  async commit(): Promise<void> {
+  async #commit(): Promise<void> {
     try {
       // Without the run's signal: a commit that has begun is not cancelled.
       const found = await withSession(this.#endpoint, (session) => this.#staging.publish(session));
@@ -98,18 +108,13 @@ class TableSink implements Sink {
   }
 
   async #requireWritable(session: Session): Promise<void> {
-    if (this.#mode === 'error' || this.#mode === 'ignore') {
-      throw new RunError(`The table ${this.location} already exists.`, {
-        hint: 'Set mode to append, overwrite, upsert or ignore.',
-      });
-    }
     const obstacle = await obstacleToTransactions(session, this.#table);
     if (obstacle) {
       throw new RunError(`A failed write to ${this.location} could not be undone: ${obstacle}.`, {
         hint: 'Write to an InnoDB table.',
       });
     }
-    const dependants = this.#mode === 'overwrite' ? await dependantsOf(session, this.#table) : [];
+    const dependants = this.mode === 'overwrite' ? await dependantsOf(session, this.#table) : [];
     if (dependants.length > 0) {
       throw new RunError(`Overwriting ${this.location} would also change ${dependants.join(' and ')}.`, {
         hint: 'Use mode: upsert, or change the foreign key.',
@@ -119,7 +124,7 @@ class TableSink implements Sink {
 
   /** What an upsert matches, or the primary key of a new table. */
   async #keyOf(session: Session, exists: boolean): Promise<readonly string[]> {
-    if (this.#mode !== 'upsert') return exists ? [] : this.#key;
+    if (this.mode !== 'upsert') return exists ? [] : this.#key;
     const key = this.#key.length === 0 && exists ? await primaryKeyOf(session, this.#table) : this.#key;
     if (key.length > 0) return key;
     throw new RunError(`An upsert needs a "key", since ${this.location} ${exists ? 'has no primary key' : 'is new'}.`, {
@@ -128,8 +133,7 @@ class TableSink implements Sink {
   }
 
   async #layout(session: Session, schema: Schema): Promise<Pick<Manifest, 'isNew' | 'columns' | 'key'>> {
-    const present =
-      this.#mode === 'error' || this.#mode === 'ignore' ? undefined : await columnsOf(session, this.#table);
+    const present = changesExisting(this.mode) ? await columnsOf(session, this.#table) : undefined;
     const key = await this.#keyOf(session, present !== undefined);
     checkSchema(schema, key);
     const columns = present

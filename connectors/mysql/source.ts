@@ -1,8 +1,5 @@
-import { RunError, SpecError } from '../../core/errors.ts';
-import { suggest } from '../../core/nearest-name.ts';
-import type { ConnectorContext, Details, ScanRequest, Source, Split } from '../../core/plan/connector.ts';
-import { sameName } from '../../core/sql/analyser/names.ts';
-import { isNested, type Schema, typeName } from '../../core/sql/types.ts';
+import type { ConnectorContext, Details, ScanRequest, Source, SourceScan, TaskCall } from '../../core/kit.ts';
+import { isNested, RunError, type Schema, SpecError, sameName, suggest, typeName } from '../../core/kit.ts';
 import { isBaseTable } from './catalog.ts';
 import { conditionOf } from './conditions.ts';
 import { type Endpoint, endpointOf } from './endpoint.ts';
@@ -19,6 +16,7 @@ export const openSource = (options: SourceOptions, context: ConnectorContext): S
   new StatementSource(options, context);
 
 class StatementSource implements Source {
+  readonly kind = 'scanned';
   readonly location: string;
   readonly needsServer: boolean;
   readonly partitions?: number;
@@ -60,7 +58,11 @@ class StatementSource implements Source {
     };
   }
 
-  async splits(request: ScanRequest): Promise<Split[]> {
+  scan(request: ScanRequest): SourceScan {
+    return { kind: 'tasks', calls: () => this.#calls(request) };
+  }
+
+  async #calls(request: ScanRequest): Promise<TaskCall[]> {
     await this.#look();
     const ranges = await this.#ranges(request);
     return (ranges.length > 0 ? ranges : [undefined]).map((range) => ({

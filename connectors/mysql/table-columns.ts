@@ -1,7 +1,4 @@
-import { RunError, SpecError } from '../../core/errors.ts';
-import { suggest } from '../../core/nearest-name.ts';
-import { sameName } from '../../core/sql/analyser/names.ts';
-import { type DataType, type Schema, typeName } from '../../core/sql/types.ts';
+import { type DataType, RunError, type Schema, SpecError, sameName, suggest, typeName } from '../../core/kit.ts';
 import type { TableColumn } from './catalog.ts';
 
 const CREATED_TYPES: Readonly<Partial<Record<DataType['kind'], string>>> = {

@@ -1,6 +1,4 @@
-import { SpecError } from '../../core/errors.ts';
-import { suggest } from '../../core/nearest-name.ts';
-import { isTimeZone } from '../../core/sql/datetime/zone.ts';
+import { isTimeZone, SpecError, suggest } from '../../core/kit.ts';
 import { TLS_MODES } from './options.ts';
 
 export type TlsMode = (typeof TLS_MODES)[number];

@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { setImmediate as letSocketsWork } from 'node:timers/promises';
-import { RunError } from '../../core/errors.ts';
-import type { WrittenPartition } from '../../core/task/connector-task.ts';
+import type { WrittenPartition } from '../../core/kit.ts';
+import { RunError } from '../../core/kit.ts';
 import { retrying, TransientError } from '../http/retry.ts';
 import type { TableColumn } from './catalog.ts';
 import type { Endpoint } from './endpoint.ts';

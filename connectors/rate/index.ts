@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { defineConnector } from '../../core/plan/connector.ts';
+import { defineConnector } from '../../core/kit.ts';
 
 const MAX_RATE = 1_000_000_000;
 

@@ -1,4 +1,4 @@
-import type { ClusterFeed } from '../../core/plan/cluster-stream.ts';
+import type { ClusterFeed } from '../../core/kit.ts';
 
 export const rateOnCluster =
   (perSecond: number): ClusterFeed =>

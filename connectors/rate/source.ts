@@ -1,6 +1,5 @@
-import type { Source } from '../../core/plan/connector.ts';
-import type { Feed } from '../../core/plan/feed.ts';
-import { BIGINT, type Schema, TIMESTAMP } from '../../core/sql/types.ts';
+import type { Feed, Source } from '../../core/kit.ts';
+import { BIGINT, type Schema, TIMESTAMP } from '../../core/kit.ts';
 
 export const RATE_SCHEMA: Schema = [
   { name: 'timestamp', type: TIMESTAMP },
@@ -22,7 +21,7 @@ export function openRate(perSecond: number): Source {
   return { ...firstSecond, feed: rateFeed(perSecond) };
 }
 
-function rateFeed(perSecond: number): Feed {
+function rateFeed(perSecond: number): Feed<Source> {
   let latest = Infinity;
   return {
     identity: `a rate of ${perSecond} a second`,
@@ -45,13 +44,15 @@ function rowsOf(perSecond: number, { start, next }: RateOffset, end: number): So
   const elapsed = `n // ${perSecond} * 1000 + (n % ${perSecond} * 2000 + ${perSecond}) // ${2 * perSecond}`;
   const columns = [`epoch_ms(${start} + ${elapsed})`, 'n'];
   return {
+    kind: 'scanned',
     location: 'rate',
     rereadable: true,
     schema: async () => RATE_SCHEMA,
     describe: () => ({ rowsPerSecond: String(perSecond) }),
-    async query({ fields }) {
+    scan({ fields }) {
       const values = fields.map((field, index) => `${columns[field]} AS c${index}`);
-      return `SELECT ${values.join(', ') || 'NULL'} FROM range(${next}, ${end}) AS numbers(n)`;
+      const sql = `SELECT ${values.join(', ') || 'NULL'} FROM range(${next}, ${end}) AS numbers(n)`;
+      return { kind: 'duckdb', query: async () => sql };
     },
   };
 }

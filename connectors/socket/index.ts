@@ -1,6 +1,5 @@
 import * as z from 'zod';
-import { defineConnector } from '../../core/plan/connector.ts';
-import { partitionCount } from '../../core/steps/partitioning.ts';
+import { defineConnector, partitionCount } from '../../core/kit.ts';
 
 export const socket = defineConnector({
   name: 'socket',

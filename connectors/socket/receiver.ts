@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Socket } from 'node:net';
-import { messageOf, RunError } from '../../core/errors.ts';
+import { messageOf, RunError } from '../../core/kit.ts';
 
 export interface Peer {
   readonly url: string;

@@ -1,7 +1,5 @@
-import { SpecError } from '../../core/errors.ts';
-import type { Source } from '../../core/plan/connector.ts';
-import type { Feed } from '../../core/plan/feed.ts';
-import { STRING } from '../../core/sql/types.ts';
+import type { Feed, Source } from '../../core/kit.ts';
+import { SpecError, STRING } from '../../core/kit.ts';
 import { type Peer, Receiver } from './receiver.ts';
 
 /** A socket cannot say what it holds, so "what is there now" is what comes within this many milliseconds. */
@@ -37,7 +35,7 @@ async function glance(receiver: Receiver): Promise<string[]> {
 }
 
 /** It has no offset, since a peer cannot be asked to send anything again. */
-function socketFeed(url: string, partitions: number, connect: () => Promise<Receiver>): Feed {
+function socketFeed(url: string, partitions: number, connect: () => Promise<Receiver>): Feed<Source> {
   let connection: Promise<Receiver> | undefined;
   let bounded = false;
   return {
@@ -64,20 +62,18 @@ function socketFeed(url: string, partitions: number, connect: () => Promise<Rece
 }
 
 function linesSource(url: string, partitions: number, bytes: number, lines: () => Promise<string[]>): Source {
+  async function* read(fields: readonly number[]) {
+    const all = await lines();
+    for (let start = 0; start < all.length; start += ROWS_AT_ONCE)
+      yield all.slice(start, start + ROWS_AT_ONCE).map((line) => fields.map(() => line));
+  }
   return {
+    kind: 'scanned',
     location: url,
     partitions,
     elements: { partitions, bytes, servesSql: true, localOnly: true, fromRows: true, splits: async () => [] },
     schema: async () => [{ name: 'value', type: STRING }],
     describe: () => ({ stream: 'lines, at most once' }),
-    splits: async ({ fields }) => [
-      {
-        async *read() {
-          const all = await lines();
-          for (let start = 0; start < all.length; start += ROWS_AT_ONCE)
-            yield all.slice(start, start + ROWS_AT_ONCE).map((line) => fields.map(() => line));
-        },
-      },
-    ],
+    scan: ({ fields }) => ({ kind: 'splits', splits: async () => [{ read: () => read(fields) }] }),
   };
 }

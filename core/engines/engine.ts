@@ -1,5 +1,6 @@
+import type { FileTree } from '../connector/sink-data.ts';
 import type { Results } from '../plan/micro-batch.ts';
-import type { FileTree, Model } from '../plan/model.ts';
+import type { Model } from '../plan/model.ts';
 import type { Dataset } from '../plan/plan.ts';
 import type { RddDataset } from '../plan/rdd.ts';
 import type { UserFunction } from '../task/operation.ts';
@@ -18,6 +19,8 @@ export interface Computation extends Results {
   readonly accumulators: ReadonlyMap<string, number>;
   /** The model as Spark saves it. */
   filesOf(model: Model): Promise<FileTree>;
+  /** Turns a failure of this work into a `SourceFault`, if one source's scan is the cause. */
+  trace(failure: unknown): Promise<unknown>;
   release(): Promise<void>;
 }
 

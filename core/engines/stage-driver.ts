@@ -1,5 +1,5 @@
+import type { DistributedRows, ElementData, Lines, SinkData } from '../connector/sink-data.ts';
 import { placed } from '../errors.ts';
-import type { DistributedRows, ElementData, Lines, SinkData } from '../plan/connector.ts';
 import type { Rdd, RddDataset } from '../plan/rdd.ts';
 import type { SourceTable } from '../plan/source-table.ts';
 import { after, type Feed, type PlannedStage, type Stages, stepsOf, widthOf } from '../plan/stages.ts';
@@ -9,7 +9,7 @@ import { encodeValues } from '../task/codec.ts';
 import type { ConnectorTask } from '../task/connector-task.ts';
 import type { Operation, Stage, StageInput, StepLabel, Value } from '../task/operation.ts';
 import { schemaOfShapes } from '../task/rows/index.ts';
-import type { Portable, Task, TaskResult } from '../task/task.ts';
+import type { Task, TaskCall, TaskResult } from '../task/task.ts';
 import type { Progress, StageState } from './engine.ts';
 
 /** Blocks in numbered partitions, kept wherever the engine keeps them. */
@@ -120,7 +120,7 @@ export class StageDriver<Blocks extends Exchange> {
   }
 
   /** A source's splits as column blocks, a partition for each. */
-  async read({ name, place }: SourceTable, splits: readonly Portable[], types: readonly DataType[]): Promise<Blocks> {
+  async read({ name, place }: SourceTable, splits: readonly TaskCall[], types: readonly DataType[]): Promise<Blocks> {
     const assignments = splits.map((work, partition) => ({
       task: { kind: 'read', work, partition, types } as const,
       inputs: [],

@@ -1,5 +1,6 @@
+import type { DistributedRows, SinkData } from '../connector/sink-data.ts';
+import type { Source } from '../connector/source.ts';
 import { type Place, placed } from '../errors.ts';
-import type { DistributedRows, ScanRequest, SinkData } from '../plan/connector.ts';
 import { functionsOf } from '../plan/lineage.ts';
 import type { ProcedureTable, StoredTable, SubplanRunner } from '../plan/procedure.ts';
 import type { RddDataset } from '../plan/rdd.ts';
@@ -10,6 +11,7 @@ import type { Computation, Progress } from './engine.ts';
 
 /** What an engine provides so that subplans can run inside one of its computations. */
 export interface SubplanHost {
+  readonly dialect: 'duckdb' | 'spark';
   readonly progress: Progress;
   /** The totals of the outer computation. */
   readonly accumulators: Map<string, number>;
@@ -56,10 +58,18 @@ export class Subplans {
   async #store(table: Table, place: Place): Promise<StoredTable> {
     const { name, schema } = table;
     const { from, count, drop } = await this.#reading(table, (data) => this.host.copy(data));
-    const query = async ({ fields }: ScanRequest) =>
-      `SELECT ${numbered(fields.map((field) => `c${field}`))} FROM ${from}`;
-    const source = { location: name, rereadable: true, schema: async () => schema, describe: () => ({}) };
-    const stored: Table = { kind: 'source', name, schema, place, source: { ...source, query, clusterQuery: query } };
+    const source: Source = {
+      kind: 'scanned',
+      location: name,
+      rereadable: true,
+      schema: async () => schema,
+      describe: () => ({}),
+      scan: ({ fields }) => ({
+        kind: this.host.dialect,
+        query: async () => `SELECT ${numbered(fields.map((field) => `c${field}`))} FROM ${from}`,
+      }),
+    };
+    const stored: Table = { kind: 'source', name, schema, place, source };
     this.#sources.set(stored, from);
     return { table: stored, count, drop };
   }

@@ -1,11 +1,11 @@
-import { type Diagnostic, JobError, type Place, SpecError } from '../errors.ts';
 import {
   type ClusterFeed,
   type ClusterQuery,
   type ClusterStream,
   checkStreamPath,
   onlyLocally,
-} from '../plan/cluster-stream.ts';
+} from '../connector/cluster-stream.ts';
+import { type Diagnostic, JobError, type Place, SpecError } from '../errors.ts';
 import { lineageOf } from '../plan/lineage.ts';
 import type { Dataset, Plan } from '../plan/plan.ts';
 import { findDataset, type Spec } from '../spec/spec.ts';

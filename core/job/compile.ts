@@ -1,8 +1,9 @@
+import type { ClusterStream } from '../connector/cluster-stream.ts';
+import type { ConnectorContext } from '../connector/connector.ts';
+import type { OpenedSource } from '../connector/source.ts';
 import { type Diagnostic, RunError, SpecError } from '../errors.ts';
 import { suggest } from '../nearest-name.ts';
 import type { PlacedText } from '../placed-text.ts';
-import type { ClusterStream } from '../plan/cluster-stream.ts';
-import type { ConnectorContext, InlineSource, Source } from '../plan/connector.ts';
 import { checkDepth } from '../plan/depth.ts';
 import { finishedView } from '../plan/finished-view.ts';
 import type { MicroBatch, StatefulOperator } from '../plan/micro-batch.ts';
@@ -32,7 +33,7 @@ export interface CompileOptions {
   readonly offline?: boolean;
   readonly context: Pick<ConnectorContext, 'runId' | 'signal' | 'env' | 'cluster' | 'explaining'>;
   /** Keeps opened sources by name, so that a second attempt has what they learnt in the first. */
-  readonly sources?: Map<string, Source | InlineSource>;
+  readonly sources?: Map<string, OpenedSource>;
   /** How many partitions data gets that has none of its own, unless the spec sets `spark.default.parallelism`. */
   readonly parallelism?: number;
   /** Without it, incremental sources are read from the start. */
@@ -206,10 +207,11 @@ class Compilation {
     const changes = this.dependencies.order(datasets).datasets.map(async ({ name, place }) => {
       const outcome = this.sources.get(name);
       const table = outcome?.increment?.table ?? outcome?.dataset;
-      if (table?.kind !== 'source' || !table.source.guessed || this.reconsidered.has(name)) return false;
+      const inference = table?.kind === 'source' ? table.source.inference : undefined;
+      if (!inference?.guessed || this.reconsidered.has(name)) return false;
       this.reconsidered.add(name);
       try {
-        return (await table.source.reconsider?.(new SpecError(faults))) === true && this.sources.delete(name);
+        return (await inference.reconsider({ kind: 'misfit', diagnostics: faults })) && this.sources.delete(name);
       } catch (failure) {
         if (!(failure instanceof RunError)) throw failure;
         this.sources.set(name, { dataset: table, faults: placeFaults(failure, place), failure });

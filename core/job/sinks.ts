@@ -1,7 +1,8 @@
-import { resolve, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import type { ConnectorContext } from '../connector/connector.ts';
+import type { Sink } from '../connector/sink.ts';
+import { hasTarget, type TargetSink } from '../connector/sink.ts';
+import { contains, overlap, sameTarget } from '../connector/target.ts';
 import { type Diagnostic, JobError } from '../errors.ts';
-import type { ConnectorContext, Sink } from '../plan/connector.ts';
 import type { Dataset, PlannedSink } from '../plan/plan.ts';
 import type { SinkSpec } from '../spec/spec.ts';
 import { placeFaults } from './sources.ts';
@@ -20,7 +21,7 @@ export async function planSinks(
   const opened = new Map<string, Sink>();
   const sinks: PlannedSink[] = [];
   const faults: Diagnostic[] = [];
-  const targets: Target[] = [];
+  const targets: NamedTarget[] = [];
   for (const { name, place, from, connection } of specs) {
     if (connection.state === 'unset' && !setting.offline) faults.push(...connection.missing);
     if (connection.state !== 'read') continue;
@@ -28,7 +29,7 @@ export async function planSinks(
       const { connector, options } = connection.value;
       const sink = await connector.sink!.open(options, { ...setting.context, name });
       opened.set(name, sink);
-      const target = targetOf(name, sink, setting.context.folder);
+      const target = hasTarget(sink) && { name, location: sink.location, target: sink.target };
       const clash = target && targets.map((other) => clashOf(other, target)).find(Boolean);
       if (clash)
         faults.push({
@@ -40,9 +41,7 @@ export async function planSinks(
 
       const dataset = from && setting.datasetOf(from.text);
       if (!dataset) continue;
-      // An RDD has no schema to accept, but describing the sink still settles its options.
-      if (dataset.kind === 'elements') sink.describe();
-      else sink.accept?.(dataset.schema);
+      sink.accept(dataset.kind === 'elements' ? undefined : dataset.schema);
       sinks.push({ name, from: dataset, sink, place });
     } catch (error) {
       if (!(error instanceof JobError)) throw error;
@@ -52,24 +51,14 @@ export async function planSinks(
   return { sinks, opened, faults };
 }
 
-interface Target {
+interface NamedTarget extends Pick<TargetSink, 'location' | 'target'> {
   readonly name: string;
-  readonly location: string;
-  /** The same for every spelling of a place, and ends with a slash. */
-  readonly key: string;
 }
 
-/** A sink with nothing to `prepare`, such as the console, has no target that another could spoil. */
-function targetOf(name: string, { location, prepare }: Sink, folder: string): Target | undefined {
-  if (!prepare) return undefined;
-  const path = location.startsWith('file:///') ? fileURLToPath(location) : location;
-  const key = path.includes('://') ? path : resolve(folder, path).replaceAll(sep, '/');
-  return { name, location, key: key.replace(/\/*$/, '/') };
-}
-
-function clashOf(first: Target, second: Target): string | undefined {
-  if (first.key === second.key) return `Sinks "${first.name}" and "${second.name}" both write to ${second.location}.`;
-  const [outer, inner] = first.key.length < second.key.length ? [first, second] : [second, first];
-  if (!inner.key.startsWith(outer.key)) return undefined;
+function clashOf(first: NamedTarget, second: NamedTarget): string | undefined {
+  if (!overlap(first.target, second.target)) return undefined;
+  if (sameTarget(first.target, second.target))
+    return `Sinks "${first.name}" and "${second.name}" both write to ${second.location}.`;
+  const [outer, inner] = contains(first.target, second.target) ? [first, second] : [second, first];
   return `Sink "${inner.name}" writes to ${inner.location}, inside the folder of sink "${outer.name}".`;
 }

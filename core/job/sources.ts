@@ -1,9 +1,10 @@
+import type { ConnectorContext } from '../connector/connector.ts';
+import { SourceAbsent } from '../connector/faults.ts';
+import type { OpenedSource } from '../connector/source.ts';
 import { type Diagnostic, JobError, type Place, RunError } from '../errors.ts';
 import { modelView } from '../models/dataset.ts';
-import type { ConnectorContext, InlineSource, Source } from '../plan/connector.ts';
 import type { MicroBatch } from '../plan/micro-batch.ts';
 import type { Dataset } from '../plan/plan.ts';
-import { SourceAbsent } from '../plan/source-absent.ts';
 import type { SourceTable } from '../plan/source-table.ts';
 import { incrementalOf } from '../spec/incremental.ts';
 import type { SourceSpec } from '../spec/spec.ts';
@@ -21,7 +22,7 @@ export interface SourceOutcome extends DatasetOutcome {
 export interface SourceSetting {
   readonly context: Omit<ConnectorContext, 'name'>;
   readonly offline: boolean;
-  readonly opened: Map<string, Source | InlineSource>;
+  readonly opened: Map<string, OpenedSource>;
   /** How many partitions inline elements get, unless they say. */
   readonly parallelism: number;
   readonly secrets: readonly string[];
@@ -55,12 +56,12 @@ export async function openSource(
         memory: state?.files,
       }));
     opened.set(name, source);
-    if ('relation' in source) return { dataset: viewOf(name, source.relation), faults: [] };
-    if ('modelFiles' in source) {
-      const stages = (await import('../models/format/metadata.ts')).savedStages(source.modelFiles, place);
-      return { dataset: modelView(name, { stages, saved: source.modelFiles }), faults: [] };
+    if (source.kind === 'relation') return { dataset: viewOf(name, source.relation), faults: [] };
+    if (source.kind === 'model') {
+      const stages = (await import('../models/format/metadata.ts')).savedStages(source.files, place);
+      return { dataset: modelView(name, { stages, saved: source.files }), faults: [] };
     }
-    if (!('schema' in source)) {
+    if (source.kind === 'elements') {
       const { elements, partitions = parallelism } = source;
       return { dataset: { kind: 'elements', name, rdd: { kind: 'parallelize', elements, partitions } }, faults: [] };
     }

@@ -1,8 +1,8 @@
+import type { Cluster } from '../connector/cluster.ts';
 import { SparkFailure } from '../engines/spark/connect/failure.ts';
 import { ExpressionPrinter } from '../engines/spark/print/expression.ts';
 import { Names } from '../engines/spark/print/names.ts';
 import { type Diagnostic, RunError } from '../errors.ts';
-import type { Cluster } from '../plan/cluster.ts';
 import { sameExpression } from '../sql/analyser/equality.ts';
 import type { SparkFunctions, SparkQuestion, SparkTyping } from '../sql/analyser/index.ts';
 import { type Column, type Expression, mapOperands, newColumn, someExpression } from '../sql/expression.ts';

@@ -1,6 +1,6 @@
+import type { ConnectorContext } from '../connector/connector.ts';
+import type { OutputMode } from '../connector/feed.ts';
 import { type Diagnostic, JobError, type Place } from '../errors.ts';
-import type { ConnectorContext } from '../plan/connector.ts';
-import type { OutputMode } from '../plan/feed.ts';
 import type { MicroBatch, StatefulOperator } from '../plan/micro-batch.ts';
 import type { Dataset, Plan, PlannedCheck, PlannedSink } from '../plan/plan.ts';
 import { findDataset, type Spec } from '../spec/spec.ts';

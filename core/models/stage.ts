@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { DistributedRows } from '../plan/connector.ts';
+import type { DistributedRows } from '../connector/sink-data.ts';
 import type { Row } from '../sql/datum.ts';
 import type { Expression } from '../sql/expression.ts';
 import type { Field, Schema } from '../sql/types.ts';

@@ -1,7 +1,7 @@
+import type { ElementData, SinkData } from '../connector/sink-data.ts';
 import { SpecError } from '../errors.ts';
 import type { Table } from '../sql/relation.ts';
 import type { StepLabel } from '../task/operation.ts';
-import type { ElementData, SinkData } from './connector.ts';
 import { lineageOf } from './lineage.ts';
 import type { Dataset } from './plan.ts';
 import type { Rdd, RddDataset } from './rdd.ts';

@@ -1,8 +1,6 @@
+import type { FileTree } from '../connector/sink-data.ts';
 import type { Place } from '../errors.ts';
 import type { Table } from '../sql/relation.ts';
-
-/** A folder's files, by their relative paths. */
-export type FileTree = ReadonlyMap<string, Uint8Array>;
 
 /** An MLlib pipeline, either to be fitted to `training` or already `saved`. */
 export interface Model {

@@ -1,7 +1,7 @@
+import type { OutputMode } from '../connector/feed.ts';
+import type { Sink } from '../connector/sink.ts';
 import type { Place } from '../errors.ts';
 import type { Table } from '../sql/relation.ts';
-import type { Sink } from './connector.ts';
-import type { OutputMode } from './feed.ts';
 import type { RddDataset } from './rdd.ts';
 
 /** A named source or transform. */

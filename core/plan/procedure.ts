@@ -1,8 +1,9 @@
+import type { Details } from '../connector/description.ts';
+import type { DistributedRows } from '../connector/sink-data.ts';
 import type { Row } from '../sql/datum.ts';
 import type { Table } from '../sql/relation.ts';
 import type { Schema } from '../sql/types.ts';
 import type { StepLabel, UserFunction } from '../task/operation.ts';
-import type { Details, DistributedRows } from './connector.ts';
 
 /** A table that is computed once, by a series of subplans, each of which depends on the result of the one before. */
 export interface ProcedureTable {

@@ -1,8 +1,8 @@
+import type { SourceFilter } from '../connector/scan.ts';
 import type { Expression } from '../sql/expression.ts';
 import { outputOf, type Relation, type Scan, scanOf, type Table } from '../sql/relation.ts';
 import { scansIn } from '../sql/walk.ts';
 import type { UserFunction } from '../task/operation.ts';
-import type { SourceFilter } from './connector.ts';
 import { lineageOf } from './lineage.ts';
 import { PartitionColumns } from './partition-column.ts';
 import type { Dataset } from './plan.ts';
@@ -65,7 +65,9 @@ export function schedule(datasets: readonly Dataset[]): Schedule {
   for (const [table, count] of readers) {
     // A guess is verified by reading, and that must be over before any function is called.
     const insists =
-      table.kind === 'source' ? table.source.guessed && functions.length > 0 : table.kind === 'view' && table.stored;
+      table.kind === 'source'
+        ? table.source.inference?.guessed && functions.length > 0
+        : table.kind === 'view' && table.stored;
     if (insists || (count > 1 && !isCheap(table))) reads.set(table, []);
   }
 

@@ -1,9 +1,9 @@
+import type { SourceFilter } from '../connector/scan.ts';
 import { constantOf } from '../sql/constant.ts';
 import type { Datum } from '../sql/datum.ts';
 import type { Column, Expression } from '../sql/expression.ts';
 import { printDatum } from '../sql/print.ts';
 import { INTEGRAL_BITS, isIntegral, isNested, quoteName, sameType } from '../sql/types.ts';
-import type { SourceFilter } from './connector.ts';
 
 type Comparison = Extract<SourceFilter, { value: Datum }>['kind'];
 

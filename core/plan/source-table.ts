@@ -1,6 +1,7 @@
+import type { Details } from '../connector/description.ts';
+import type { Source } from '../connector/source.ts';
 import type { Place } from '../errors.ts';
 import type { Schema } from '../sql/types.ts';
-import type { Details, Source } from './connector.ts';
 
 export interface SourceTable {
   readonly kind: 'source';

@@ -1,21 +1,21 @@
+import type { Sink } from '../connector/sink.ts';
+import { canResume, canRollBack, type Publishing, type TargetSink } from '../connector/sink.ts';
 import { CommitUnknown, JobError, messageOf, type Place, placed, RunError } from '../errors.ts';
-import type { Sink } from '../plan/connector.ts';
 import type { ProgressLog } from './progress.ts';
 import type { JournalEntry } from './state/journal.ts';
 import type { StoredFile } from './state/stored-file.ts';
 
-export interface NamedSink {
+export interface NamedSink<Kind extends Sink = TargetSink> {
   readonly name: string;
-  readonly sink: Sink;
+  readonly sink: Kind;
   readonly place?: Place;
 }
 
-/** A sink that changes something, as the console does not. */
-export const hasTarget = ({ sink }: NamedSink): boolean => Boolean(sink.prepare || sink.rollBack);
+/** What can be taken back goes first, and then what only this process can do. */
+const TURN: Readonly<Record<Publishing['kind'], number>> = { reversible: 0, revocable: 0, once: 1, resumable: 2 };
 
 /** Staged sinks on their way to being published: all of them or none, now or in the next run. */
 export class Commit {
-  /** What can be taken back goes first, and then what only this process can do. */
   readonly #sinks: readonly NamedSink[];
   /** The staging places hold what the next run needs in order to finish or to undo. */
   #pending = false;
@@ -25,14 +25,13 @@ export class Commit {
     private readonly progress: ProgressLog,
     private readonly entry?: JournalEntry,
   ) {
-    const rank = ({ sink }: NamedSink) => (sink.rollBack ? 0 : sink.resumable ? 2 : 1);
-    this.#sinks = sinks.toSorted((a, b) => rank(a) - rank(b));
+    this.#sinks = sinks.toSorted((a, b) => TURN[a.sink.publishing.kind] - TURN[b.sink.publishing.kind]);
   }
 
   /** `commit` commits one sink. */
   async publish(state: readonly StoredFile[], commit: (sink: NamedSink) => Promise<void>): Promise<void> {
     // From here on another process could do the rest, so this is the point of no return.
-    const decision = this.#sinks.findLastIndex(({ sink }) => !sink.resumable) + 1;
+    const decision = this.#sinks.findLastIndex(({ sink }) => !canResume(sink.publishing)) + 1;
     let done = 0;
     try {
       if (decision > 0) this.entry?.enter('undecided');
@@ -42,7 +41,8 @@ export class Commit {
       this.entry?.publish();
     } catch (error) {
       const lasting =
-        done === this.#sinks.length || this.#sinks.slice(decision, done).some(({ sink }) => !sink.rollBack);
+        done === this.#sinks.length ||
+        this.#sinks.slice(decision, done).some(({ sink }) => !canRollBack(sink.publishing));
       this.#pending = true;
       if (this.entry && (lasting || error instanceof CommitUnknown))
         throw withHint(error, 'The rows stay staged, and the next run finishes the publish first.');
@@ -58,7 +58,10 @@ export class Commit {
     this.#pending = true;
     if (phase === 'undecided') await this.#rollBack(this.#sinks);
     if (phase === 'decided') {
-      for (const named of this.#sinks) if (named.sink.resumable) await atSink(named, () => named.sink.commit());
+      for (const named of this.#sinks) {
+        const { publishing } = named.sink;
+        if (canResume(publishing)) await atSink(named, () => publishing.commit());
+      }
       this.entry!.publish();
     }
     this.#pending = false;
@@ -67,21 +70,15 @@ export class Commit {
   /** The journal keeps its entry until every staging place is gone. */
   async cleanUp(): Promise<void> {
     if (this.#pending) return;
-    let clear = true;
-    for (const { name, sink } of this.#sinks.toReversed()) {
-      await sink.cleanUp().catch((error) => {
-        clear = false;
-        this.progress.warn(`Sink ${name} could not clear its staging place: ${messageOf(error)}`);
-      });
-    }
-    if (clear) this.entry?.close();
+    if (await cleanUpSinks(this.#sinks, this.progress)) this.entry?.close();
   }
 
   async #rollBack(begun: readonly NamedSink[], cause?: unknown): Promise<void> {
     const faults: string[] = [];
     for (const { name, sink } of begun.toReversed()) {
-      await sink
-        .rollBack?.()
+      if (!canRollBack(sink.publishing)) continue;
+      await sink.publishing
+        .rollBack()
         .catch((fault) => faults.push(`Sink ${name} could not be rolled back: ${messageOf(fault)}`));
     }
     if (faults.length > 0) {
@@ -96,6 +93,18 @@ export class Commit {
   }
 }
 
+/** Answers whether every staging place is gone. */
+export async function cleanUpSinks(sinks: readonly NamedSink<Sink>[], progress: ProgressLog): Promise<boolean> {
+  let clear = true;
+  for (const { name, sink } of sinks.toReversed()) {
+    await sink.cleanUp().catch((error) => {
+      clear = false;
+      progress.warn(`Sink ${name} could not clear its staging place: ${messageOf(error)}`);
+    });
+  }
+  return clear;
+}
+
 export function withHint(error: unknown, hint: string): unknown {
   if (error instanceof JobError)
     error.rewrite((fault) => ({ ...fault, hint: [fault.hint, hint].filter(Boolean).join(' ') }));
@@ -103,7 +112,7 @@ export function withHint(error: unknown, hint: string): unknown {
 }
 
 /** Gives the sink's place to a failure that has none. */
-export async function atSink<Result>({ name, place }: NamedSink, work: () => Promise<Result>): Promise<Result> {
+export async function atSink<Result>({ name, place }: NamedSink<Sink>, work: () => Promise<Result>): Promise<Result> {
   try {
     return await work();
   } catch (error) {

@@ -1,3 +1,4 @@
+import { hasTarget } from '../connector/sink.ts';
 import type { Computation } from '../engines/engine.ts';
 import { RunError } from '../errors.ts';
 import type { CompiledPlan } from '../job/compile.ts';
@@ -5,7 +6,6 @@ import { sinksFedBy } from '../job/incremental/feeds.ts';
 import type { Increment, IncrementRun } from '../job/incremental/increment.ts';
 import type { PlannedSink } from '../plan/plan.ts';
 import type { Spec } from '../spec/spec.ts';
-import { hasTarget } from './commit.ts';
 import type { ProgressLog } from './progress.ts';
 import type { Inspection } from './publication.ts';
 import { sourceStatePath } from './state/source-state.ts';
@@ -31,7 +31,7 @@ export function stateInspection(spec: Spec, plan: CompiledPlan, stateFolder: str
 
     async spares(planned, computation, progress) {
       const inputs = feeds.filter(({ sinks }) => sinks.includes(planned));
-      if (inputs.length === 0 || planned.sink.describe().mode !== 'overwrite') return false;
+      if (inputs.length === 0 || !hasTarget(planned.sink) || planned.sink.mode !== 'overwrite') return false;
       for (const { increment, sinks } of inputs) {
         if (!(increment.previous && (await isEmpty(increment, runOf(sinks, computation, progress))))) return false;
       }
@@ -49,7 +49,7 @@ export function stateInspection(spec: Spec, plan: CompiledPlan, stateFolder: str
           state.push({ path: sourceStatePath(stateFolder, name), content: await increment.advance(run) });
           continue;
         }
-        const taking = sinks.find((sink) => hasTarget(sink) && !skipped.includes(sink));
+        const taking = sinks.find((planned) => hasTarget(planned.sink) && !skipped.includes(planned));
         if (taking) {
           throw new RunError(
             `The new rows of "${name}" would reach sink "${taking.name}", but never sink "${missing.name}", whose target exists.`,

@@ -1,6 +1,6 @@
+import type { Sink } from '../connector/sink.ts';
 import { SpecError } from '../errors.ts';
 import { compile } from '../job/compile.ts';
-import type { Sink } from '../plan/connector.ts';
 import { type Explanation, explainPlan } from '../plan/explain/index.ts';
 import type { Plan } from '../plan/plan.ts';
 import { mask, maskTexts } from '../spec/secrets.ts';

@@ -1,7 +1,9 @@
+import { resolveMode } from '../connector/save-mode.ts';
+import { type DisplaySink, hasTarget, type Sink } from '../connector/sink.ts';
 import type { Computation, Engine } from '../engines/engine.ts';
 import type { Dataset, Plan, PlannedSink } from '../plan/plan.ts';
 import type { Cancellation } from './cancellation.ts';
-import { atSink, Commit, hasTarget, type NamedSink } from './commit.ts';
+import { atSink, Commit, cleanUpSinks, type NamedSink } from './commit.ts';
 import { type ProgressLog, secondsSince } from './progress.ts';
 import type { JournalEntry } from './state/journal.ts';
 import type { StoredFile } from './state/stored-file.ts';
@@ -53,8 +55,9 @@ export class Publication {
       await publication.#stage(delivery, engine);
       return publication;
     } catch (error) {
+      const traced = (await publication.#computation?.trace(error)) ?? error;
       await publication.#cleanUp(publication.#commitOfTargets());
-      throw error;
+      throw traced;
     }
   }
 
@@ -70,8 +73,10 @@ export class Publication {
   async publish(cancellation: Cancellation): Promise<void> {
     const commit = this.#commitOfTargets();
     try {
-      await cancellation.hold(() => commit.publish(this.#state, (sink) => this.#commit(sink)));
-      for (const screen of this.#screens()) await this.#commit(screen);
+      await cancellation.hold(() =>
+        commit.publish(this.#state, (named) => this.#timed(named, () => named.sink.publishing.commit())),
+      );
+      for (const screen of this.#screens()) await this.#timed(screen, () => screen.sink.publishing.show());
     } finally {
       await this.#cleanUp(commit);
     }
@@ -84,7 +89,7 @@ export class Publication {
     const writing: PlannedSink[] = [];
     for (const planned of sinks) {
       this.reports.set(planned.name, { location: planned.sink.location, status: 'skipped', rows: 0, seconds: 0 });
-      if ((await atSink(planned, async () => planned.sink.prepare?.())) !== 'skip') writing.push(planned);
+      if (await atSink(planned, () => willWrite(planned.sink))) writing.push(planned);
     }
     const datasets = [...writing.map((planned) => planned.from), ...inspections.flatMap((each) => each.datasets)];
     const computation = await (await engine).plan(datasets, broadcasts);
@@ -95,7 +100,7 @@ export class Publication {
           writing.splice(writing.indexOf(planned), 1);
     }
     const skipped = sinks.filter((planned) => !writing.includes(planned));
-    this.#entry = journal?.(writing.filter(hasTarget));
+    this.#entry = journal?.(writing.filter(storesRows));
     for (const planned of writing) {
       const { name, sink } = planned;
       const start = performance.now();
@@ -114,26 +119,34 @@ export class Publication {
       this.#state.push(...(await inspection.inspect(computation, this.#progress, skipped)));
   }
 
-  async #commit(named: NamedSink): Promise<void> {
+  async #timed(named: NamedSink<Sink>, work: () => Promise<void>): Promise<void> {
     const start = performance.now();
-    await atSink(named, () => named.sink.commit());
+    await atSink(named, work);
     const report = this.reports.get(named.name)!;
     this.reports.set(named.name, { ...report, seconds: secondsSince(start - 1000 * report.seconds) });
   }
 
   #commitOfTargets(): Commit {
-    return new Commit(this.#begun.filter(hasTarget), this.#progress, this.#entry);
+    return new Commit(this.#begun.filter(storesRows), this.#progress, this.#entry);
   }
 
-  #screens(): PlannedSink[] {
-    return this.#begun.filter((planned) => !hasTarget(planned));
+  #screens(): NamedSink<DisplaySink>[] {
+    return this.#begun.filter((planned): planned is PlannedSink & NamedSink<DisplaySink> => !hasTarget(planned.sink));
   }
 
   async #cleanUp(commit: Commit): Promise<void> {
     await commit.cleanUp();
-    await new Commit(this.#screens(), this.#progress).cleanUp();
+    await cleanUpSinks(this.#screens(), this.#progress);
     await this.#computation?.release();
   }
+}
+
+const storesRows = (planned: PlannedSink): planned is PlannedSink & NamedSink => hasTarget(planned.sink);
+
+async function willWrite(sink: Sink): Promise<boolean> {
+  if (!hasTarget(sink)) return true;
+  const existing = await sink.prepare();
+  return resolveMode(sink, existing) === 'write';
 }
 
 async function stageSink({ name, from, sink, place }: PlannedSink, computation: Computation): Promise<number> {
@@ -145,6 +158,6 @@ async function stageSink({ name, from, sink, place }: PlannedSink, computation: 
   const elements = computation.elements(from, { name: `write ${name}`, place: place! });
   if (sink.stageElements) return sink.stageElements(elements);
   const rows = await elements.rows();
-  sink.accept?.(rows.schema);
+  sink.accept(rows.schema);
   return sink.stage(rows);
 }

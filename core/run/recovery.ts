@@ -1,7 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
+import type { ConnectorContext } from '../connector/connector.ts';
+import type { Sink } from '../connector/sink.ts';
+import { canResume, canRollBack, hasTarget } from '../connector/sink.ts';
+import { sameTarget } from '../connector/target.ts';
 import { messageOf, RunError, SpecError } from '../errors.ts';
-import type { ConnectorContext, Sink } from '../plan/connector.ts';
 import { atSink, Commit, type NamedSink, withHint } from './commit.ts';
 import type { ProgressLog } from './progress.ts';
 import type { Job } from './session.ts';
@@ -91,14 +94,19 @@ async function recoverEntry(entry: JournalEntry, recovery: Recovery): Promise<vo
 
 /** The state stays where it was, so these rows will come again. */
 async function withdrawAppends(sinks: readonly NamedSink[], progress: ProgressLog): Promise<void> {
-  for (const { name, sink } of sinks.filter(({ sink }) => sink.describe().mode === 'append'))
-    await sink.rollBack?.().catch((error) => progress.warn(`Sink ${name} keeps its rows: ${messageOf(error)}`));
+  for (const { name, sink } of sinks) {
+    if (sink.mode !== 'append' || !canRollBack(sink.publishing)) continue;
+    await sink.publishing
+      .rollBack()
+      .catch((error) => progress.warn(`Sink ${name} keeps its rows: ${messageOf(error)}`));
+  }
 }
 
 /** Staging outlasts a publish. If it is gone, someone else removed it, and moving the state could lose its rows. */
 async function requireStaged(named: NamedSink): Promise<void> {
   const { name, sink, place } = named;
-  if ((await atSink(named, async () => sink.isStaged?.())) !== false) return;
+  const { publishing } = sink;
+  if (!canResume(publishing) || (await atSink(named, () => publishing.isStaged()))) return;
   throw new RunError(`What was staged for the sink "${name}" at ${sink.location} is gone, and may not be published.`, {
     place,
   });
@@ -114,26 +122,29 @@ async function reopenSinks(
   const sinks: NamedSink[] = [];
   const lost: string[] = [];
   const changed: string[] = [];
-  for (const { name, location, details } of record.sinks) {
+  for (const { name, location, target, fingerprint } of record.sinks) {
     const { connection, place } = spec.sinks.find((sink) => sink.name === name) ?? {};
     const setting = { ...context, name, runId: record.stagingId, folder: spec.folder, timeZone: spec.session.timeZone };
     let sink: Sink | undefined;
     try {
       if (connection?.state === 'read')
-        sink = await connection.value.connector.sink!.open(connection.value.options, { ...setting, resumed: details });
+        sink = await connection.value.connector.sink!.open(connection.value.options, {
+          ...setting,
+          stagedUnder: fingerprint,
+        });
     } catch (error) {
       // Today's options need not suit that run's parameters.
       if (!(error instanceof SpecError)) throw error;
     }
-    const now = sink && recordOf(name, sink, spec);
-    if (!sink || now?.location !== location) {
+    const now = sink && hasTarget(sink) ? recordOf(name, sink, spec) : undefined;
+    if (!sink || !hasTarget(sink) || !(target ? sameTarget(target, now!.target!) : location === now!.location)) {
       lost.push(`The job no longer has the sink "${name}" at ${location}.`);
       continue;
     }
     sinks.push({ name, sink, place });
     // Rows that were staged to be appended must not overwrite.
-    if (details && !isDeepStrictEqual(details, now.details)) {
-      const settings = Object.entries(details).map(([key, value]) => `${key}: ${value}`);
+    if (fingerprint && !isDeepStrictEqual(fingerprint, now!.fingerprint)) {
+      const settings = Object.entries(fingerprint.settings).map(([key, value]) => `${key}: ${value}`);
       changed.push(`The sink "${name}" has changed. Its rows were staged under ${settings.join(', ')}.`);
     }
   }

@@ -1,4 +1,7 @@
-import type { InlineSource, Rejects, Source } from '../plan/connector.ts';
+import { hasTarget, type TargetSink } from '../connector/sink.ts';
+import type { OpenedSource, Rejects, Source } from '../connector/source.ts';
+import { overlap } from '../connector/target.ts';
+import { SpecError } from '../errors.ts';
 import type { Delivery, Publication } from './publication.ts';
 import type { Session } from './session.ts';
 
@@ -8,11 +11,11 @@ export interface SourceReport {
   readonly rejects: string;
 }
 
-type Sources = ReadonlyMap<string, Source | InlineSource>;
+type Sources = ReadonlyMap<string, OpenedSource>;
 
 function rejectsOf(sources: Sources): [name: string, rejects: Rejects][] {
   return [...sources].flatMap(([name, source]) =>
-    'location' in source && source.rejects ? [[name, source.rejects]] : [],
+    source.kind === 'scanned' && source.rejects ? [[name, source.rejects]] : [],
   );
 }
 
@@ -41,19 +44,29 @@ export async function deliverKeepingRejects(session: Session, plan: () => Promis
   }
 }
 
+/** A rejects file must not lie where the job writes anything else, or where another source would read it. */
 async function checkPlaces(sources: Sources, { sinks }: Delivery): Promise<void> {
-  const all = rejectsOf(sources);
-  for (const [name, rejects] of all) {
-    const written = [
-      ...sinks.map(({ sink }) => sink),
-      ...all.map(([, other]) => other).filter((other) => other !== rejects),
-    ];
-    const read = [...sources].flatMap(([other, source]) =>
-      other !== name && 'location' in source ? source.location.split(', ') : [],
-    );
-    await rejects.checkApart(
-      written.map(({ location }) => location),
-      read,
-    );
+  const written: Pick<TargetSink, 'location' | 'target'>[] = sinks.map(({ sink }) => sink).filter(hasTarget);
+  for (const [name, rejects] of rejectsOf(sources)) {
+    const { location } = rejects;
+    const target = await rejects.target();
+    const clash = written.find((other) => overlap(other.target, target));
+    if (clash) {
+      throw new SpecError(`The rejects file ${location} clashes with ${clash.location}, which the job also writes.`, {
+        hint: 'Give `rejects` a path of its own.',
+      });
+    }
+    written.push({ location, target });
+    for (const [other, source] of sources)
+      if (other !== name && source.kind === 'scanned') await checkUnread(rejects, source);
+  }
+}
+
+async function checkUnread(rejects: Rejects, source: Source): Promise<void> {
+  for (const target of (await source.targets?.()) ?? []) {
+    if (!(await rejects.isReadBy(target))) continue;
+    throw new SpecError(`The rejects file ${rejects.location} would be read as data of ${source.location}.`, {
+      hint: 'Put it in another folder, or start its name with _.',
+    });
   }
 }

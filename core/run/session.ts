@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
+import type { ClusterStream } from '../connector/cluster-stream.ts';
+import { type Doubt, SourceFault } from '../connector/faults.ts';
+import type { OpenedSource } from '../connector/source.ts';
 import type { EngineSettings } from '../engines/engine.ts';
 import type { LocalEngine } from '../engines/local/engine.ts';
 import { scratchOf } from '../engines/scratch.ts';
 import type { SparkEngine } from '../engines/spark/engine.ts';
-import { RunError, SpecError } from '../errors.ts';
 import type { CompileOptions } from '../job/compile.ts';
-import type { ClusterStream } from '../plan/cluster-stream.ts';
-import type { InlineSource, Source } from '../plan/connector.ts';
 import type { SparkStatement } from '../plan/explain/index.ts';
 import type { Plan } from '../plan/plan.ts';
 import { mask, maskError, spellingsOf } from '../spec/secrets.ts';
@@ -42,7 +42,7 @@ export class Session {
   readonly #memory: number;
   readonly #printAsJson: boolean;
   readonly #cancellation: Cancellation;
-  readonly #sources = new Map<string, Source | InlineSource>();
+  readonly #sources = new Map<string, OpenedSource>();
   readonly #stateOf: CompileOptions['stateOf'];
   readonly #program: EngineSettings['program'];
   #local?: Promise<LocalEngine>;
@@ -82,12 +82,12 @@ export class Session {
     this.context = { runId, env, signal: this.#cancellation.signal, cluster };
   }
 
-  get sources(): ReadonlyMap<string, Source | InlineSource> {
+  get sources(): ReadonlyMap<string, OpenedSource> {
     return this.#sources;
   }
 
   /** Later plans read this in the place of the spec's source. */
-  replaceSource(name: string, source: Source | InlineSource): void {
+  replaceSource(name: string, source: OpenedSource): void {
     this.#sources.set(name, source);
   }
 
@@ -124,7 +124,9 @@ export class Session {
       const delivery = await this.#cancellation.race(plan());
       const publication = await Publication.stage(delivery, engine, this.progress).catch(async (error) => {
         this.#cancellation.signal.throwIfAborted();
-        if (!(error instanceof RunError && (await this.#reconsider(error)))) throw error;
+        if (!(error instanceof SourceFault)) throw error;
+        if (!(await this.#reconsider(error.source, { kind: 'unreadable', failure: error.failure })))
+          throw error.failure;
       });
       if (publication) {
         await publication.publish(this.#cancellation);
@@ -134,19 +136,18 @@ export class Session {
   }
 
   /** Has every guessed schema confirmed, as for a column that was not found. Answers whether one changed. */
-  settleSchemas(): Promise<boolean> {
-    return this.#reconsider(new SpecError('The schema is a guess.'));
+  async settleSchemas(): Promise<boolean> {
+    let changed = false;
+    for (const name of this.#sources.keys()) if (await this.#reconsider(name, { kind: 'unconfirmed' })) changed = true;
+    return changed;
   }
 
-  /** Answers whether any source has changed its schema. One that finds the fault in its own data throws that. */
-  async #reconsider(failure: Error): Promise<boolean> {
-    let changed = false;
-    for (const [name, source] of this.#sources) {
-      if (!('location' in source && (await source.reconsider?.(failure)))) continue;
-      this.progress.note(`A first look at ${name} was not enough, so it is read again in full.`);
-      changed = true;
-    }
-    return changed;
+  /** Answers whether the source has changed its mind. One that finds the fault in its own data throws that. */
+  async #reconsider(name: string, doubt: Doubt): Promise<boolean> {
+    const source = this.#sources.get(name);
+    if (source?.kind !== 'scanned' || !(await source.inference?.reconsider(doubt))) return false;
+    this.progress.note(`A first look at ${name} was not enough, so it is read again in full.`);
+    return true;
   }
 
   /** Keeps secrets out of whatever `work` throws. */

@@ -1,6 +1,6 @@
+import type { Connector } from '../connector/connector.ts';
 import { SpecError } from '../errors.ts';
 import { nearestName } from '../nearest-name.ts';
-import type { Connector } from '../plan/connector.ts';
 import { datasetName, schemaText } from '../steps/fields.ts';
 import { entryOf, literalOf, numberOf, type Written, type WrittenEntry, type WrittenMap } from '../steps/written.ts';
 import { keysOf } from './declaration.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import type { Connector } from '../connector/connector.ts';
 import { stages } from '../models/stages/index.ts';
-import type { Connector } from '../plan/connector.ts';
 import { datasetName, fieldKindOf, sqlText } from '../steps/fields.ts';
 import { steps as builtinSteps } from '../steps/index.ts';
 import type { Step } from '../steps/step.ts';

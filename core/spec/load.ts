@@ -1,9 +1,9 @@
 import { basename, dirname, extname, resolve } from 'node:path';
 import * as z from 'zod';
+import type { Connector } from '../connector/connector.ts';
 import { type Diagnostic, SpecError } from '../errors.ts';
 import { nearestName } from '../nearest-name.ts';
 import { type PlacedText, placedText } from '../placed-text.ts';
-import type { Connector } from '../plan/connector.ts';
 import { steps as builtinSteps } from '../steps/index.ts';
 import type { Step } from '../steps/step.ts';
 import { describeWritten, entryOf, isBlank, type WrittenEntry, type WrittenMap } from '../steps/written.ts';

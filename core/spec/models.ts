@@ -1,8 +1,8 @@
 import * as z from 'zod';
+import type { Connector } from '../connector/connector.ts';
 import type { Diagnostic } from '../errors.ts';
 import { datasetOfModel } from '../models/names.ts';
 import { findStage } from '../models/stages/index.ts';
-import type { Connector } from '../plan/connector.ts';
 import type { StageCall } from '../plan/model.ts';
 import { datasetName } from '../steps/fields.ts';
 import { entryOf, isBlank, type Written, type WrittenEntry, type WrittenMap } from '../steps/written.ts';

@@ -9,7 +9,7 @@ import {
   exactNumber,
   isBlank,
   numberOf,
-  rescale,
+  rescaleExactly,
   type Written,
   type WrittenEntry,
   type WrittenMap,
@@ -325,7 +325,7 @@ function convert(scalar: WrittenScalar, core: Declared): unknown {
     case 'number':
       return scalar.type === 'number' || exact() ? numberOf(text) : undefined;
     case 'bigint':
-      return exact() && rescale(exact()!, 0);
+      return exact() && rescaleExactly(exact()!, 0);
     case 'boolean':
       return /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined;
     case 'null':

@@ -1,7 +1,7 @@
+import type { Connector } from '../connector/connector.ts';
+import type { OutputMode } from '../connector/feed.ts';
 import type { Diagnostic, Place } from '../errors.ts';
 import type { PlacedText } from '../placed-text.ts';
-import type { Connector } from '../plan/connector.ts';
-import type { OutputMode } from '../plan/feed.ts';
 import type { StageCall } from '../plan/model.ts';
 import type { CheckRule } from '../plan/plan.ts';
 import type { JobFunction, Literal } from '../sql/expression.ts';

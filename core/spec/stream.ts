@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import { OUTPUT_MODES } from '../connector/feed.ts';
 import { type Diagnostic, SpecError } from '../errors.ts';
-import { OUTPUT_MODES } from '../plan/feed.ts';
 import { millisecondsOf } from '../steps/duration-field.ts';
 import { defineField } from '../steps/fields.ts';
 import { isBlank, type WrittenEntry, type WrittenScalar } from '../steps/written.ts';

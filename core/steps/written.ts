@@ -87,7 +87,7 @@ export function exactNumber(text: string): ExactNumber | undefined {
 }
 
 /** The unscaled value at another scale, unless that would drop a digit. */
-export function rescale({ unscaled, scale }: ExactNumber, target: number): bigint | undefined {
+export function rescaleExactly({ unscaled, scale }: ExactNumber, target: number): bigint | undefined {
   if (target >= scale) return unscaled * 10n ** BigInt(target - scale);
   const divisor = 10n ** BigInt(scale - target);
   return unscaled % divisor === 0n ? unscaled / divisor : undefined;
@@ -100,7 +100,7 @@ export function fitsDouble(text: string): boolean {
   const exact = exactNumber(text);
   if (!exact) return /\.(inf|nan)$/i.test(text);
   const printed = exactNumber(String(Number(text)));
-  return printed !== undefined && rescale(exact, printed.scale) === printed.unscaled;
+  return printed !== undefined && rescaleExactly(exact, printed.scale) === printed.unscaled;
 }
 
 /** Leading zeros mark a code, such as a postcode, and not a number. */

@@ -1,4 +1,4 @@
-import type { OutputMode } from '../plan/feed.ts';
+import type { OutputMode } from '../connector/feed.ts';
 import type { StatefulOperator } from '../plan/micro-batch.ts';
 import type { FormulaContext } from '../sql/formula.ts';
 import type { Relation } from '../sql/relation.ts';

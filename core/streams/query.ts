@@ -1,5 +1,5 @@
+import type { OutputMode } from '../connector/feed.ts';
 import { type Place, placed, SpecError } from '../errors.ts';
-import type { OutputMode } from '../plan/feed.ts';
 import type { StatefulOperator, StreamScope } from '../plan/micro-batch.ts';
 import type { Dataset } from '../plan/plan.ts';
 import { inputsOfRdd, type Rdd } from '../plan/rdd.ts';

@@ -1,5 +1,5 @@
+import type { OutputMode } from '../connector/feed.ts';
 import { SpecError } from '../errors.ts';
-import type { OutputMode } from '../plan/feed.ts';
 import { Refusal } from '../sql/refusal.ts';
 import type { Join, Relation, SetOperation } from '../sql/relation.ts';
 

@@ -1,5 +1,5 @@
+import type { Source } from '../connector/source.ts';
 import type { Place } from '../errors.ts';
-import type { Source } from '../plan/connector.ts';
 import type { MicroBatch, StatefulOperator } from '../plan/micro-batch.ts';
 import { duckType, quote, quoteFile } from '../sql/duckdb/syntax.ts';
 import { newColumn } from '../sql/expression.ts';
@@ -45,12 +45,14 @@ export class StateTable {
 }
 
 const stateSource = (path: string, schema: Schema): Source => ({
+  kind: 'scanned',
   location: path,
   rereadable: true,
   schema: async () => schema,
   describe: () => ({ format: 'parquet' }),
-  async query({ fields }) {
+  scan({ fields }) {
     const columns = fields.map((field) => `CAST(c${field} AS ${duckType(schema[field]!.type)})`);
-    return `SELECT ${columns.join(', ') || 'true'} FROM read_parquet(${quoteFile(path)}, hive_partitioning = false)`;
+    const sql = `SELECT ${columns.join(', ') || 'true'} FROM read_parquet(${quoteFile(path)}, hive_partitioning = false)`;
+    return { kind: 'duckdb', query: async () => sql };
   },
 });

@@ -1,12 +1,12 @@
 import type { Row } from '../sql/datum.ts';
 import type { DataType } from '../sql/types.ts';
 import { blockLength, encodeBlock } from './rows/index.ts';
-import type { Portable, TaskHost, TaskResult } from './task.ts';
+import type { TaskCall, TaskHost, TaskResult } from './task.ts';
 
 /** A connector's own work on one partition, done where tasks run. Plain JSON. */
 export type ConnectorTask = {
   readonly partition: number;
-  readonly work: Portable;
+  readonly work: TaskCall;
   readonly types: readonly DataType[];
 } & ({ readonly kind: 'read' } | { readonly kind: 'write' });
 

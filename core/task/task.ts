@@ -24,15 +24,15 @@ export interface Printing {
 export interface Task {
   readonly stage: Stage;
   readonly partition: number;
-  readonly splits?: readonly Portable[];
+  readonly splits?: readonly TaskCall[];
   /** How many elements the partitions before this one hold. */
   readonly offset?: number;
   /** The `sample` of every task of the stage before, for a range partitioner. */
   readonly samples?: readonly Constant[];
 }
 
-/** Work that any process can do which has the connector code of this name: reading a split, or writing a partition. */
-export interface Portable {
+/** A call of connector code by its name, which any task can make: to read a split, or to write a partition. */
+export interface TaskCall {
   readonly name: string;
   /** Plain JSON. */
   readonly argument: unknown;
@@ -41,7 +41,10 @@ export interface Portable {
 export type SplitReader = (argument: never) => AsyncIterable<readonly Value[]>;
 
 /** A `SplitReader`, `RowReader` or `RowWriter`. Whoever names it knows which. */
-export type PortableCode = (argument: never, more: never) => unknown;
+export type TaskCode = (argument: never, more: never) => unknown;
+
+/** Task code by name. Every worker loads these tables, so the code itself is loaded only when a task asks for it. */
+export type TaskTable = Readonly<Record<string, () => Promise<TaskCode>>>;
 
 /** All that a task touches of the world. The runner knows nothing else of threads, files or clusters. */
 export interface TaskHost {
@@ -49,7 +52,7 @@ export interface TaskHost {
   read(input: 0 | 1): Iterable<Uint8Array>;
   /** Takes a block of `count` items for a shuffle's partition, else for the task's own. It keeps no reference to it. */
   write(partition: number, block: Uint8Array, count: number): void;
-  code(name: string): Promise<PortableCode>;
+  code(name: string): Promise<TaskCode>;
   /** A folder of the task's own, for spills. */
   readonly scratch: string;
   /** How many bytes the task may hold before it spills. */

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { builtinConnectors } from '../../connectors/index.ts';
-import { defineConnector } from '../../core/plan/connector.ts';
+import { defineConnector } from '../../core/connector/released.ts';
+import { adaptConnector } from '../../core/connector/released-adapter.ts';
 import { INT } from '../../core/sql/types.ts';
 import { schemaText } from '../../core/steps/fields.ts';
 
@@ -33,5 +34,5 @@ export function withServer(source = () => ({})) {
       }),
     },
   });
-  return { connectors: [...builtinConnectors, server], asked };
+  return { connectors: [...builtinConnectors, adaptConnector(server)], asked };
 }

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { RunError } from '../../../core/errors.ts';
+import { RunError } from '../../../core/kit.ts';
 import { BLOCK_LIMIT, ByteReader, ByteWriter, MAX_BLOCK_BYTES, OutOfBytes } from './bytes.ts';
 import { COMPRESSORS, decompress, READ_CODECS, type WrittenCodec } from './codecs.ts';
 

@@ -1,5 +1,4 @@
-import type { Datum } from '../../../core/sql/datum.ts';
-import { magnitude, powerOfTen } from '../../../core/sql/decimal.ts';
+import type { Datum } from '../../../core/kit.ts';
 import {
   arrayOf,
   BIGINT,
@@ -13,14 +12,16 @@ import {
   FLOAT,
   INT,
   MAX_PRECISION,
+  magnitude,
   mapOf,
+  powerOfTen,
   STRING,
   structOf,
   TIMESTAMP,
   TIMESTAMP_NTZ,
   VOID,
   type YearMonthUnit,
-} from '../../../core/sql/types.ts';
+} from '../../../core/kit.ts';
 import type { Stored } from '../read/parquet-footer.ts';
 import type { ByteReader } from './bytes.ts';
 import { type AvroField, type AvroType, SPARK_TYPE } from './schema.ts';

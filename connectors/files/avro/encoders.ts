@@ -1,6 +1,5 @@
-import type { Datum, Row } from '../../../core/sql/datum.ts';
-import { powerOfTen } from '../../../core/sql/decimal.ts';
-import { type DataType, type DecimalType, type Schema, typeName } from '../../../core/sql/types.ts';
+import type { Datum, Row } from '../../../core/kit.ts';
+import { type DataType, type DecimalType, powerOfTen, type Schema, typeName } from '../../../core/kit.ts';
 import type { ByteWriter } from './bytes.ts';
 import { SPARK_TYPE } from './schema.ts';
 

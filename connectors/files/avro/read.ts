@@ -1,7 +1,5 @@
-import { JobError, messageOf, RunError } from '../../../core/errors.ts';
-import type { Datum, Row } from '../../../core/sql/datum.ts';
-import { typedNull } from '../../../core/sql/duckdb/syntax.ts';
-import { INT, type Schema } from '../../../core/sql/types.ts';
+import type { Datum, Row } from '../../../core/kit.ts';
+import { INT, JobError, messageOf, RunError, type Schema, typedNull } from '../../../core/kit.ts';
 import { unreadable } from '../read/file-text.ts';
 import type { DataFile } from '../read/listing.ts';
 import type { Footer } from '../read/parquet-footer.ts';

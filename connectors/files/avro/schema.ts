@@ -1,5 +1,5 @@
 import avsc, { type Type } from 'avsc';
-import { messageOf } from '../../../core/errors.ts';
+import { messageOf } from '../../../core/kit.ts';
 
 const MAX_DEPTH = 100;
 /** A named type may be used many times over, so a short schema can describe a vast row. */

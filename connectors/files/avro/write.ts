@@ -1,6 +1,6 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import type { Database } from '../../../core/plan/connector.ts';
+import type { Database } from '../../../core/kit.ts';
 import type { Column } from '../write/columns.ts';
 import type { Codec } from '../write/output.ts';
 import { ByteWriter } from './bytes.ts';

@@ -1,5 +1,5 @@
-import type { PatternField } from '../../../core/sql/datetime/pattern-syntax.ts';
-import { readPattern } from '../../../core/sql/datetime/pattern-syntax.ts';
+import type { PatternField } from '../../../core/kit.ts';
+import { readPattern } from '../../../core/kit.ts';
 import type { Reading } from './reader.ts';
 import type { Calendar } from './value-profile.ts';
 

@@ -1,5 +1,4 @@
-import { RunError } from '../../../core/errors.ts';
-import { isNumeric, type Schema, STRING } from '../../../core/sql/types.ts';
+import { isNumeric, RunError, type Schema, STRING } from '../../../core/kit.ts';
 import { calendarOf } from './calendar.ts';
 import { type CsvLayout, findLayout } from './csv-layout.ts';
 import { looksNumeric } from './csv-margins.ts';

@@ -1,4 +1,4 @@
-import { RunError } from '../../../core/errors.ts';
+import { RunError } from '../../../core/kit.ts';
 import { kindOfPath } from '../formats.ts';
 import { continuesHeader, isBlank, joinedHeader, looksNumeric, withoutFooter } from './csv-margins.ts';
 import { type CsvDialect, CsvParser, type CsvRecord } from './csv-parser.ts';

@@ -1,7 +1,15 @@
-import { RunError, SpecError } from '../../../core/errors.ts';
-import type { Database, Details } from '../../../core/plan/connector.ts';
-import { quote, typedNull } from '../../../core/sql/duckdb/syntax.ts';
-import { isNested, type Schema, STRING, typeName } from '../../../core/sql/types.ts';
+import type { Database, Details } from '../../../core/kit.ts';
+import {
+  isNested,
+  MALFORMED,
+  quote,
+  RunError,
+  type Schema,
+  SpecError,
+  STRING,
+  typedNull,
+  typeName,
+} from '../../../core/kit.ts';
 import { CsvColumns, checkDeclaredNames, declaredPositions, positionsByName } from './csv-columns.ts';
 import { type CsvLayout, CsvRows, findLayout, rowText } from './csv-layout.ts';
 import { hasTotalLabel, lastFilled, repeatsHeader, sumsUp } from './csv-margins.ts';
@@ -14,7 +22,6 @@ import {
   carefulTable,
   type FileRequest,
   groupAlike,
-  MALFORMED,
   mapFiles,
   portion,
   type Reading,

@@ -1,9 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { addAbortSignal, pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { messageOf, RunError, SpecError } from '../../../core/errors.ts';
-import type { Details } from '../../../core/plan/connector.ts';
-import { unlessAborted } from '../../../core/unless-aborted.ts';
+import type { Details } from '../../../core/kit.ts';
+import { messageOf, RunError, SpecError, unlessAborted } from '../../../core/kit.ts';
 import type { ByteRange } from '../file-system.ts';
 import { kindOfPath } from '../formats.ts';
 import { encodingOf, MARKED_BYTES } from './encoding-marks.ts';

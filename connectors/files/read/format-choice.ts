@@ -1,4 +1,4 @@
-import { SpecError } from '../../../core/errors.ts';
+import { SpecError } from '../../../core/kit.ts';
 import { FORMATS, type Format, kindOfPath } from '../formats.ts';
 import type { DataFile } from './listing.ts';
 import type { SourceOptions } from './options.ts';

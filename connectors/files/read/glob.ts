@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { SpecError } from '../../../core/errors.ts';
+import { SpecError } from '../../../core/kit.ts';
 import type { FileStatus, FileSystem } from '../file-system.ts';
 
 export const MAX_FOLDER_DEPTH = 32;

@@ -1,7 +1,5 @@
-import { placedText } from '../../../core/placed-text.ts';
-import type { FileMemory, TakenFiles } from '../../../core/plan/connector.ts';
-import { parseSchema } from '../../../core/sql/parser/index.ts';
-import { type Schema, schemaDdl } from '../../../core/sql/types.ts';
+import type { FileMemory, TakenFiles } from '../../../core/kit.ts';
+import { parseSchema, placedText, type Schema, schemaDdl } from '../../../core/kit.ts';
 import type { Format } from '../formats.ts';
 import type { DataFile } from './listing.ts';
 import type { NewFiles } from './new-files.ts';

@@ -1,4 +1,4 @@
-import { arrayOf, BIGINT, BOOLEAN, type DataType, STRING, structOf, VOID } from '../../../core/sql/types.ts';
+import { arrayOf, BIGINT, BOOLEAN, type DataType, STRING, structOf, VOID } from '../../../core/kit.ts';
 import { JsonNumber, type JsonValue } from './json-parser.ts';
 import { ValueProfile } from './value-profile.ts';
 

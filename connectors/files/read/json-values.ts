@@ -1,5 +1,12 @@
-import { makeStruct, quote } from '../../../core/sql/duckdb/syntax.ts';
-import { type DataType, isNested, type Schema, type StructType, typeName } from '../../../core/sql/types.ts';
+import {
+  type DataType,
+  isNested,
+  makeStruct,
+  quote,
+  type Schema,
+  type StructType,
+  typeName,
+} from '../../../core/kit.ts';
 import { type JsonValue, jsonText } from './json-parser.ts';
 import { settled } from './json-shape.ts';
 import type { CellVisitor } from './sieve.ts';

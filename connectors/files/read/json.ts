@@ -1,6 +1,5 @@
-import type { Details } from '../../../core/plan/connector.ts';
-import { quote } from '../../../core/sql/duckdb/syntax.ts';
-import { containsType, type DataType, type Schema, STRING } from '../../../core/sql/types.ts';
+import type { Details } from '../../../core/kit.ts';
+import { containsType, type DataType, MALFORMED, quote, type Schema, STRING } from '../../../core/kit.ts';
 import { encodingDetails, FileText, namesUtf8 } from './file-text.ts';
 import { JsonNumber, JsonParser, type JsonRecord, type JsonValue } from './json-parser.ts';
 import { JsonShape, MAX_JSON_FIELDS, settled } from './json-shape.ts';
@@ -21,7 +20,6 @@ import {
   carefulTable,
   type FileRequest,
   groupAlike,
-  MALFORMED,
   malformed,
   portion,
   type Reading,

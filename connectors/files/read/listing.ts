@@ -1,7 +1,6 @@
 import { posix } from 'node:path';
-import { JobError, messageOf, RunError } from '../../../core/errors.ts';
-import type { ConnectorContext } from '../../../core/plan/connector.ts';
-import { SourceAbsent } from '../../../core/plan/source-absent.ts';
+import type { ConnectorContext } from '../../../core/kit.ts';
+import { JobError, messageOf, RunError, SourceAbsent } from '../../../core/kit.ts';
 import type { FileStatus, FileSystem, FileVersion } from '../file-system.ts';
 import { locate, openFileSystem } from '../location.ts';
 import { parsePartitionFolder } from '../partition-path.ts';

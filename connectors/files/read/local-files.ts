@@ -1,8 +1,8 @@
 import { createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { Database } from '../../../core/plan/connector.ts';
-import { quote } from '../../../core/sql/duckdb/syntax.ts';
+import type { Database } from '../../../core/kit.ts';
+import { quote } from '../../../core/kit.ts';
 import { localFileSystem } from '../local-file-system.ts';
 import { isGzip, readBytes, readRange } from './file-text.ts';
 import type { DataFile } from './listing.ts';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { FileLedger } from '../../../core/plan/connector.ts';
+import type { FileLedger } from '../../../core/kit.ts';
 import type { DataFile } from './listing.ts';
 
 /** A digest, since a path may hold a secret. `shown` stays the same when the spec's folder moves with its data. */

@@ -1,7 +1,6 @@
 import * as z from 'zod';
-import type { ConnectorContext } from '../../../core/plan/connector.ts';
-import { incrementalFiles } from '../../../core/spec/incremental.ts';
-import { schemaText } from '../../../core/steps/fields.ts';
+import type { ConnectorContext } from '../../../core/kit.ts';
+import { incrementalFiles, schemaText } from '../../../core/kit.ts';
 import { hdfsOptions } from '../../hdfs/options.ts';
 import { FORMATS } from '../formats.ts';
 import { isClusterPath } from '../location.ts';

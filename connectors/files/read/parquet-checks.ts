@@ -1,8 +1,9 @@
 // What DuckDB's Parquet reader does not tell.
+
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { parquetMetadataAsync, parquetRead } from 'hyparquet';
-import { JobError, messageOf, RunError } from '../../../core/errors.ts';
-import type { Database } from '../../../core/plan/connector.ts';
+import type { Database } from '../../../core/kit.ts';
+import { JobError, messageOf, ReaderFailure, RunError } from '../../../core/kit.ts';
 import { readRange } from './file-text.ts';
 import type { DataFile } from './listing.ts';
 import { fileArguments, localPath } from './local-files.ts';
@@ -46,19 +47,18 @@ export async function checkInstants(file: DataFile, column: string, errorClass: 
   throw new RunError(`${file.shown}: ${fault}`, { errorClass, hint });
 }
 
-/** Throws if reading one of the files alone fails in the same way. DuckDB names no file for a bad page header. */
+/** Throws for the first file that cannot be read alone. DuckDB names no file for a bad page header. */
 export async function blameFile(
-  failure: Error,
+  failure: ReaderFailure,
   files: readonly DataFile[],
   database: Database,
   signal: AbortSignal,
 ): Promise<void> {
-  if (!/^(?:Invalid(?: Input)?|IO|INTERNAL) Error: (?!tsspark#)/.test(messageOf(failure.cause))) return;
   for (const file of files) {
     const path = fileArguments([await localPath(file, database, signal)]);
-    const own = await database.run(`SELECT max(hash(COLUMNS(*))) FROM read_parquet(${path})`).catch(messageOf);
-    if (own !== failure.message) continue;
-    const detail = failure.message.replace(/^Failed to read file ".*": |\p{Control}/gu, '').trim();
+    const own = await database.run(`SELECT max(hash(COLUMNS(*))) FROM read_parquet(${path})`).catch((error) => error);
+    if (!(own instanceof ReaderFailure)) continue;
+    const detail = own.message.replace(/^Failed to read file ".*": |\p{Control}/gu, '').trim();
     throw new RunError(`${file.shown} is damaged: a page cannot be read (${detail}).`, {
       errorClass: 'FAILED_READ_FILE',
       hint: 'Copy or write the file again.',

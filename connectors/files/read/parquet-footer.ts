@@ -1,5 +1,4 @@
 import { parquetMetadataAsync, parquetSchema, type SchemaElement, type SchemaTree } from 'hyparquet';
-import { JobError, messageOf, RunError } from '../../../core/errors.ts';
 import {
   arrayOf,
   BIGINT,
@@ -12,8 +11,11 @@ import {
   decimal,
   FLOAT,
   INT,
+  JobError,
   MAX_PRECISION,
   mapOf,
+  messageOf,
+  RunError,
   type Schema,
   SMALLINT,
   STRING,
@@ -23,7 +25,7 @@ import {
   TINYINT,
   VOID,
   type YearMonthUnit,
-} from '../../../core/sql/types.ts';
+} from '../../../core/kit.ts';
 import { readRange } from './file-text.ts';
 import type { DataFile } from './listing.ts';
 

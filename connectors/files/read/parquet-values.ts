@@ -1,21 +1,24 @@
-import { RunError } from '../../../core/errors.ts';
-import { duckType, makeStruct, quote, typedNull } from '../../../core/sql/duckdb/syntax.ts';
-import type { Emitter } from '../../../core/sql/lowering.ts';
+import type { Emitter } from '../../../core/kit.ts';
 import {
   arrayOf,
   type DataType,
   DOUBLE,
   decimal,
+  duckType,
   type Field,
   INTEGRAL_BITS,
   isIntegral,
   MAX_PRECISION,
+  makeStruct,
   mapOf,
+  quote,
+  RunError,
   type Schema,
   sameType,
   structOf,
+  typedNull,
   typeName,
-} from '../../../core/sql/types.ts';
+} from '../../../core/kit.ts';
 import type { DataFile } from './listing.ts';
 import type { Stored } from './parquet-footer.ts';
 import { sameName } from './partition-columns.ts';

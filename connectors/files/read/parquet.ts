@@ -1,6 +1,5 @@
-import type { SourceFilter } from '../../../core/plan/connector.ts';
-import { typedNull } from '../../../core/sql/duckdb/syntax.ts';
-import type { Schema } from '../../../core/sql/types.ts';
+import type { Schema, SourceFilter } from '../../../core/kit.ts';
+import { typedNull } from '../../../core/kit.ts';
 import { fileArguments, localPath } from './local-files.ts';
 import { checkInstants, hasFineInstants } from './parquet-checks.ts';
 import { type Footer, readFooter } from './parquet-footer.ts';

@@ -1,9 +1,14 @@
-import { RunError } from '../../../core/errors.ts';
-import type { SourceFilter } from '../../../core/plan/connector.ts';
-import type { Datum } from '../../../core/sql/datum.ts';
-import { parseDatum } from '../../../core/sql/datum-text.ts';
-import { lowerLiteral } from '../../../core/sql/duckdb/literal.ts';
-import { type DataType, type Field, type Schema, STRING, typeName } from '../../../core/sql/types.ts';
+import type { Datum, SourceFilter } from '../../../core/kit.ts';
+import {
+  type DataType,
+  type Field,
+  lowerLiteral,
+  parseDatum,
+  RunError,
+  type Schema,
+  STRING,
+  typeName,
+} from '../../../core/kit.ts';
 import type { DataFile } from './listing.ts';
 import { ValueProfile } from './value-profile.ts';
 

@@ -1,8 +1,5 @@
-import { RunError } from '../../../core/errors.ts';
-import type { ConnectorContext, Database, Details, ElementSource, SourceFilter } from '../../../core/plan/connector.ts';
-import type { Row } from '../../../core/sql/datum.ts';
-import { quote } from '../../../core/sql/duckdb/syntax.ts';
-import { BIGINT, type DataType, INT, type Schema } from '../../../core/sql/types.ts';
+import type { ConnectorContext, Database, Details, ElementSource, Row, SourceFilter } from '../../../core/kit.ts';
+import { BIGINT, type DataType, INT, MALFORMED, quote, RunError, type Schema } from '../../../core/kit.ts';
 import type { DataFile } from './listing.ts';
 import type { SourceOptions } from './options.ts';
 import type { RejectsFile } from './rejects.ts';
@@ -60,9 +57,6 @@ export interface Scan {
 export const SAMPLE_FILES = 32;
 export const SAMPLE_CHARACTERS = 256 * 1024;
 export const MAX_RECORD_CHARACTERS = 64 * 1024 * 1024;
-
-/** Spark's class for a record that does not fit. */
-export const MALFORMED = 'MALFORMED_RECORD_IN_PARSING';
 
 export function malformed(file: DataFile, line: number, fault: string, hint?: string): RunError {
   return new RunError(`${file.shown}, line ${line}: ${fault}`, { errorClass: MALFORMED, hint });

@@ -1,8 +1,7 @@
 import { basename, dirname, join } from 'node:path/posix';
-import { JobError, messageOf, RunError, SpecError } from '../../../core/errors.ts';
-import type { ConnectorContext, Rejects } from '../../../core/plan/connector.ts';
-import { isObjectStorePath, locate, openFileSystem } from '../location.ts';
-import { holds } from '../write/target.ts';
+import type { ConnectorContext, Rejects, Target } from '../../../core/kit.ts';
+import { JobError, messageOf, RunError } from '../../../core/kit.ts';
+import { locate, openFileSystem, targetOf } from '../location.ts';
 import { nameMatcher } from './glob.ts';
 import { showInvalidBytes } from './invalid-bytes.ts';
 import type { DataFile } from './listing.ts';
@@ -64,37 +63,15 @@ export class RejectsFile implements Rejects {
     });
   }
 
-  async checkApart(written: readonly string[], read: readonly string[]): Promise<void> {
-    const own = await this.#resolve(this.location);
-    for (const location of written) {
-      const other = await this.#resolve(location).catch(() => undefined);
-      if (other === undefined || !(holds(other, own) || holds(own, other))) continue;
-      throw new SpecError(`The rejects file ${this.location} clashes with ${location}, which the job also writes.`, {
-        hint: 'Give `rejects` a path of its own.',
-      });
-    }
-    await this.checkUnread(read);
+  target(): Promise<Target> {
+    return targetOf(this.location, this.options, this.context);
   }
 
-  /** Fails if one of these paths or globs takes in the file, whether or not it is there yet. */
-  async checkUnread(paths: readonly string[], pathGlobFilter?: string): Promise<void> {
-    const own = await this.#resolve(this.location);
-    if (pathGlobFilter !== undefined && !(await nameMatcher(pathGlobFilter))(basename(own))) return;
-    for (const path of paths) {
-      const pattern = await this.#resolve(path).catch(() => undefined);
-      if (pattern === undefined || !(await takesIn(pattern, own))) continue;
-      throw new SpecError(`The rejects file ${this.location} would be read as data of ${path}.`, {
-        hint: 'Put it in another folder, or start its name with _.',
-      });
-    }
-  }
-
-  /** A name that two paths share if they lead to one place. Only this machine's links are followed. */
-  async #resolve(location: string): Promise<string> {
-    if (isObjectStorePath(location)) return location;
-    const { address, path } = locate(location, this.options, this.context);
-    const fileSystem = await openFileSystem(address);
-    return address.kind === 'local' ? fileSystem.realPath(path) : fileSystem.prefix + path;
+  /** It need not be there yet. */
+  async isReadBy({ system, segments }: Target, pathGlobFilter?: string): Promise<boolean> {
+    const own = await this.target();
+    if (pathGlobFilter !== undefined && !(await nameMatcher(pathGlobFilter))(own.segments.at(-1) ?? '')) return false;
+    return system === own.system && takesIn(`/${segments.join('/')}`, `/${own.segments.join('/')}`);
   }
 
   async keep(): Promise<void> {

@@ -1,5 +1,5 @@
-import type { Database } from '../../../core/plan/connector.ts';
-import { type DataType, INT, STRING } from '../../../core/sql/types.ts';
+import type { Database } from '../../../core/kit.ts';
+import { type DataType, INT, STRING } from '../../../core/kit.ts';
 import type { Rejected } from './rejects.ts';
 import { type Conversion, fitsType, targetName } from './text-values.ts';
 

@@ -1,4 +1,3 @@
-import { messageOf, SpecError } from '../../../core/errors.ts';
 import type {
   ConnectorContext,
   Database,
@@ -9,12 +8,24 @@ import type {
   Source,
   SourceFilter,
   TakenFiles,
-} from '../../../core/plan/connector.ts';
-import { SourceAbsent } from '../../../core/plan/source-absent.ts';
-import { typedNull } from '../../../core/sql/duckdb/syntax.ts';
-import { type DataType, type Schema, schemaDdl } from '../../../core/sql/types.ts';
+} from '../../../core/kit.ts';
+import {
+  type DataType,
+  type Doubt,
+  type FileIncrements,
+  type Inference,
+  MALFORMED,
+  ReaderFailure,
+  type Schema,
+  SourceAbsent,
+  type SourceScan,
+  SpecError,
+  schemaDdl,
+  type Target,
+  typedNull,
+} from '../../../core/kit.ts';
 import { checkFormatReach, type Format, type LocalFormat } from '../formats.ts';
-import { checkLocations } from '../location.ts';
+import { checkLocations, targetOf } from '../location.ts';
 import { FileText } from './file-text.ts';
 import { checkOptions, formatOfFiles, statedFormat } from './format-choice.ts';
 import { rememberedShape, takenFiles } from './increment.ts';
@@ -22,15 +33,7 @@ import { type DataFile, listFiles } from './listing.ts';
 import { NewFiles } from './new-files.ts';
 import type { SourceOptions } from './options.ts';
 import { type PartitionColumn, partitionColumns, partitionValue, prune, sameName } from './partition-columns.ts';
-import {
-  type Extent,
-  type FileRequest,
-  MALFORMED,
-  type Reading,
-  type Scan,
-  type Survey,
-  type Surveyor,
-} from './reader.ts';
+import type { Extent, FileRequest, Reading, Scan, Survey, Surveyor } from './reader.ts';
 import { RejectsFile } from './rejects.ts';
 import { spoolOf } from './spool.ts';
 
@@ -44,11 +47,6 @@ const FORMAT_MODULES: Readonly<Record<LocalFormat, () => Promise<{ survey: Surve
 
 /** Up to this many bytes, reading carefully costs no more than starting DuckDB's reader. */
 const SMALL = 16 * 1024;
-
-/** What a guard, or one of DuckDB's readers, says of data that it cannot take. */
-const READER_FAULT = new RegExp(
-  `${MALFORMED}|CSV|JSON|GZIP|Invalid unicode|Expected (?:OBJECT|ARRAY)|maximum_object_size`,
-);
 
 /** Checks what can be checked without I/O, and tells whether the files are on a server. */
 export function checkSource(options: SourceOptions, context: ConnectorContext): boolean {
@@ -83,7 +81,10 @@ export interface WantedColumn {
  * Reads as fast as the data lets it. First DuckDB reads under a schema guessed from a sample. If a guard fails, the
  * schema is inferred from all the data. If DuckDB still cannot read it, JavaScript does, and names the line at fault.
  */
-export class FileSource implements Source {
+export class FileSource implements Source, Inference, FileIncrements {
+  readonly kind = 'scanned';
+  readonly inference: Inference = this;
+  readonly increments: FileIncrements = this;
   readonly location: string;
   readonly partitions?: number;
   readonly rejects?: RejectsFile;
@@ -139,7 +140,7 @@ export class FileSource implements Source {
 
   private async open(): Promise<void> {
     const { options, context } = this;
-    await this.rejects?.checkUnread([options.path].flat(), options.pathGlobFilter);
+    await this.checkRejectsUnread();
     let absence: SourceAbsent | undefined;
     const listing = this.unlisted ? Promise.resolve([]) : this.list();
     const listed = await listing.catch((error: unknown) => {
@@ -160,6 +161,19 @@ export class FileSource implements Source {
       throw new SourceAbsent(`${this.location} holds no data to take the columns from.`, {
         errorClass: 'UNABLE_TO_INFER_SCHEMA',
         hint: 'Declare a `schema`.',
+      });
+    }
+  }
+
+  targets(): Promise<Target[]> {
+    return Promise.all([this.options.path].flat().map((path) => targetOf(path, this.options, this.context)));
+  }
+
+  private async checkRejectsUnread(): Promise<void> {
+    for (const target of this.rejects ? await this.targets() : []) {
+      if (!(await this.rejects!.isReadBy(target, this.options.pathGlobFilter))) continue;
+      throw new SpecError(`The rejects file ${this.rejects!.location} would be read as data of ${this.location}.`, {
+        hint: 'Put it in another folder, or start its name with _.',
       });
     }
   }
@@ -248,7 +262,11 @@ export class FileSource implements Source {
     };
   }
 
-  async query({ fields, filters }: ScanRequest, database: Database): Promise<string> {
+  scan(request: ScanRequest): SourceScan {
+    return { kind: 'duckdb', query: (database) => this.query(request, database) };
+  }
+
+  private async query({ fields, filters }: ScanRequest, database: Database): Promise<string> {
     await this.schema();
     if (this.found.absence) throw this.found.absence;
     const wanted = this.wanted(fields);
@@ -338,7 +356,7 @@ export class FileSource implements Source {
     return scans ?? [await survey.scanCarefully!(request)];
   }
 
-  async reconsider(failure: Error): Promise<boolean> {
+  async reconsider(doubt: Doubt): Promise<boolean> {
     if (this.rejects?.overflowed) return false;
     if (this.unlisted) {
       // The column that was missed may come from the names of folders.
@@ -346,12 +364,14 @@ export class FileSource implements Source {
       await this.open();
       return this.found.partitionColumns.length > 0;
     }
-    if (this.found?.format === 'parquet' && this.lastRequest) {
+    const failure = doubt.kind === 'unreadable' ? doubt.failure : undefined;
+    if (failure instanceof ReaderFailure && this.found?.format === 'parquet' && this.lastRequest) {
       const { blameFile } = await import('./parquet-checks.ts');
       await blameFile(failure, this.lastRequest.files, this.lastRequest.database, this.context.signal);
     }
-    const fromReader = this.scanned && READER_FAULT.test(`${failure.message} ${messageOf(failure.cause)}`);
-    if (this.inferring && (failure instanceof SpecError ? this.mayMend(failure) : this.scanned)) {
+    const fromReader =
+      this.scanned && (failure instanceof ReaderFailure || failure?.diagnostics[0]?.errorClass === MALFORMED);
+    if (this.inferring && (failure ? this.scanned : this.mayMend(doubt))) {
       const guess = schemaDdl(this.columns());
       await this.look('whole');
       this.scanned = false;
@@ -364,10 +384,9 @@ export class FileSource implements Source {
   }
 
   /** A mistyped column name is not worth a pass over a file whose header has been read. */
-  private mayMend({ diagnostics }: SpecError): boolean {
-    return (
-      !this.survey?.namesKnown || diagnostics.some(({ errorClass }) => !errorClass?.startsWith('UNRESOLVED_COLUMN'))
-    );
+  private mayMend(doubt: Doubt): boolean {
+    if (doubt.kind !== 'misfit' || !this.survey?.namesKnown) return true;
+    return doubt.diagnostics.some(({ errorClass }) => !errorClass?.startsWith('UNRESOLVED_COLUMN'));
   }
 }
 

@@ -1,11 +1,11 @@
-import { RunError } from '../../../core/errors.ts';
-import type { Value } from '../../../core/task/operation.ts';
+import type { Value } from '../../../core/kit.ts';
+import { MALFORMED, RunError } from '../../../core/kit.ts';
 import type { ByteRange, FileSystemAddress, FileVersion } from '../file-system.ts';
 import { openFileSystem } from '../location.ts';
 import { FileText, type TextReading, unreadable } from './file-text.ts';
 import { hasInvalidBytes, INVALID_BYTES } from './invalid-bytes.ts';
 import type { DataFile } from './listing.ts';
-import { MALFORMED, MAX_RECORD_CHARACTERS } from './reader.ts';
+import { MAX_RECORD_CHARACTERS } from './reader.ts';
 import { type RecordParser, RecordStream } from './record-stream.ts';
 import type { Rejected } from './rejects.ts';
 

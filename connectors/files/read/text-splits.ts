@@ -1,5 +1,4 @@
-import type { ElementSource } from '../../../core/plan/connector.ts';
-import type { Portable } from '../../../core/task/task.ts';
+import type { ElementSource, TaskCall } from '../../../core/kit.ts';
 import type { ByteRange } from '../file-system.ts';
 import { kindOfPath } from '../formats.ts';
 import { splittableEncoding } from './file-text.ts';
@@ -29,7 +28,7 @@ export async function textElements(files: readonly DataFile[], { options, contex
   const countOf = wholetext ? () => 1 : splitCounter(files, wanted);
   const splits = (await mapFiles(files, (file) => splitFile(file, countOf(file), options))).flat();
   const partitions = pack(splits, wholetext ? wanted : Math.max(wanted, MAX_LONE_SPLITS));
-  const portable = (argument: TextSplit): Portable => ({ name: 'read text', argument });
+  const portable = (argument: TextSplit): TaskCall => ({ name: 'read text', argument });
   return {
     partitions: partitions.length,
     servesSql: true,

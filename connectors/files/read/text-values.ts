@@ -1,18 +1,19 @@
-import { lowerParse } from '../../../core/sql/datetime/pattern.ts';
-import { duckType, quote } from '../../../core/sql/duckdb/syntax.ts';
-import { toInstant } from '../../../core/sql/duckdb/zone.ts';
-import type { Emitter } from '../../../core/sql/lowering.ts';
+import type { Emitter } from '../../../core/kit.ts';
 import {
   type DataType,
   type DecimalType,
+  duckType,
   isFloating,
   isIntegral,
   isNumeric,
+  lowerParse,
+  MALFORMED,
+  quote,
   STRING,
+  toInstant,
   typeName,
-} from '../../../core/sql/types.ts';
+} from '../../../core/kit.ts';
 import type { SourceOptions } from './options.ts';
-import { MALFORMED } from './reader.ts';
 import { thousandsPatterns } from './thousands.ts';
 import {
   DATE_PATTERN,

@@ -1,8 +1,5 @@
-import { SpecError } from '../../../core/errors.ts';
-import type { Database } from '../../../core/plan/connector.ts';
-import type { Row } from '../../../core/sql/datum.ts';
-import { quote } from '../../../core/sql/duckdb/syntax.ts';
-import { STRING } from '../../../core/sql/types.ts';
+import type { Database, Row } from '../../../core/kit.ts';
+import { quote, SpecError, STRING } from '../../../core/kit.ts';
 import { encodingDetails, FileText, namesUtf8 } from './file-text.ts';
 import type { DataFile } from './listing.ts';
 import { fileArguments, hasHugeLine, lineEnds, localTextFiles } from './local-files.ts';

@@ -1,5 +1,4 @@
-import { RunError } from '../../../core/errors.ts';
-import { type Schema, schemaDdl, typeName } from '../../../core/sql/types.ts';
+import { RunError, type Schema, schemaDdl, typeName } from '../../../core/kit.ts';
 import type { DataFile } from './listing.ts';
 import type { Footer } from './parquet-footer.ts';
 import { mergeFields } from './parquet-values.ts';

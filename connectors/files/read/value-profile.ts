@@ -1,4 +1,3 @@
-import { isCivilDate } from '../../../core/sql/datetime/calendar.ts';
 import {
   BIGINT,
   BOOLEAN,
@@ -7,11 +6,12 @@ import {
   DOUBLE,
   decimal,
   INT,
+  isCivilDate,
   MAX_PRECISION,
   STRING,
   TIMESTAMP,
   VOID,
-} from '../../../core/sql/types.ts';
+} from '../../../core/kit.ts';
 
 // These patterns mean the same to JavaScript and to DuckDB, whose guards use them too.
 /** A leading zero or plus marks a code, such as a postcode or a phone number. */

@@ -1,4 +1,4 @@
-import type { FileLedger } from '../../../core/plan/connector.ts';
+import type { FileLedger } from '../../../core/kit.ts';
 import type { DataFile } from './listing.ts';
 import { keyOf, versionOf } from './new-files.ts';
 

@@ -1,7 +1,5 @@
-import { RunError, SpecError } from '../../../core/errors.ts';
-import type { ConnectorContext, Details, ScanRequest, Source } from '../../../core/plan/connector.ts';
-import type { Advance, Feed, Offset } from '../../../core/plan/feed.ts';
-import { STRING } from '../../../core/sql/types.ts';
+import type { Advance, ConnectorContext, Details, Feed, Offset, ScanRequest, Source } from '../../../core/kit.ts';
+import { RunError, SpecError, STRING } from '../../../core/kit.ts';
 import { FORMATS } from '../formats.ts';
 import { statedFormat } from './format-choice.ts';
 import { type DataFile, listFiles } from './listing.ts';
@@ -42,8 +40,8 @@ function watchOptions(options: SourceOptions): SourceOptions {
 }
 
 /** As a source, all the files that are there now. As a feed, those that no batch has had. */
-class WatchedFolder extends FileSource implements Feed {
-  readonly feed: Feed = this;
+class WatchedFolder extends FileSource implements Feed<Source> {
+  readonly feed: Feed<Source> = this;
   readonly identity = `the files at ${this.location}`;
   #available?: ReadonlySet<string>;
 
@@ -69,7 +67,7 @@ class WatchedFolder extends FileSource implements Feed {
     this.#available = new Set((await this.list()).map(({ shown }) => shown));
   }
 
-  async advance(after: Offset): Promise<Advance> {
+  async advance(after: Offset): Promise<Advance<Source>> {
     const options = { ...this.options, schema: await this.schema() };
     const arrivals = new Arrivals(await this.list(), after as WatchLedger | undefined);
     const files = arrivals.unread

@@ -1,15 +1,15 @@
-import { SpecError } from '../../../core/errors.ts';
-import { suggest } from '../../../core/nearest-name.ts';
-import type { PlacedText } from '../../../core/placed-text.ts';
+import type { PlacedText } from '../../../core/kit.ts';
 import {
   containsType,
   type DataType,
   type Field,
   isNested,
   type Schema,
+  SpecError,
   structOf,
+  suggest,
   typeName,
-} from '../../../core/sql/types.ts';
+} from '../../../core/kit.ts';
 import type { Output } from './output.ts';
 
 export interface Column extends Field {

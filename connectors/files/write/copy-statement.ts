@@ -1,9 +1,18 @@
-import { lowerFormat } from '../../../core/sql/datetime/pattern.ts';
-import { parquetValue, SPARK_SCHEMA_KEY, sparkSchemaJson } from '../../../core/sql/duckdb/parquet-schema.ts';
-import { identifier, quote } from '../../../core/sql/duckdb/syntax.ts';
-import { lowerRowToJson } from '../../../core/sql/duckdb/to-json.ts';
-import type { Emitter } from '../../../core/sql/lowering.ts';
-import { containsType, isIntegral, isNested, isTimestamp, STRING } from '../../../core/sql/types.ts';
+import type { Emitter } from '../../../core/kit.ts';
+import {
+  containsType,
+  identifier,
+  isIntegral,
+  isNested,
+  isTimestamp,
+  lowerFormat,
+  lowerRowToJson,
+  parquetValue,
+  quote,
+  SPARK_SCHEMA_KEY,
+  STRING,
+  sparkSchemaJson,
+} from '../../../core/kit.ts';
 import type { Column } from './columns.ts';
 import { FORMULA_START, headerCell, TEXT_MARK } from './formulas.ts';
 import { type Output, timePatterns } from './output.ts';

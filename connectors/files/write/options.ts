@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { columnNames } from '../../../core/steps/fields.ts';
+import { columnNames } from '../../../core/kit.ts';
 import { hdfsOptions } from '../../hdfs/options.ts';
 import { FORMATS } from '../formats.ts';
 

@@ -1,7 +1,5 @@
-import { SpecError } from '../../../core/errors.ts';
-import type { PlacedText } from '../../../core/placed-text.ts';
-import type { Details } from '../../../core/plan/connector.ts';
-import { readPattern } from '../../../core/sql/datetime/pattern-syntax.ts';
+import type { Details, Fingerprint, PlacedText } from '../../../core/kit.ts';
+import { readPattern, SpecError } from '../../../core/kit.ts';
 import { type FileKind, type Format, kindOfPath } from '../formats.ts';
 import type { SaveMode, SinkOptions } from './options.ts';
 
@@ -85,9 +83,12 @@ export function timePatterns({ dateFormat, timestampFormat, timestampNTZFormat }
   };
 }
 
-export function describeOutput(output: Output): Details {
+export const describeOutput = (output: Output): Details => fingerprintOf(output).settings;
+
+/** Journals hold these settings, so their form changes only with their version. */
+export function fingerprintOf(output: Output): Fingerprint {
   const { format, mode, partitionBy, partitions, maxRecordsPerFile, compression } = output;
-  return {
+  const settings = {
     format,
     mode,
     ...(partitionBy.length > 0 && { partitionBy: partitionKeys(output) }),
@@ -95,6 +96,7 @@ export function describeOutput(output: Output): Details {
     ...(maxRecordsPerFile && { maxRecordsPerFile: String(maxRecordsPerFile) }),
     ...(compression !== 'uncompressed' && { compression }),
   };
+  return { version: 1, settings };
 }
 
 export const partitionKeys = ({ partitionBy }: Output): string => partitionBy.map(({ text }) => text).join(', ');

@@ -1,4 +1,4 @@
-import { RunError } from '../../../core/errors.ts';
+import { RunError } from '../../../core/kit.ts';
 import type { Format } from '../formats.ts';
 import type { Codec, Output } from './output.ts';
 

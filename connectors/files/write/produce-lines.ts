@@ -2,7 +2,7 @@ import { createWriteStream } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import type { ElementData, Lines } from '../../../core/plan/connector.ts';
+import type { ElementData, Lines } from '../../../core/kit.ts';
 import { LineCursor, linesIn, textOfJson } from '../../line-cursor.ts';
 import type { Output } from './output.ts';
 import { checkFileCount, evenShare, partName } from './part-names.ts';

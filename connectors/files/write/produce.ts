@@ -1,6 +1,5 @@
-import type { Database, SinkData } from '../../../core/plan/connector.ts';
-import { quote } from '../../../core/sql/duckdb/syntax.ts';
-import { BIGINT, STRING } from '../../../core/sql/types.ts';
+import type { Database, SinkData } from '../../../core/kit.ts';
+import { BIGINT, quote, STRING } from '../../../core/kit.ts';
 import { DEFAULT_PARTITION, partitionFolder } from '../partition-path.ts';
 import { sideBySide } from '../side-by-side.ts';
 import { type Column, divideColumns } from './columns.ts';

@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path/posix';
 import { json } from 'node:stream/consumers';
-import { RunError } from '../../../core/errors.ts';
+import { RunError } from '../../../core/kit.ts';
 import type { FileStatus, FileSystem } from '../file-system.ts';
 import { SUCCESS_MARKER } from './part-names.ts';
 import { parentsOf, type Staging } from './staging.ts';

@@ -2,53 +2,68 @@ import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path/posix';
 import { getSystemErrorMap } from 'node:util';
-import { RunError } from '../../../core/errors.ts';
-import type { ConnectorContext, Details, ElementData, Sink, SinkData } from '../../../core/plan/connector.ts';
-import type { FileTree } from '../../../core/plan/model.ts';
-import type { Schema } from '../../../core/sql/types.ts';
+import type {
+  ConnectorContext,
+  Details,
+  ElementData,
+  ExistingTarget,
+  FileTree,
+  Fingerprint,
+  Publishing,
+  SaveMode,
+  Schema,
+  SinkData,
+  Target,
+  TargetSink,
+} from '../../../core/kit.ts';
+import { RunError } from '../../../core/kit.ts';
 import type { FileSystem } from '../file-system.ts';
 import { checkFormatReach, type Format, kindOfPath } from '../formats.ts';
-import { checkLocations, isClusterPath, isObjectStorePath, locate, openFileSystem } from '../location.ts';
+import { checkLocations, isClusterPath, isObjectStorePath, locate, openFileSystem, targetOf } from '../location.ts';
 import { divideColumns } from './columns.ts';
 import type { SinkOptions } from './options.ts';
-import { describeOutput, leavesFormatOpen, type Output, settleOutput } from './output.ts';
+import { describeOutput, fingerprintOf, leavesFormatOpen, type Output, settleOutput } from './output.ts';
 import { SUCCESS_MARKER } from './part-names.ts';
 import { type Production, produceFiles } from './produce.ts';
 import { produceLines, takesLines } from './produce-lines.ts';
 import { isHalfPublished, publish, withdraw } from './publish.ts';
 import { nearestFolder, Staging } from './staging.ts';
-import { chooseAction, holds, type Target } from './target.ts';
+import { chooseAction, type Destination, existingPath } from './target.ts';
 
-export async function openSink(options: SinkOptions, context: ConnectorContext): Promise<Sink> {
+export async function openSink(options: SinkOptions, context: ConnectorContext): Promise<TargetSink> {
   if (options.encoding) (await import('./transcode.ts')).checkEncoding(options.encoding);
   checkLocations([options.path], options, context);
   checkFormatReach(options.format ?? kindOfPath(options.path).format, [options.path], context);
   const cluster = isClusterPath(options.path) ? context.cluster : undefined;
   if (cluster) (await import('../cluster/write/encoding.ts')).checkClusterOptions(options);
+  const target = await targetOf(options.path, options, context);
   if (cluster && isObjectStorePath(options.path)) {
-    return new (await import('../cluster/write/object-store-sink.ts')).ObjectStoreSink(options, cluster);
+    return new (await import('../cluster/write/object-store-sink.ts')).ObjectStoreSink(options, target, cluster);
   }
   const { address, path } = locate(options.path, options, context);
-  return new FileSink(options, { fileSystem: await openFileSystem(address), path }, { ...context, cluster });
+  return new FileSink(options, target, { fileSystem: await openFileSystem(address), path }, { ...context, cluster });
 }
 
-/** The sinks between `prepare` and `cleanUp`. Two of one run must not write over each other. */
-const claims = new Map<FileSink, Target>();
-
-class FileSink implements Sink {
-  readonly resumable = true;
+class FileSink implements TargetSink {
   readonly location: string;
+  readonly publishing: Publishing = {
+    kind: 'reversible',
+    commit: () => this.#commit(),
+    rollBack: () => this.#inStaging(withdraw),
+    isStaged: () => this.#atTarget(async (target) => (await Staging.find(target, this.context.runId)) !== undefined),
+  };
   #staging?: Staging;
   #output?: Output;
 
   constructor(
     private readonly options: SinkOptions,
+    readonly target: Target,
     private readonly place: { readonly fileSystem: FileSystem; readonly path: string },
     /** It has a `cluster` only if the executors write the files. */
     private readonly context: ConnectorContext,
   ) {
     this.location = options.path;
-    const format = context.resumed?.format as Format | undefined;
+    const format = context.stagedUnder?.settings.format as Format | undefined;
     if (format || !leavesFormatOpen(options)) this.#output = settleOutput(options, format ?? 'text');
   }
 
@@ -58,21 +73,28 @@ class FileSink implements Sink {
     return this.#output;
   }
 
+  get mode(): SaveMode {
+    return this.output.mode;
+  }
+
+  get fingerprint(): Fingerprint {
+    return fingerprintOf(this.output);
+  }
+
   describe(): Details {
     return describeOutput(this.output);
   }
 
-  accept(schema: Schema): void {
-    this.#output ??= settleOutput(this.options, 'parquet');
-    divideColumns(schema, this.output);
+  accept(schema: Schema | undefined): void {
+    this.#output ??= settleOutput(this.options, schema ? 'parquet' : 'text');
+    if (schema) divideColumns(schema, this.output);
   }
 
-  prepare(): Promise<'write' | 'skip'> {
+  prepare(): Promise<ExistingTarget | undefined> {
     return this.#atTarget(async (target) => {
-      if ((await chooseAction(target)) === 'skip') return 'skip';
-      await nearestFolder(target);
-      this.#claim(target);
-      return 'write';
+      const exists = (await target.fileSystem.stat(target.path)) !== undefined;
+      await (exists ? chooseAction(target) : nearestFolder(target));
+      return exists ? existingPath(target.output) : undefined;
     });
   }
 
@@ -121,11 +143,7 @@ class FileSink implements Sink {
     });
   }
 
-  isStaged(): Promise<boolean> {
-    return this.#atTarget(async (target) => (await Staging.find(target, this.context.runId)) !== undefined);
-  }
-
-  commit(): Promise<void> {
+  #commit(): Promise<void> {
     return this.#inStaging(async (staging) => {
       if (!(await this.place.fileSystem.stat(staging.path))) {
         throw new RunError(`Cannot publish ${this.location}: ${staging.path} was removed during the run.`);
@@ -134,30 +152,12 @@ class FileSink implements Sink {
     });
   }
 
-  rollBack(): Promise<void> {
-    return this.#inStaging(withdraw);
-  }
-
   async cleanUp(): Promise<void> {
-    claims.delete(this);
     await this.#inStaging(async (staging) => {
       if (await isHalfPublished(staging)) await withdraw(staging);
       await staging.remove();
     });
     this.#staging = undefined;
-  }
-
-  #claim(target: Target): void {
-    for (const [{ context, location }, { fileSystem, path }] of claims) {
-      if (context.runId !== this.context.runId || context.name === this.context.name) continue;
-      if (fileSystem.prefix !== target.fileSystem.prefix || !(holds(path, target.path) || holds(target.path, path)))
-        continue;
-      throw new RunError(
-        `The sinks "${context.name}" (${location}) and "${this.context.name}" (${this.location}) write to the same place.`,
-        { hint: 'Give each a path of its own, neither inside the other, or union their datasets.' },
-      );
-    }
-    claims.set(this, target);
   }
 
   /** With no staging folder there is nothing to do: the run staged nothing, or has cleaned up. */
@@ -169,7 +169,7 @@ class FileSink implements Sink {
   }
 
   /** Resolves the target, and turns a refusal by the operating system into the sink's own error. */
-  async #atTarget<Result>(work: (target: Target) => Promise<Result>): Promise<Result> {
+  async #atTarget<Result>(work: (target: Destination) => Promise<Result>): Promise<Result> {
     const { fileSystem, path } = this.place;
     try {
       const real = await fileSystem.realPath(path);

@@ -1,8 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path/posix';
-import { RunError } from '../../../core/errors.ts';
-import type { Target } from './target.ts';
+import { RunError } from '../../../core/kit.ts';
+import type { Destination } from './target.ts';
 import { Uploads } from './uploads.ts';
 
 /**
@@ -22,7 +22,7 @@ export class Staging {
   readonly #folders = new Map<string, Promise<void>>();
 
   private constructor(
-    readonly target: Target,
+    readonly target: Destination,
     readonly path: string,
     readonly runId: string,
   ) {
@@ -32,7 +32,7 @@ export class Staging {
     this.uploads = new Uploads(target.fileSystem);
   }
 
-  static async create(target: Target, runId: string): Promise<Staging> {
+  static async create(target: Destination, runId: string): Promise<Staging> {
     const parent = await nearestFolder(target);
     const staging = new Staging(target, join(parent, stagingName(target, runId)), runId);
     await target.fileSystem.remove(staging.path);
@@ -41,7 +41,7 @@ export class Staging {
   }
 
   /** The staging folder of a run, which may be that of a process long dead. */
-  static async find(target: Target, runId: string): Promise<Staging | undefined> {
+  static async find(target: Destination, runId: string): Promise<Staging | undefined> {
     for (const parent of parentsOf(target.path)) {
       const path = join(parent, stagingName(target, runId));
       if (await target.fileSystem.stat(path)) return new Staging(target, path, runId);
@@ -102,7 +102,7 @@ export class Staging {
   }
 }
 
-function stagingName({ path }: Target, runId: string): string {
+function stagingName({ path }: Destination, runId: string): string {
   return `.tsspark-${runId}-${createHash('sha256').update(path).digest('hex').slice(0, 12)}`;
 }
 
@@ -112,7 +112,7 @@ export function parentsOf(path: string): string[] {
   return parent === path ? [] : [parent, ...parentsOf(parent)];
 }
 
-export async function nearestFolder({ fileSystem, path, output }: Target): Promise<string> {
+export async function nearestFolder({ fileSystem, path, output }: Destination): Promise<string> {
   for (const parent of parentsOf(path)) {
     const found = await fileSystem.stat(parent);
     if (found?.kind === 'folder') return parent;

@@ -1,5 +1,5 @@
-import { SpecError } from '../../../core/errors.ts';
-import type { OutputMode } from '../../../core/plan/feed.ts';
+import type { OutputMode } from '../../../core/kit.ts';
+import { SpecError } from '../../../core/kit.ts';
 import { kindOfPath } from '../formats.ts';
 import type { SinkOptions } from './options.ts';
 

@@ -1,13 +1,13 @@
 import { homedir } from 'node:os';
 import { dirname } from 'node:path/posix';
-import { RunError } from '../../../core/errors.ts';
+import { type ExistingTarget, RunError, resolveMode } from '../../../core/kit.ts';
 import type { FileStatus, FileSystem } from '../file-system.ts';
 import { kindOfPath } from '../formats.ts';
 import { parsePartitionFolder } from '../partition-path.ts';
 import { type Output, partitionKeys } from './output.ts';
 
 /** Where a sink's files end up. */
-export interface Target {
+export interface Destination {
   readonly fileSystem: FileSystem;
   /** With its links resolved, so that a link stays and what it points to is written. */
   readonly path: string;
@@ -18,8 +18,13 @@ export interface Target {
 /** What a commit does with the target as it now stands. */
 export type Action = 'create' | 'replace' | 'merge' | 'skip';
 
+export const existingPath = ({ singleFile }: Output): ExistingTarget => ({
+  kind: 'path',
+  modes: singleFile ? ['overwrite'] : ['overwrite', 'append'],
+});
+
 /** Fails if the mode forbids writing there. */
-export async function chooseAction(target: Target): Promise<Action> {
+export async function chooseAction(target: Destination): Promise<Action> {
   const { fileSystem, path, output } = target;
   const found = await fileSystem.stat(path);
   if (!found) return 'create';
@@ -28,13 +33,7 @@ export async function chooseAction(target: Target): Promise<Action> {
       hint: 'To stream rows, use "tsspark show JOB DATASET --format csv".',
     });
   }
-  if (output.mode === 'ignore') return 'skip';
-  if (output.mode === 'error') {
-    throw new RunError(`${output.path} already exists.`, {
-      errorClass: 'PATH_ALREADY_EXISTS',
-      hint: `Set "mode" to ${output.singleFile ? 'overwrite' : 'overwrite, append'} or ignore, or choose another path.`,
-    });
-  }
+  if (resolveMode({ location: output.path, mode: output.mode }, existingPath(output)) === 'skip') return 'skip';
   if (found.kind === 'file' && !output.singleFile) {
     throw new RunError(`Cannot ${output.mode} ${output.path}: it is a file, and this sink writes a folder.`, {
       hint: 'Remove the file, or choose another path. Only a path with a data extension, such as .csv, is one file.',
@@ -51,7 +50,7 @@ export async function chooseAction(target: Target): Promise<Action> {
 export const holds = (folder: string, path: string): boolean => `${path}/`.startsWith(folder.replace(/\/?$/, '/'));
 
 /** An empty parameter in a path must not cost anyone their project or their home. */
-export async function checkReplaceable({ fileSystem, output, specFolder }: Target, path: string): Promise<void> {
+export async function checkReplaceable({ fileSystem, output, specFolder }: Destination, path: string): Promise<void> {
   const refuse = (reason: string) =>
     new RunError(`Refusing to overwrite ${output.path}: ${path} ${reason}.`, {
       hint: 'Give the sink a folder of its own.',
@@ -63,7 +62,7 @@ export async function checkReplaceable({ fileSystem, output, specFolder }: Targe
 }
 
 /** Files of two formats, or under two sets of partition columns, cannot be read as one dataset. */
-async function checkLayout({ fileSystem, path, output }: Target): Promise<void> {
+async function checkLayout({ fileSystem, path, output }: Destination): Promise<void> {
   const sample = await firstPart(fileSystem, path);
   if (!sample) return;
   const refuse = (found: string, ours: string) =>

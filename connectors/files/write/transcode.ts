@@ -4,7 +4,7 @@ import { PassThrough } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import iconv from 'iconv-lite';
-import { RunError, SpecError } from '../../../core/errors.ts';
+import { RunError, SpecError } from '../../../core/kit.ts';
 import type { Output } from './output.ts';
 
 export function checkEncoding(encoding: string): void {

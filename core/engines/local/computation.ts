@@ -1,6 +1,7 @@
-import { placed } from '../../errors.ts';
-import type { ElementData, Lines, ScanRequest, SinkData, Split } from '../../plan/connector.ts';
-import type { FileTree, Model } from '../../plan/model.ts';
+import type { ScanRequest, Split } from '../../connector/scan.ts';
+import type { ElementData, FileTree, Lines, SinkData } from '../../connector/sink-data.ts';
+import { SpecError } from '../../errors.ts';
+import type { Model } from '../../plan/model.ts';
 import type { Dataset } from '../../plan/plan.ts';
 import type { Rdd, RddDataset, RddTable } from '../../plan/rdd.ts';
 import { type Schedule, type Stored, schedule } from '../../plan/schedule.ts';
@@ -9,11 +10,12 @@ import type { Row } from '../../sql/datum.ts';
 import { quote, quoteFile } from '../../sql/duckdb/syntax.ts';
 import { newColumn } from '../../sql/expression.ts';
 import { type Apply, outputOf, passOn, type Relation, type Scan, type Table } from '../../sql/relation.ts';
+import type { DataType } from '../../sql/types.ts';
 import type { StepLabel } from '../../task/operation.ts';
-import type { Portable } from '../../task/task.ts';
 import { callStage } from '../call-stage.ts';
 import type { Computation, EngineSettings } from '../engine.ts';
 import { type Leaf, leavesOf } from '../leaves.ts';
+import { faultOfSource, ScanLog } from '../scan-log.ts';
 import { StageDriver } from '../stage-driver.ts';
 import { Subplans } from '../subplans.ts';
 import type { DuckDatabase } from './database.ts';
@@ -28,6 +30,7 @@ import type { WorkerPool } from './worker-pool.ts';
 /** Carries out one schedule: relations on DuckDB, function stages on the pool, and each shared table once. */
 export class LocalComputation implements Computation {
   readonly #work: Schedule;
+  readonly #scans = new ScanLog();
   readonly #temporaries: Temporaries;
   readonly #backend: ThreadBackend;
   readonly #driver: StageDriver<LocalExchange>;
@@ -57,6 +60,7 @@ export class LocalComputation implements Computation {
     });
     this.#driver = new StageDriver(this.#work.stages, this.#backend, settings.progress);
     this.#subplans = new Subplans({
+      dialect: 'duckdb',
       progress: settings.progress,
       accumulators: this.#driver.accumulators,
       outer: (table) => (this.#work.outputs.has(table) ? this.#rows(table) : undefined),
@@ -96,12 +100,21 @@ export class LocalComputation implements Computation {
   /** For another engine: the rows that a source gives on this machine. */
   async *scanned(table: SourceTable, request: ScanRequest): AsyncIterable<readonly Row[]> {
     const types = request.fields.map((field) => table.schema[field]!.type);
-    yield* this.database.read(await this.#read(table, request), types);
+    const sql = await this.#read(table, request);
+    try {
+      yield* this.database.read(sql, types);
+    } catch (error) {
+      throw faultOfSource(table, error);
+    }
   }
 
   /** For another engine: the blocks of each partition of an RDD. */
   async blocks(rdd: Rdd): Promise<Lines> {
     return this.#backend.lines(await this.#driver.stored(rdd));
+  }
+
+  trace(failure: unknown): Promise<unknown> {
+    return this.#scans.trace(failure);
   }
 
   async release(): Promise<void> {
@@ -131,7 +144,7 @@ export class LocalComputation implements Computation {
       this.pool.warm();
       await this.database.makeRoom();
       for (const { table } of this.#work.stored) {
-        if (table.kind === 'source' && table.source.guessed) await this.#stored(table);
+        if (table.kind === 'source' && table.source.inference?.guessed) await this.#stored(table);
       }
       for (const broadcast of this.broadcasts) {
         await this.#driver.broadcast(broadcast);
@@ -186,14 +199,30 @@ export class LocalComputation implements Computation {
     return `SELECT ${[...names.slice(0, kept.length), 'c0'].join(', ')} FROM ${table} POSITIONAL JOIN (${results})`;
   }
 
-  async #read(table: SourceTable, request: ScanRequest): Promise<string> {
-    if (table.source.query) return table.source.query(request, this.database);
+  #read(table: SourceTable, request: ScanRequest): Promise<string> {
+    return this.#queryOf(table, request).catch((error) => Promise.reject(faultOfSource(table, error)));
+  }
+
+  async #queryOf(table: SourceTable, request: ScanRequest): Promise<string> {
+    const scan = table.source.scan(request);
     const types = request.fields.map((field) => table.schema[field]!.type);
-    const splits = await table.source.splits!(request).catch((error) => Promise.reject(placed(error, table.place)));
-    if (splits.every((split) => 'name' in split)) {
-      return this.#backend.load(await this.#driver.read(table, splits, types), types);
+    switch (scan.kind) {
+      case 'duckdb': {
+        const sql = await scan.query(this.database);
+        this.#scans.add(table, () => this.database.run(`SELECT max(hash(COLUMNS(*))) FROM (${sql})`));
+        return sql;
+      }
+      case 'tasks':
+        return this.#backend.load(await this.#driver.read(table, await scan.calls(), types), types);
+      case 'splits':
+        return this.#load(table, await scan.splits(), types);
+      case 'spark':
+        throw new SpecError(`${table.source.location} needs a Spark cluster.`, { hint: 'Run the job with --master.' });
     }
-    const streams = splits.map((split) => () => (split as Exclude<Split, Portable>).read());
+  }
+
+  async #load(table: SourceTable, splits: readonly Split[], types: readonly DataType[]): Promise<string> {
+    const streams = splits.map((split) => () => split.read());
     let name = '';
     await this.settings.progress.stage(`read ${table.name}`, async () => {
       name = this.#temporaries.adopt(await this.database.load(types, interleave(streams, this.database.threads)));

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import duckdb, { type Connection, type DataChunk, type Result } from '@duckdb/node-bindings';
-import type { Database } from '../../plan/connector.ts';
+import type { Database } from '../../connector/database.ts';
 import type { Datum, Row } from '../../sql/datum.ts';
 import { duckType } from '../../sql/duckdb/syntax.ts';
 import type { Script } from '../../sql/lowering.ts';

@@ -1,6 +1,7 @@
+import { QueryFailure } from '../../connector/faults.ts';
 import { JobError, messageOf, RunError } from '../../errors.ts';
 import type { Origin } from '../../sql/expression.ts';
-import { nativeDiagnostic } from './native-errors.ts';
+import { nativeFailure } from './native-errors.ts';
 
 interface Site {
   readonly errorClass?: string;
@@ -27,10 +28,9 @@ export class Failures {
     const text = messageOf(cause).replace(/\n+LINE \d+:[\s\S]*$/, '');
     const tagged = /^[\w ]+ Error: tsspark#(\d+)#([\s\S]*)/.exec(text);
     const site = tagged && this.#sites[Number(tagged[1])];
-    if (!site) return new RunError([nativeDiagnostic(text)], { cause });
-    return (
-      site.thrown ??
-      new RunError(tagged[2]!, { errorClass: site.errorClass || undefined, place: site.origin?.(), cause })
-    );
+    if (!site) return nativeFailure(text, cause);
+    const { thrown, errorClass, origin } = site;
+    if (thrown) return thrown instanceof RunError ? new QueryFailure(thrown.diagnostics, { cause }) : thrown;
+    return new QueryFailure(tagged[2]!, { errorClass: errorClass || undefined, place: origin?.(), cause });
   }
 }

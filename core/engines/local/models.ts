@@ -1,7 +1,8 @@
+import type { Database } from '../../connector/database.ts';
+import type { FileTree } from '../../connector/sink-data.ts';
 import { loadPipeline, savePipeline } from '../../models/format/files.ts';
 import { type FittedStage, fitPipeline, predictions } from '../../models/pipeline.ts';
-import type { Database } from '../../plan/connector.ts';
-import type { FileTree, Model } from '../../plan/model.ts';
+import type { Model } from '../../plan/model.ts';
 import { Analyser } from '../../sql/analyser/index.ts';
 import type { Predict, Relation } from '../../sql/relation.ts';
 import type { Subplans } from '../subplans.ts';

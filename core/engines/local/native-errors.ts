@@ -1,4 +1,5 @@
-import type { Diagnostic } from '../../errors.ts';
+import { QueryFailure, ReaderFailure } from '../../connector/faults.ts';
+import { RunError } from '../../errors.ts';
 
 /** DuckDB's own checks cost nothing extra, so lowerings rely on them. Here they get Spark's classes. */
 const CLASSES: readonly (readonly [pattern: RegExp, errorClass: string])[] = [
@@ -13,15 +14,16 @@ const CLASSES: readonly (readonly [pattern: RegExp, errorClass: string])[] = [
   [/Map keys can not be NULL/, 'NULL_MAP_KEY'],
 ];
 
-export function nativeDiagnostic(text: string): Diagnostic {
+/** DuckDB reports a failure only as text, so this is the one place that reads it. */
+export function nativeFailure(text: string, cause: unknown): RunError {
   const [, kind, message = text] = /^([\w ]+) Error: (.*)/.exec(text) ?? [];
   const errorClass = CLASSES.find(([pattern]) => pattern.test(message))?.[1];
-  if (errorClass) return { errorClass, message };
-  if (kind === 'Out of Memory') {
-    return { message: `The engine ran out of memory: ${message}`, hint: 'Give it more with --memory.' };
-  }
+  if (errorClass) return new QueryFailure(message, { errorClass, cause });
+  if (kind === 'Out of Memory')
+    return new RunError(`The engine ran out of memory: ${message}`, { hint: 'Give it more with --memory.', cause });
   if (kind && ['Binder', 'Parser', 'Catalog', 'Not implemented', 'INTERNAL'].includes(kind)) {
-    return { message: `The local engine cannot run this query: ${message}`, hint: 'Spark can run it: see --master.' };
+    const hint = 'Spark can run it: see --master.';
+    return new ReaderFailure(`The local engine cannot run this query: ${message}`, { hint, cause });
   }
-  return { message: text.replace(/^[\w ]+ Error: /, '') };
+  return new ReaderFailure(text.replace(/^[\w ]+ Error: /, ''), { cause });
 }

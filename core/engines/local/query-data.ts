@@ -1,4 +1,5 @@
-import type { Database, SinkData } from '../../plan/connector.ts';
+import type { Database } from '../../connector/database.ts';
+import type { SinkData } from '../../connector/sink-data.ts';
 
 export const renamed = (sql: string, names: readonly string[]): string =>
   names.length > 0 ? `FROM (${sql}) AS named(${names.join(', ')})` : sql;

@@ -1,6 +1,6 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import type { Database } from '../../plan/connector.ts';
+import type { Database } from '../../connector/database.ts';
 
 /** The tables and files of one computation, removed together. */
 export class Temporaries {

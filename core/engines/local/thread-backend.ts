@@ -1,4 +1,4 @@
-import type { Lines, SinkData } from '../../plan/connector.ts';
+import type { Lines, SinkData } from '../../connector/sink-data.ts';
 import type { Table, View } from '../../sql/relation.ts';
 import type { DataType, Schema } from '../../sql/types.ts';
 import { blockLength, sliceBlock } from '../../task/rows/index.ts';

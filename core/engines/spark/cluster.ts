@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import type { Cluster, ClusterInput, ClusterOutput } from '../../connector/cluster.ts';
 import { RunError } from '../../errors.ts';
-import type { Cluster, ClusterInput, ClusterOutput } from '../../plan/cluster.ts';
 import type { Row } from '../../sql/datum.ts';
 import { columnNames, quoteText } from '../../sql/spark/syntax.ts';
 import { BIGINT, type DataType, type Schema } from '../../sql/types.ts';

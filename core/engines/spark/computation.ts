@@ -1,6 +1,7 @@
+import type { ScanRequest } from '../../connector/scan.ts';
+import type { ElementData, FileTree, SinkData } from '../../connector/sink-data.ts';
 import { placed } from '../../errors.ts';
-import type { ElementData, ScanRequest, SinkData } from '../../plan/connector.ts';
-import type { FileTree, Model } from '../../plan/model.ts';
+import type { Model } from '../../plan/model.ts';
 import type { Dataset } from '../../plan/plan.ts';
 import type { RddDataset, RddTable } from '../../plan/rdd.ts';
 import { type Schedule, type Stored, schedule } from '../../plan/schedule.ts';
@@ -21,6 +22,7 @@ import type { StepLabel } from '../../task/operation.ts';
 import { callStage } from '../call-stage.ts';
 import type { Computation } from '../engine.ts';
 import { type Leaf, leavesOf } from '../leaves.ts';
+import { faultOfSource, ScanLog } from '../scan-log.ts';
 import { StageDriver } from '../stage-driver.ts';
 import { Subplans } from '../subplans.ts';
 import type { SparkCluster } from './cluster.ts';
@@ -35,6 +37,7 @@ import { Transfer } from './transfer.ts';
 /** Carries out one schedule: relations as Spark SQL, function stages on the executors, and each shared table once. */
 export class SparkComputation implements Computation {
   readonly #work: Schedule;
+  readonly #scans = new ScanLog();
   readonly #transfer: Transfer;
   readonly #backend: ExecutorBackend;
   readonly #driver: StageDriver<SparkExchange>;
@@ -66,6 +69,7 @@ export class SparkComputation implements Computation {
     });
     this.#driver = new StageDriver(this.#work.stages, this.#backend, settings.progress);
     this.#subplans = new Subplans({
+      dialect: 'spark',
       progress: settings.progress,
       accumulators: this.#driver.accumulators,
       broadcasts: this.#sent,
@@ -119,6 +123,10 @@ export class SparkComputation implements Computation {
     return this.#models.predict(node, query);
   }
 
+  trace(failure: unknown): Promise<unknown> {
+    return this.#scans.trace(failure);
+  }
+
   async release(): Promise<void> {
     await Promise.allSettled([...this.#storing.values(), this.#driver.settle()]);
     await this.#subplans.release();
@@ -146,7 +154,7 @@ export class SparkComputation implements Computation {
     this.#prepared ??= (async () => {
       if (this.#work.functions.length === 0) return;
       for (const { table } of this.#work.stored) {
-        if (table.kind === 'source' && table.source.guessed) await this.#stored(table);
+        if (table.kind === 'source' && table.source.inference?.guessed) await this.#stored(table);
       }
       for (const broadcast of this.broadcasts) {
         await this.#driver.broadcast(broadcast);
@@ -178,19 +186,25 @@ export class SparkComputation implements Computation {
   }
 
   async #scan({ table, fields, filters }: Scan): Promise<string> {
-    if (table.kind === 'source' && filters) {
-      return this.#read(table, { fields, filters }).catch((error) => Promise.reject(placed(error, table.place)));
-    }
+    if (table.kind === 'source' && filters) return this.#read(table, { fields, filters });
     return `SELECT ${numbered(fields.map((field) => `c${field}`))} FROM ${await this.#stored(table)}`;
   }
 
   async #read(table: SourceTable, request: ScanRequest): Promise<string> {
-    const { source, schema } = table;
-    if (source.clusterQuery) return source.clusterQuery(request);
-    const splits = await source.splits?.(request);
-    if (!splits?.every((split) => 'name' in split)) return this.#transfer.shipRows(table, request);
-    const types = request.fields.map((field) => schema[field]!.type);
-    return this.#backend.load(await this.#driver.read(table, splits, types), types);
+    const scan = table.source.scan(request);
+    if (scan.kind === 'splits' || scan.kind === 'duckdb')
+      return this.#transfer.shipRows(table, request).catch((error) => Promise.reject(placed(error, table.place)));
+    try {
+      if (scan.kind === 'tasks') {
+        const types = request.fields.map((field) => table.schema[field]!.type);
+        return await this.#backend.load(await this.#driver.read(table, await scan.calls(), types), types);
+      }
+      const query = await scan.query();
+      this.#scans.add(table, () => this.cluster.save(query, { format: 'noop', mode: 'append' }));
+      return query;
+    } catch (error) {
+      throw faultOfSource(table, error);
+    }
   }
 
   /** TRANSFORM takes whole rows, so the columns that are kept go through the task too. */

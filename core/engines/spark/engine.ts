@@ -1,6 +1,6 @@
 import { userInfo } from 'node:os';
+import type { ClusterStream } from '../../connector/cluster-stream.ts';
 import { messageOf } from '../../errors.ts';
-import type { ClusterStream } from '../../plan/cluster-stream.ts';
 import type { SparkStatement } from '../../plan/explain/index.ts';
 import type { Dataset, Plan } from '../../plan/plan.ts';
 import type { RddDataset } from '../../plan/rdd.ts';

@@ -18,8 +18,9 @@ export async function explainStatements(plan: Plan, cluster: SparkCluster | unde
   async function read(leaf: Leaf): Promise<string> {
     if (leaf.kind === 'apply') await explain(`the calls of ${leaf.callee.name}`, leaf.input);
     else if (leaf.kind === 'predict') await explain(`the input of ${leaf.model.name}`, leaf.input);
-    else if (cluster && leaf.table.kind === 'source' && leaf.filters && leaf.table.source.clusterQuery) {
-      return leaf.table.source.clusterQuery({ fields: leaf.fields, filters: leaf.filters });
+    else if (cluster && leaf.table.kind === 'source' && leaf.filters) {
+      const scan = leaf.table.source.scan({ fields: leaf.fields, filters: leaf.filters });
+      if (scan.kind === 'spark') return scan.query();
     }
     const types = outputOf(leaf).map((column) => column.type);
     const name = `${(leaf.kind === 'scan' ? leaf.table : leaf.kind === 'apply' ? leaf.callee : leaf.model).name.replace(/\W/g, '_')}_${++standIns}`;

@@ -1,5 +1,6 @@
+import type { ScanRequest } from '../../connector/scan.ts';
+import type { Lines, SinkData } from '../../connector/sink-data.ts';
 import { RunError } from '../../errors.ts';
-import type { Lines, ScanRequest, SinkData } from '../../plan/connector.ts';
 import type { Model } from '../../plan/model.ts';
 import type { Dataset } from '../../plan/plan.ts';
 import type { SourceTable } from '../../plan/source-table.ts';

@@ -1,7 +1,7 @@
+import type { SinkData } from '../../connector/sink-data.ts';
 import { RunError, SpecError } from '../../errors.ts';
 import { suggest } from '../../nearest-name.ts';
 import { type PlacedText, placedText } from '../../placed-text.ts';
-import type { SinkData } from '../../plan/connector.ts';
 import type { SourceTable } from '../../plan/source-table.ts';
 import type { ByColumn } from '../../spec/incremental.ts';
 import { Analyser, relationOf } from '../../sql/analyser/index.ts';
@@ -169,10 +169,11 @@ function seenTable({ name, place }: SourceTable, seen: readonly (readonly [strin
     yield seen.map(([key, copies]) => fields.map((field) => (field === 0 ? key : BigInt(copies))));
   }
   const source: SourceTable['source'] = {
+    kind: 'scanned',
     location: 'the state',
     schema: async () => schema,
     describe: () => ({ rows: String(seen.length) }),
-    splits: async ({ fields }) => [{ read: () => read(fields) }],
+    scan: ({ fields }) => ({ kind: 'splits', splits: async () => [{ read: () => read(fields) }] }),
   };
   return { kind: 'source', name: `${name} at the cursor`, schema, source, place };
 }

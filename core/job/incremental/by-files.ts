@@ -1,4 +1,4 @@
-import type { SourceFilter } from '../../plan/connector.ts';
+import type { SourceFilter } from '../../connector/scan.ts';
 import { lineageOf } from '../../plan/lineage.ts';
 import type { Dataset } from '../../plan/plan.ts';
 import { schedule } from '../../plan/schedule.ts';
@@ -8,7 +8,7 @@ import type { Identity, Increment, SourceState } from './increment.ts';
 
 /** The source has left out the old files itself. */
 export function byFiles(table: SourceTable, dataset: Dataset, identity: Identity, previous?: SourceState): Increment {
-  const taken = (written: readonly Dataset[]) => table.source.takenFiles!(scansOf(table, written));
+  const taken = (written: readonly Dataset[]) => table.source.increments!.takenFiles(scansOf(table, written));
   return {
     table,
     dataset,

@@ -1,3 +1,4 @@
+import { hasTarget } from '../../connector/sink.ts';
 import type { Diagnostic } from '../../errors.ts';
 import type { PlannedSink } from '../../plan/plan.ts';
 import { incrementalOf } from '../../spec/incremental.ts';
@@ -28,7 +29,10 @@ export function lookbackFaults(
 ): Diagnostic[] {
   return [...spec.datasets.values()].filter(looksBack).flatMap((source) =>
     sinksFedBy(source.name, spec, dependencies)
-      .filter(({ name }) => opened.get(name)?.prepare && !opened.get(name)!.upserts)
+      .filter(({ name }) => {
+        const sink = opened.get(name);
+        return sink && hasTarget(sink) && sink.mode !== 'upsert';
+      })
       .map(({ name, place }) => ({
         message: `Source "${source.name}" has a lookback, which reads rows again, but sink "${name}" is not an upsert.`,
         place,

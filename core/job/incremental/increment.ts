@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
+import type { FileMemory } from '../../connector/file-memory.ts';
+import type { SinkData } from '../../connector/sink-data.ts';
 import { SpecError } from '../../errors.ts';
-import type { FileMemory, SinkData } from '../../plan/connector.ts';
 import type { Dataset } from '../../plan/plan.ts';
 import type { SourceTable } from '../../plan/source-table.ts';
 import { incrementalOf } from '../../spec/incremental.ts';

@@ -1,8 +1,9 @@
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Database } from '../../connector/database.ts';
+import type { FileTree } from '../../connector/sink-data.ts';
 import { JobError, messageOf, RunError } from '../../errors.ts';
-import type { Database } from '../../plan/connector.ts';
-import type { FileTree, Model } from '../../plan/model.ts';
+import type { Model } from '../../plan/model.ts';
 import type { Row } from '../../sql/datum.ts';
 import { SPARK_SCHEMA_KEY, sparkSchemaJson } from '../../sql/duckdb/parquet-schema.ts';
 import { identifier, quote, quoteFile } from '../../sql/duckdb/syntax.ts';

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import * as z from 'zod';
+import type { FileTree } from '../../connector/sink-data.ts';
 import { messageOf, type Place, RunError } from '../../errors.ts';
-import type { FileTree, StageCall } from '../../plan/model.ts';
+import type { StageCall } from '../../plan/model.ts';
 import { classNamed, savedNames, stageClasses } from '../classes.ts';
 import type { Stage } from '../stage.ts';
 import { findStage } from '../stages/index.ts';

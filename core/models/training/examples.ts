@@ -1,4 +1,4 @@
-import type { DistributedRows } from '../../plan/connector.ts';
+import type { DistributedRows } from '../../connector/sink-data.ts';
 import type { Expression } from '../../sql/expression.ts';
 import { DOUBLE } from '../../sql/types.ts';
 import { addTo, sum } from '../linear-algebra.ts';

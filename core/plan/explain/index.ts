@@ -1,4 +1,4 @@
-import type { Details } from '../connector.ts';
+import type { Details } from '../../connector/description.ts';
 import { type Dataset, type Plan, rootsOf } from '../plan.ts';
 import { schedule } from '../schedule.ts';
 import { type Draft, type PlanNode, stageNumbering } from './plan-node.ts';

@@ -1,4 +1,4 @@
-import type { Details } from '../connector.ts';
+import type { Details } from '../../connector/description.ts';
 
 /** One operator of a plan, as people and tools read it. */
 export interface PlanNode {

@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
-import type { Details, Sink } from '../../plan/connector.ts';
+import type { Fingerprint, TargetSink } from '../../connector/sink.ts';
+import type { Target } from '../../connector/target.ts';
 import { mask, maskTexts } from '../../spec/secrets.ts';
 import type { Spec } from '../../spec/spec.ts';
 import { readStored, type StoredFile, storedPaths, writeStored } from './stored-file.ts';
@@ -18,18 +19,33 @@ export type Phase = 'staging' | 'undecided' | 'decided' | 'published';
 export interface SinkRecord {
   readonly name: string;
   readonly location: string;
-  /** How it was to write. */
-  readonly details?: Details;
+  /** Format 1 had none, so there the location must do. */
+  readonly target?: Target;
+  readonly fingerprint?: Fingerprint;
 }
 
-export const recordOf = (name: string, sink: Sink, { secrets }: Spec): SinkRecord => ({
+export const recordOf = (name: string, sink: TargetSink, { secrets }: Spec): SinkRecord => ({
   name,
-  location: mask(sink.location, secrets),
-  details: maskTexts(sink.describe(), secrets),
+  ...maskTexts({ location: sink.location, target: sink.target, fingerprint: sink.fingerprint }, secrets),
 });
 
-export interface JournalRecord {
+/** Format 1 kept what a sink described to `explain`. Those details are version 1 of its fingerprint. */
+interface FirstFormat extends Omit<JournalRecord, 'version' | 'sinks'> {
   readonly version: 1;
+  readonly sinks: readonly { name: string; location: string; details?: Fingerprint['settings'] }[];
+}
+
+function migrated(record: JournalRecord | FirstFormat): JournalRecord {
+  if (record.version === 2) return record;
+  const sinks = record.sinks.map(({ details, ...sink }) => ({
+    ...sink,
+    fingerprint: details && { version: 1, settings: details },
+  }));
+  return { ...record, version: 2, sinks };
+}
+
+export interface JournalRecord {
+  readonly version: 2;
   /** The run that holds the lock. */
   readonly owner: string;
   /** What the sinks name their staging places by. */
@@ -48,10 +64,10 @@ export class JournalEntry {
     stateFolder: string,
     spec: Spec,
     ids: Pick<JournalRecord, 'owner' | 'stagingId'>,
-    sinks: readonly { name: string; sink: Sink }[],
+    sinks: readonly { name: string; sink: TargetSink }[],
   ): JournalEntry {
     const entry = new JournalEntry(stateFolder, {
-      version: 1,
+      version: 2,
       ...ids,
       phase: 'staging',
       params: openParams(spec),
@@ -65,8 +81,8 @@ export class JournalEntry {
   /** Oldest first. */
   static all(stateFolder: string): JournalEntry[] {
     return storedPaths(join(stateFolder, 'journal')).flatMap((path) => {
-      const record = readStored<JournalRecord>(path, 1);
-      return record ? [new JournalEntry(stateFolder, record)] : [];
+      const record = readStored<JournalRecord | FirstFormat>(path, 2);
+      return record ? [new JournalEntry(stateFolder, migrated(record))] : [];
     });
   }
 

@@ -1,8 +1,9 @@
 import { mkdir } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Advance, Feed } from '../../connector/feed.ts';
+import type { OpenedSource } from '../../connector/source.ts';
 import { placed } from '../../errors.ts';
 import { type CompiledPlan, compile } from '../../job/compile.ts';
-import type { Advance, Feed } from '../../plan/feed.ts';
 import type { OperatorState, StatefulOperator } from '../../plan/micro-batch.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { mask } from '../../spec/secrets.ts';
@@ -44,7 +45,7 @@ export async function runMicroBatches(run: StreamRun): Promise<void> {
   const folder = checkpointFolder(job.spec, run.stateFolder);
   // The lock and the journal go with the checkpoint, whichever job or state folder leads to it.
   const lock = await Lock.take(folder, 'stream', context.runId, job.spec.name);
-  let feeds = new Map<string, Feed>();
+  let feeds = new Map<string, Feed<OpenedSource>>();
   try {
     await recover({ job, stateFolder: folder, context, progress, abandon: run.abandonUnfinished });
     const plan = await compile(job.spec, await session.compileOptions());
@@ -61,7 +62,7 @@ export async function runMicroBatches(run: StreamRun): Promise<void> {
   }
 }
 
-function shapeOf(feeds: ReadonlyMap<string, Feed>, { operators }: CompiledPlan, { spec }: Job) {
+function shapeOf(feeds: ReadonlyMap<string, Feed<OpenedSource>>, { operators }: CompiledPlan, { spec }: Job) {
   return {
     sources: Object.fromEntries([...feeds].map(([name, { identity }]) => [name, mask(identity, spec.secrets)])),
     state: Object.fromEntries(operators.map(({ key, signature }) => [key, mask(signature, spec.secrets)])),
@@ -71,7 +72,7 @@ function shapeOf(feeds: ReadonlyMap<string, Feed>, { operators }: CompiledPlan, 
 class MicroBatches {
   constructor(
     private readonly setting: StreamRun,
-    private readonly feeds: ReadonlyMap<string, Feed>,
+    private readonly feeds: ReadonlyMap<string, Feed<OpenedSource>>,
     private readonly checkpoint: Checkpoint,
     private readonly folder: string,
   ) {}
@@ -104,7 +105,9 @@ class MicroBatches {
     }
   }
 
-  async #askFeeds<Answer>(ask: (feed: Feed, offset: unknown) => Promise<Answer>): Promise<Map<string, Answer>> {
+  async #askFeeds<Answer>(
+    ask: (feed: Feed<OpenedSource>, offset: unknown) => Promise<Answer>,
+  ): Promise<Map<string, Answer>> {
     const { job, session } = this.setting;
     const { offsets } = this.checkpoint.position;
     const answers = [...this.feeds].map(([name, feed]) =>
@@ -116,7 +119,7 @@ class MicroBatches {
     return new Map(await session.race(Promise.all(answers)));
   }
 
-  async #publish(advances: ReadonlyMap<string, Advance>, began: number, start: number): Promise<void> {
+  async #publish(advances: ReadonlyMap<string, Advance<OpenedSource>>, began: number, start: number): Promise<void> {
     const { job, session, tally, checks } = this.setting;
     const { runId } = session.context;
     const id = this.checkpoint.position.batches;
@@ -160,7 +163,7 @@ class MicroBatches {
   }
 }
 
-const offsetsOf = (advances: ReadonlyMap<string, Advance>) =>
+const offsetsOf = (advances: ReadonlyMap<string, Advance<OpenedSource>>) =>
   Object.fromEntries([...advances].map(([name, { offset }]) => [name, offset]));
 
 /** Wakes early if the run is cancelled. */

@@ -1,8 +1,8 @@
+import type { ClusterQuery } from '../../connector/cluster-stream.ts';
 import type { SparkStream } from '../../engines/spark/stream/index.ts';
 import type { RunningQuery } from '../../engines/spark/stream/query.ts';
 import { placed, RunError, SpecError } from '../../errors.ts';
 import { compile } from '../../job/compile.ts';
-import type { ClusterQuery } from '../../plan/cluster-stream.ts';
 import type { PlannedSink } from '../../plan/plan.ts';
 import { digestOf } from '../state/folder.ts';
 import { Lock } from '../state/lock.ts';

@@ -1,4 +1,4 @@
-import type { Details } from '../../plan/connector.ts';
+import type { Details } from '../../connector/description.ts';
 import { finishedView } from '../../plan/finished-view.ts';
 import { functionsOf } from '../../plan/lineage.ts';
 import type { StoredTable, SubplanRunner } from '../../plan/procedure.ts';

@@ -1,5 +1,5 @@
+import type { Source } from '../../connector/source.ts';
 import { SpecError } from '../../errors.ts';
-import type { Source } from '../../plan/connector.ts';
 import type { OperatorState, Results, StreamScope } from '../../plan/micro-batch.ts';
 import type { Rdd, RddDataset } from '../../plan/rdd.ts';
 import type { Partitioner, StateOperation } from '../../task/operation.ts';
@@ -131,8 +131,11 @@ function runsOf(splits: readonly StateSplit[], count: number): StateSplit[][] {
 
 function sourceOf(location: string, partitions: readonly (readonly StateSplit[])[]): Source {
   return {
+    kind: 'scanned',
     location,
+    // It holds elements, and no rows.
     schema: async () => [],
+    scan: () => ({ kind: 'splits', splits: async () => [] }),
     describe: () => ({}),
     elements: {
       partitions: partitions.length,

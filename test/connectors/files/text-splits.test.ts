@@ -7,7 +7,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { afterAll, expect, test } from 'vitest';
 import { openSource } from '../../../connectors/files/read/source.ts';
-import { portableCode } from '../../../connectors/portable.ts';
+import { taskCode } from '../../../connectors/portable.ts';
 import { workspace } from '../../support/workspace.ts';
 
 const scratch = mkdtempSync(join(tmpdir(), 'tsspark-test-'));
@@ -27,7 +27,7 @@ async function glom(folder, options) {
   for (const splits of JSON.parse(JSON.stringify(await elements.splits()))) {
     const batches = [];
     for (const { name, argument } of splits) {
-      for await (const batch of (await portableCode(name))(argument)) batches.push(batch);
+      for await (const batch of (await taskCode(name))(argument)) batches.push(batch);
     }
     partitions.push(batches.flat());
   }

@@ -1,9 +1,7 @@
 // Spark reads Avro only with an extra package, so tasks on the executors read it with our own reader.
-import { RunError } from '../../../../core/errors.ts';
-import type { Row } from '../../../../core/sql/datum.ts';
-import { type DataType, sameType, typeName } from '../../../../core/sql/types.ts';
-import type { Portable } from '../../../../core/task/task.ts';
-import { rowWire } from '../../../../core/task/wire.ts';
+
+import type { Row, TaskCall } from '../../../../core/kit.ts';
+import { type DataType, RunError, rowWire, sameType, typeName } from '../../../../core/kit.ts';
 import { MISMATCH, readColumns } from '../../avro/read.ts';
 import type { FileSystemAddress, FileVersion } from '../../file-system.ts';
 import { openFileSystem } from '../../location.ts';
@@ -28,7 +26,7 @@ export async function avroSplits(
   survey: TypedSurvey,
   files: readonly DataFile[],
   wanted: readonly WantedColumn[],
-): Promise<Portable[]> {
+): Promise<TaskCall[]> {
   const { write } = rowWire(wanted.map(({ type }) => type));
   const positionOf = ({ file, schema }: Footer, { partitionColumn, position, type }: WantedColumn) => {
     const found = partitionColumn ? -1 : indexOfName(schema, survey.schema[position]!.name);

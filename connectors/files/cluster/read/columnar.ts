@@ -1,6 +1,5 @@
-import type { Cluster } from '../../../../core/plan/cluster.ts';
-import { backticks, sparkNull } from '../../../../core/sql/spark/syntax.ts';
-import { type Schema, typeDdl } from '../../../../core/sql/types.ts';
+import type { Cluster } from '../../../../core/kit.ts';
+import { backticks, type Schema, sparkNull, typeDdl } from '../../../../core/kit.ts';
 import type { DataFile } from '../../read/listing.ts';
 import { MISMATCH } from '../../read/parquet.ts';
 import type { Stored } from '../../read/parquet-footer.ts';

@@ -1,6 +1,7 @@
 // Nobody sees a stream's files before Spark does. So each is read whole, and its header is checked in the query.
-import { quoteText } from '../../../../core/sql/spark/syntax.ts';
-import type { Schema } from '../../../../core/sql/types.ts';
+
+import type { Schema } from '../../../../core/kit.ts';
+import { quoteText } from '../../../../core/kit.ts';
 import { kindOfPath } from '../../formats.ts';
 import { dialectOf } from '../../read/csv-layout.ts';
 import { type SourceOptions, statedDecimalMark } from '../../read/options.ts';

@@ -1,8 +1,7 @@
 // Spark's CSV reader mends what it does not understand: it closes an open quote, and changes line ends within quotes.
 // So it only cuts the files into records. Each record's own text is then held to the grammar of read/csv-parser.ts.
-import type { Cluster } from '../../../../core/plan/cluster.ts';
-import { quoteText, sparkNull } from '../../../../core/sql/spark/syntax.ts';
-import { arrayOf, type Schema, STRING } from '../../../../core/sql/types.ts';
+import type { Cluster } from '../../../../core/kit.ts';
+import { arrayOf, quoteText, type Schema, STRING, sparkNull } from '../../../../core/kit.ts';
 import { CsvSurvey } from '../../read/csv.ts';
 import type { CsvLayout } from '../../read/csv-layout.ts';
 import type { CsvDialect } from '../../read/csv-parser.ts';

@@ -1,8 +1,7 @@
 import { posix } from 'node:path';
 import { Readable } from 'node:stream';
-import { messageOf, RunError } from '../../../../core/errors.ts';
-import type { Cluster } from '../../../../core/plan/cluster.ts';
-import { BIGINT, BINARY, STRING } from '../../../../core/sql/types.ts';
+import type { Cluster } from '../../../../core/kit.ts';
+import { BIGINT, BINARY, messageOf, RunError, STRING } from '../../../../core/kit.ts';
 import type { ByteRange, FileStatus, FileSystem } from '../../file-system.ts';
 import { EXACT_FILES, escapeGlob, FILE_PATH } from './reader.ts';
 

@@ -1,7 +1,8 @@
 // Spark's JSON parser rounds numbers and does not tell "12" from 12. So each scalar is first made a tagged string:
 // "abc" becomes "=:abc", and 1.50 becomes "=1.50:". Objects and arrays are then opened one level at a time, as strings.
-import { quoteText, sparkNull } from '../../../../core/sql/spark/syntax.ts';
-import type { DataType, Schema } from '../../../../core/sql/types.ts';
+
+import type { DataType, Schema } from '../../../../core/kit.ts';
+import { quoteText, sparkNull } from '../../../../core/kit.ts';
 import { settled } from '../../read/json-shape.ts';
 import { type Conversion, type Converted, convertText } from './text-values.ts';
 

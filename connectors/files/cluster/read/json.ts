@@ -1,5 +1,5 @@
-import type { Cluster } from '../../../../core/plan/cluster.ts';
-import { type Schema, STRING } from '../../../../core/sql/types.ts';
+import type { Cluster } from '../../../../core/kit.ts';
+import { type Schema, STRING } from '../../../../core/kit.ts';
 import { JsonSurvey } from '../../read/json.ts';
 import { JsonParser } from '../../read/json-parser.ts';
 import { MAX_JSON_FIELDS, settled } from '../../read/json-shape.ts';

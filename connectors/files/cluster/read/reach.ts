@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
-import type { ConnectorContext } from '../../../../core/plan/connector.ts';
-import { SourceAbsent } from '../../../../core/plan/source-absent.ts';
+import type { ConnectorContext } from '../../../../core/kit.ts';
+import { SourceAbsent } from '../../../../core/kit.ts';
 import { isObjectStorePath } from '../../location.ts';
 import { type Reach, reachDirectly } from '../../read/listing.ts';
 import type { SourceOptions } from '../../read/options.ts';

@@ -1,11 +1,10 @@
-import { RunError } from '../../../../core/errors.ts';
-import type { Cluster, ClusterInput } from '../../../../core/plan/cluster.ts';
-import { quoteText } from '../../../../core/sql/spark/syntax.ts';
+import type { Cluster, ClusterInput } from '../../../../core/kit.ts';
+import { MALFORMED, quoteText, RunError } from '../../../../core/kit.ts';
 import { HdfsFileSystem } from '../../../hdfs/file-system.ts';
 import type { FileSystem } from '../../file-system.ts';
 import { isGzip } from '../../read/file-text.ts';
 import type { DataFile } from '../../read/listing.ts';
-import { MALFORMED, mapFiles, type Survey } from '../../read/reader.ts';
+import { mapFiles, type Survey } from '../../read/reader.ts';
 
 /** How Spark reads one format under a survey's schema. */
 export interface ClusterReader<Surveyed extends Survey = Survey> {

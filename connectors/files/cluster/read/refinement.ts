@@ -1,5 +1,5 @@
-import { RunError } from '../../../../core/errors.ts';
-import type { Schema } from '../../../../core/sql/types.ts';
+import type { Schema } from '../../../../core/kit.ts';
+import { RunError } from '../../../../core/kit.ts';
 
 /** How many rows one query fetches. */
 export const WITNESSES = 2000;

@@ -1,9 +1,14 @@
-import { RunError } from '../../../../core/errors.ts';
-import type { Cluster } from '../../../../core/plan/cluster.ts';
-import type { ConnectorContext, ElementSource, ScanRequest, Source, Split } from '../../../../core/plan/connector.ts';
-import { SourceAbsent } from '../../../../core/plan/source-absent.ts';
-import { numbered, quoteText, sparkNull } from '../../../../core/sql/spark/syntax.ts';
-import { typeDdl } from '../../../../core/sql/types.ts';
+import type {
+  Cluster,
+  ConnectorContext,
+  Doubt,
+  ElementSource,
+  ScanRequest,
+  Source,
+  SourceScan,
+  TaskCall,
+} from '../../../../core/kit.ts';
+import { numbered, quoteText, SourceAbsent, sparkNull, typeDdl } from '../../../../core/kit.ts';
 import type { Format } from '../../formats.ts';
 import { statedFormat } from '../../read/format-choice.ts';
 import { type DataFile, listFiles } from '../../read/listing.ts';
@@ -46,12 +51,12 @@ class ClusterFileSource extends FileSource {
     return { ...elements, splits: () => Promise.reject(refusal()) };
   }
 
-  /** Avro has `splits` in its place. */
-  get clusterQuery(): Source['clusterQuery'] {
-    return this.found?.format === 'avro' ? undefined : (request) => this.#query(request);
+  override scan(request: ScanRequest): SourceScan {
+    if (this.found.format === 'avro') return { kind: 'tasks', calls: () => this.#avroCalls(request) };
+    return { kind: 'spark', query: () => this.#query(request) };
   }
 
-  async splits({ fields, filters }: ScanRequest): Promise<Split[]> {
+  async #avroCalls({ fields, filters }: ScanRequest): Promise<TaskCall[]> {
     const files = await this.#files(filters);
     const hidden = files.find(reachedThroughSpark);
     if (hidden) throw beyondSpark(hidden, 'Avro is read only from HDFS, or from a disk that this machine shares');
@@ -70,10 +75,11 @@ class ClusterFileSource extends FileSource {
     return complete ? complete(this.survey!, files, await this.context.cluster!()) : surveyOrc(files, this.reading);
   }
 
-  override async reconsider(failure: Error): Promise<boolean> {
+  override async reconsider(doubt: Doubt): Promise<boolean> {
     // There is no more careful reader to turn to, and only a guard or a header can show a guess to be wrong.
-    if (failure instanceof RunError && !(this.inferring && MISFIT.test(failure.message))) return false;
-    return super.reconsider(failure);
+    if (doubt.kind === 'unreadable' && !(this.inferring && MISFIT.test(doubt.failure.diagnostics[0]?.errorClass ?? '')))
+      return false;
+    return super.reconsider(doubt);
   }
 
   override get guessed(): boolean {
@@ -110,7 +116,7 @@ class ClusterFileSource extends FileSource {
   }
 }
 
-/** The errors of the guards in this folder, and of files with other columns than the sample's. */
+/** The error classes of the guards in this folder, and of files with other columns than the sample's. */
 const MISFIT = /MALFORMED_RECORD_IN_PARSING|_MISMATCH|_INCOMPATIBLE_READ_TYPE/;
 
 /** Values from folder names are constants, or else are joined to the rows by their file's path. */

@@ -1,7 +1,14 @@
 // What read/parquet-values.ts does in DuckDB's SQL, in Spark's.
-import { RunError } from '../../../../core/errors.ts';
-import { backticks, quoteText, sparkNull } from '../../../../core/sql/spark/syntax.ts';
-import { type DataType, sameType, typeDdl, typeName } from '../../../../core/sql/types.ts';
+import {
+  backticks,
+  type DataType,
+  quoteText,
+  RunError,
+  sameType,
+  sparkNull,
+  typeDdl,
+  typeName,
+} from '../../../../core/kit.ts';
 import type { DataFile } from '../../read/listing.ts';
 import { asDecimal, indexOfName, widerType } from '../../read/parquet-values.ts';
 import { failure } from './reader.ts';

@@ -1,6 +1,13 @@
-import { type ClusterFeed, checkStreamPath, onlyLocally } from '../../../../core/plan/cluster-stream.ts';
-import { backticks, numbered, quoteText } from '../../../../core/sql/spark/syntax.ts';
-import { type Schema, typeDdl } from '../../../../core/sql/types.ts';
+import {
+  backticks,
+  type ClusterFeed,
+  checkStreamPath,
+  numbered,
+  onlyLocally,
+  quoteText,
+  type Schema,
+  typeDdl,
+} from '../../../../core/kit.ts';
 import { statedFormat } from '../../read/format-choice.ts';
 import type { SourceOptions } from '../../read/options.ts';
 import { scanWholeFiles } from './csv-stream.ts';

@@ -1,6 +1,5 @@
 // What read/text-values.ts does in DuckDB's SQL, in Spark's.
-import { quoteText } from '../../../../core/sql/spark/syntax.ts';
-import { type DataType, isNumeric, typeDdl } from '../../../../core/sql/types.ts';
+import { type DataType, isNumeric, quoteText, typeDdl } from '../../../../core/kit.ts';
 import type { SourceOptions } from '../../read/options.ts';
 import { ANY_NUMBER, type Origin, targetName } from '../../read/text-values.ts';
 import { thousandsPatterns } from '../../read/thousands.ts';

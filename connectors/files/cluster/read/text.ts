@@ -1,4 +1,4 @@
-import type { Cluster } from '../../../../core/plan/cluster.ts';
+import type { Cluster } from '../../../../core/kit.ts';
 import { FileText, namesUtf8 } from '../../read/file-text.ts';
 import type { DataFile } from '../../read/listing.ts';
 import { mapFiles, type Reading } from '../../read/reader.ts';

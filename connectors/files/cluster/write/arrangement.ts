@@ -1,5 +1,5 @@
-import type { SinkData } from '../../../../core/plan/connector.ts';
-import { backticks } from '../../../../core/sql/spark/syntax.ts';
+import type { SinkData } from '../../../../core/kit.ts';
+import { backticks } from '../../../../core/kit.ts';
 import type { Column, Columns } from '../../write/columns.ts';
 import type { Output } from '../../write/output.ts';
 

@@ -1,7 +1,17 @@
-import { SpecError } from '../../../../core/errors.ts';
-import { backticks, quoteText } from '../../../../core/sql/spark/syntax.ts';
-import { asMllibVector, vectorToArray, withVectors } from '../../../../core/sql/spark/vectors.ts';
-import { containsType, type DataType, INT, isNested, isTimestamp, typeDdl } from '../../../../core/sql/types.ts';
+import {
+  asMllibVector,
+  backticks,
+  containsType,
+  type DataType,
+  INT,
+  isNested,
+  isTimestamp,
+  quoteText,
+  SpecError,
+  typeDdl,
+  vectorToArray,
+  withVectors,
+} from '../../../../core/kit.ts';
 import type { Column } from '../../write/columns.ts';
 import { FORMULA_START, headerCell, TEXT_MARK } from '../../write/formulas.ts';
 import { type Output, timePatterns } from '../../write/output.ts';

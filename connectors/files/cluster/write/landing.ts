@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import * as disk from 'node:fs/promises';
 import { join } from 'node:path/posix';
-import { RunError } from '../../../../core/errors.ts';
-import type { Cluster } from '../../../../core/plan/cluster.ts';
-import { BIGINT } from '../../../../core/sql/types.ts';
+import type { Cluster } from '../../../../core/kit.ts';
+import { BIGINT, RunError } from '../../../../core/kit.ts';
 import type { HdfsFileSystem } from '../../../hdfs/file-system.ts';
 import type { Staging } from '../../write/staging.ts';
 import { LITERAL_PATHS } from './spark-paths.ts';

@@ -1,23 +1,36 @@
-import { RunError, SpecError } from '../../../../core/errors.ts';
-import type { Cluster } from '../../../../core/plan/cluster.ts';
-import type { Details, ElementData, Sink, SinkData } from '../../../../core/plan/connector.ts';
-import type { Schema } from '../../../../core/sql/types.ts';
+import type {
+  Cluster,
+  Details,
+  ElementData,
+  ExistingTarget,
+  Fingerprint,
+  Publishing,
+  SaveMode,
+  Schema,
+  SinkData,
+  Target,
+  TargetSink,
+} from '../../../../core/kit.ts';
+import { RunError, SpecError } from '../../../../core/kit.ts';
 import { divideColumns } from '../../write/columns.ts';
 import type { SinkOptions } from '../../write/options.ts';
-import { describeOutput, leavesFormatOpen, type Output, settleOutput } from '../../write/output.ts';
+import { describeOutput, fingerprintOf, leavesFormatOpen, type Output, settleOutput } from '../../write/output.ts';
 import { takesLines } from '../../write/produce-lines.ts';
+import { existingPath } from '../../write/target.ts';
 import { arrangeInTasks } from './arrangement.ts';
 import { encode } from './encoding.ts';
 import { LITERAL_PATHS, withMissingPackage } from './spark-paths.ts';
 
 /** S3 cannot rename, and only the cluster reaches it. So the executors hold the rows, and the commit writes them. */
-export class ObjectStoreSink implements Sink {
+export class ObjectStoreSink implements TargetSink {
   readonly location: string;
+  readonly publishing: Publishing = { kind: 'once', commit: () => this.#commit() };
   #output?: Output;
   #write?: () => Promise<unknown>;
 
   constructor(
     private readonly options: SinkOptions,
+    readonly target: Target,
     private readonly connect: () => Promise<Cluster>,
   ) {
     const { path } = options;
@@ -38,23 +51,25 @@ export class ObjectStoreSink implements Sink {
     return this.#output;
   }
 
+  get mode(): SaveMode {
+    return this.output.mode;
+  }
+
+  get fingerprint(): Fingerprint {
+    return fingerprintOf(this.output);
+  }
+
   describe(): Details {
     return describeOutput(this.output);
   }
 
-  accept(schema: Schema): void {
-    this.#output ??= settleOutput(this.options, 'parquet');
-    divideColumns(schema, this.output);
+  accept(schema: Schema | undefined): void {
+    this.#output ??= settleOutput(this.options, schema ? 'parquet' : 'text');
+    if (schema) divideColumns(schema, this.output);
   }
 
-  async prepare(): Promise<'write' | 'skip'> {
-    const { mode } = this.output;
-    if (!(await this.#exists())) return 'write';
-    if (mode !== 'error') return mode === 'ignore' ? 'skip' : 'write';
-    throw new RunError(`${this.location} already exists.`, {
-      errorClass: 'PATH_ALREADY_EXISTS',
-      hint: 'Set "mode" to overwrite, append or ignore, or choose another path.',
-    });
+  async prepare(): Promise<ExistingTarget | undefined> {
+    return (await this.#exists()) ? existingPath(this.output) : undefined;
   }
 
   stage(data: SinkData): Promise<number> {
@@ -70,7 +85,7 @@ export class ObjectStoreSink implements Sink {
     });
   }
 
-  async commit(): Promise<void> {
+  async #commit(): Promise<void> {
     await this.#write?.().catch((error: unknown) => Promise.reject(withMissingPackage(error, this.location)));
     this.#write = undefined;
   }

@@ -1,4 +1,4 @@
-import { messageOf, RunError } from '../../../../core/errors.ts';
+import { messageOf, RunError } from '../../../../core/kit.ts';
 
 /** Has Spark's reader take `*` and `[` in a path for themselves. */
 export const LITERAL_PATHS = { __globPaths__: 'false' } as const;

@@ -1,6 +1,5 @@
-import { type ClusterOutlet, checkStreamPath, onlyLocally } from '../../../../core/plan/cluster-stream.ts';
-import { backticks } from '../../../../core/sql/spark/syntax.ts';
-import type { Schema } from '../../../../core/sql/types.ts';
+import type { Schema } from '../../../../core/kit.ts';
+import { backticks, type ClusterOutlet, checkStreamPath, onlyLocally } from '../../../../core/kit.ts';
 import { hdfsOptions } from '../../../hdfs/options.ts';
 import { divideColumns } from '../../write/columns.ts';
 import type { SinkOptions } from '../../write/options.ts';

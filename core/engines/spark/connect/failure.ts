@@ -1,11 +1,12 @@
 import { status } from '@grpc/grpc-js';
+import { QueryFailure } from '../../../connector/faults.ts';
 import { type Diagnostic, type Place, RunError } from '../../../errors.ts';
 import { type Channel, isDropped, isServiceError } from './channel.ts';
 import { PARTING } from './execution.ts';
 import { ErrorInfo, type SparkError, Status } from './messages.ts';
 
 /** Spark ran or analysed something, and refused. */
-export class SparkFailure extends RunError {
+export class SparkFailure extends QueryFailure {
   /** `messages` are those of the exception and of each of its causes, whole. */
   constructor(
     diagnostic: Diagnostic,

@@ -1,5 +1,5 @@
+import type { FileTree } from '../../../connector/sink-data.ts';
 import { RunError } from '../../../errors.ts';
-import type { FileTree } from '../../../plan/model.ts';
 import { BINARY, STRING } from '../../../sql/types.ts';
 import type { SparkCluster } from '../cluster.ts';
 import { sql } from '../connect/session.ts';

@@ -1,3 +1,4 @@
+import type { FileTree } from '../../../connector/sink-data.ts';
 import { type Place, placed, RunError } from '../../../errors.ts';
 import { classNamed, javaName } from '../../../models/classes.ts';
 import {
@@ -8,7 +9,7 @@ import {
   readMetadata,
   stageFolder,
 } from '../../../models/format/metadata.ts';
-import type { FileTree, Model, StageCall } from '../../../plan/model.ts';
+import type { Model, StageCall } from '../../../plan/model.ts';
 import { outputOf, type Predict, type Table } from '../../../sql/relation.ts';
 import type { Progress } from '../../engine.ts';
 import type { SparkCluster } from '../cluster.ts';

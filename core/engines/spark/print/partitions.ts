@@ -147,5 +147,6 @@ function isSmall(relation: Relation, seen = new Set<Relation>()): boolean {
   if (relation.kind === 'range') return (relation.end - relation.start) / relation.step <= FEW_ROWS;
   if (relation.kind !== 'scan') return inputsOf(relation).every((input) => isSmall(input, seen));
   const { table } = relation;
-  return table.kind === 'view' ? isSmall(table.relation, seen) : table.kind === 'source' && !table.source.clusterQuery;
+  if (table.kind === 'view') return isSmall(table.relation, seen);
+  return table.kind === 'source' && table.source.scan({ fields: [], filters: [] }).kind !== 'spark';
 }

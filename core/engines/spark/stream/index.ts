@@ -1,5 +1,5 @@
+import type { ClusterQuery, ClusterStream } from '../../../connector/cluster-stream.ts';
 import { messageOf, RunError } from '../../../errors.ts';
-import type { ClusterQuery, ClusterStream } from '../../../plan/cluster-stream.ts';
 import type { Table } from '../../../sql/relation.ts';
 import type { SparkCluster } from '../cluster.ts';
 import type { SparkComputation } from '../computation.ts';

@@ -1,5 +1,5 @@
+import type { ClusterQuery } from '../../../connector/cluster-stream.ts';
 import { messageOf, RunError } from '../../../errors.ts';
-import type { ClusterQuery } from '../../../plan/cluster-stream.ts';
 import type { StreamSpec } from '../../../spec/spec.ts';
 import { pairsOf, type QueryCommand } from '../connect/messages.ts';
 import { type ConnectSession, sql } from '../connect/session.ts';

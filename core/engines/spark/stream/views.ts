@@ -1,4 +1,4 @@
-import type { ClusterStream } from '../../../plan/cluster-stream.ts';
+import type { ClusterStream } from '../../../connector/cluster-stream.ts';
 import { lineageOf } from '../../../plan/lineage.ts';
 import { type Expression, mapOperands, someExpression } from '../../../sql/expression.ts';
 import { windowEndingAt } from '../../../sql/functions/time-window.ts';

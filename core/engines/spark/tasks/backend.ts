@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import type { Lines, SinkData } from '../../../connector/sink-data.ts';
 import { RunError } from '../../../errors.ts';
-import type { Lines, SinkData } from '../../../plan/connector.ts';
 import type { SourceTable } from '../../../plan/source-table.ts';
 import type { Table } from '../../../sql/relation.ts';
 import type { DataType, Schema } from '../../../sql/types.ts';

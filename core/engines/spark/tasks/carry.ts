@@ -1,6 +1,7 @@
 // Blocks between this machine and an exchange.
+
+import type { Lines } from '../../../connector/sink-data.ts';
 import { RunError } from '../../../errors.ts';
-import type { Lines } from '../../../plan/connector.ts';
 import type { SparkCluster } from '../cluster.ts';
 import { sql } from '../connect/session.ts';
 import { NO_PIECES, type SparkExchange, sumOf } from './exchange.ts';

@@ -1,0 +1,18 @@
+import { fileTasks } from '../connectors/files/tasks.ts';
+import { hbaseTasks } from '../connectors/hbase/tasks.ts';
+import { mysqlTasks } from '../connectors/mysql/tasks.ts';
+import type { TaskCode, TaskTable } from '../core/task/task.ts';
+
+const BUILT_IN: TaskTable = {
+  ...fileTasks,
+  ...hbaseTasks,
+  ...mysqlTasks,
+  'read state': async () => (await import('../core/task/state-file.ts')).readStateSplit,
+  train: async () => (await import('../core/models/training/passes/index.ts')).runPass,
+};
+
+/** The built-in reader or writer that a `TaskCall` names. */
+export async function taskCode(name: string): Promise<TaskCode> {
+  if (Object.hasOwn(BUILT_IN, name)) return BUILT_IN[name]!();
+  throw new Error(`No connector has task code named "${name}". A connector declares its own in "tasks".`);
+}

@@ -1,0 +1,77 @@
+import type { z } from 'zod';
+import type { Schema } from '../sql/types.ts';
+import type { Cluster } from './cluster.ts';
+import type { ClusterFeed, ClusterOutlet } from './cluster-stream.ts';
+import type { OutputMode } from './feed.ts';
+import type { FileMemory } from './file-memory.ts';
+import type { Fingerprint, Sink } from './sink.ts';
+import type { OpenedSource } from './source.ts';
+
+/** One kind of source and sink. Its declaration gives validation, the JSON Schema and its reference page. */
+export interface Connector<SourceOptions = unknown, SinkOptions = unknown> {
+  readonly name: string;
+  readonly summary: string;
+  /** Keys that mark an entry as this connector's. A mistyped key is matched against them. */
+  readonly keys: readonly string[];
+  /** Tells apart connectors that share a key, such as `url`. The entry is expanded, but not yet validated. */
+  claims?(entry: Readonly<Record<string, unknown>>): boolean;
+  readonly source?: SourceDeclaration<SourceOptions>;
+  readonly sink?: SinkDeclaration<SinkOptions>;
+  /**
+   * The module that exports the readers and writers which its `TaskCall`s name, as in
+   * `new URL('./tasks.ts', import.meta.url)`. It is bundled and sent to wherever tasks run.
+   */
+  readonly tasks?: URL;
+}
+
+export interface SourceDeclaration<Options> extends Declaration<Options, OpenedSource> {
+  /** Whether the entry, as `claims` gets it, is a stream. `declared` tells whether the job has a `stream` section. */
+  streams?(entry: Readonly<Record<string, unknown>>, declared: boolean): boolean;
+  /** How Spark's own reader takes the stream. Does no I/O, and throws a `SpecError` if that reader cannot. */
+  streamOnCluster?(options: Options, schema: Schema): Promise<ClusterFeed>;
+}
+
+export interface SinkDeclaration<Options> extends Declaration<Options, Sink> {
+  /** The options under which each batch of a stream is written. Throws a `SpecError` if it cannot take that mode. */
+  streamed?(options: Options, mode: OutputMode): Options;
+  /** How Spark's own writer takes the stream. Does no I/O, and throws a `SpecError` if that writer cannot. */
+  streamOnCluster?(options: Options, schema: Schema): Promise<ClusterOutlet>;
+}
+
+export interface Declaration<Options, Opened> {
+  /** A strict object. Describe each key; mark one that must never be shown with `.meta({ secret: true })`. */
+  readonly options: z.ZodType<Options>;
+  /** An entry as it stands in a spec. */
+  readonly example: string;
+  /** Does no I/O, so a promise is only for loading code. A `SpecError` without a place gets the entry's. */
+  open(options: Options, context: ConnectorContext): Opened | Promise<Opened>;
+}
+
+export const defineConnector = <SourceOptions, SinkOptions>(
+  connector: Connector<SourceOptions, SinkOptions>,
+): Connector<SourceOptions, SinkOptions> => connector;
+
+export interface ConnectorContext {
+  /** The entry's name in the spec. */
+  readonly name: string;
+  /** The spec's folder, where relative paths start. */
+  readonly folder: string;
+  readonly timeZone: string;
+  readonly env: Readonly<Record<string, string | undefined>>;
+  /** Unique to a run and safe in any name. A sink names its staging place by it. */
+  readonly runId: string;
+  /** The job is only explained, so no rows will be read. */
+  readonly explaining?: boolean;
+  /** The job is only validated, so a source may ask no server. */
+  readonly offline?: boolean;
+  /** The source is a stream, so it must have a `feed`. */
+  readonly streaming?: boolean;
+  /** For a source with `incremental: files`: what the successful runs have read, if there were any. */
+  readonly memory?: FileMemory;
+  /** Aborted when the run is cancelled. */
+  readonly signal: AbortSignal;
+  /** Set if the job is for a Spark cluster. The first call connects, which `validate` must never cause. */
+  readonly cluster?: () => Promise<Cluster>;
+  /** For a sink that takes up a dead run's work: the fingerprint that it had in that run. */
+  readonly stagedUnder?: Fingerprint;
+}

@@ -1,0 +1,128 @@
+// `tsspark/kit`: all that a connector may import of the core, be it one of ours or a user's.
+
+// The boundary: what a connector declares, and what it is given.
+export type { Cluster, ClusterInput, ClusterOutput } from './connector/cluster.ts';
+export { type ClusterFeed, type ClusterOutlet, checkStreamPath, onlyLocally } from './connector/cluster-stream.ts';
+export {
+  type Connector,
+  type ConnectorContext,
+  defineConnector,
+  type SinkDeclaration,
+  type SourceDeclaration,
+} from './connector/connector.ts';
+export type { Database } from './connector/database.ts';
+export type { Details } from './connector/description.ts';
+export { type Doubt, MALFORMED, ReaderFailure, SourceAbsent } from './connector/faults.ts';
+export type { Advance, Feed, Offset, OutputMode } from './connector/feed.ts';
+export type { FileIncrements, FileLedger, FileMemory, TakenFiles } from './connector/file-memory.ts';
+export { changesExisting, type ExistingTarget, resolveMode, type SaveMode } from './connector/save-mode.ts';
+export type { ScanRequest, SourceFilter, SourceScan, Split } from './connector/scan.ts';
+export type { DisplaySink, Fingerprint, Publishing, Sink, TargetSink } from './connector/sink.ts';
+export type { DistributedRows, ElementData, FileTree, Lines, SinkData } from './connector/sink-data.ts';
+export type { ElementSource, Inference, InlineSource, OpenedSource, Rejects, Source } from './connector/source.ts';
+export { contains, overlap, pathTarget, type Target } from './connector/target.ts';
+
+// Errors, and their places in a spec.
+export { CommitUnknown, type Diagnostic, JobError, messageOf, RunError, SpecError } from './errors.ts';
+export { suggest } from './nearest-name.ts';
+export { type PlacedText, placedText, slicePlaced } from './placed-text.ts';
+// Fields for a connector's options.
+export { incrementalFiles, incrementalRows } from './spec/incremental.ts';
+// Types and values, with Spark's meaning.
+export { sameName } from './sql/analyser/names.ts';
+export { castDatum } from './sql/casts/datum.ts';
+export { canCast } from './sql/casts/rules.ts';
+export {
+  daysFromCivil,
+  daysOfMicros,
+  isCivilDate,
+  MICROS_PER_DAY,
+  MICROS_PER_SECOND,
+  microsOfDays,
+} from './sql/datetime/calendar.ts';
+export { lowerFormat, lowerParse } from './sql/datetime/pattern.ts';
+export { type PatternField, readPattern } from './sql/datetime/pattern-syntax.ts';
+export { formatDate, formatFraction, formatTimestamp, parseTimestamp, twoDigits } from './sql/datetime/text.ts';
+export { instantFromLocal, isTimeZone, localFromInstant, offsetAt, zoneOf } from './sql/datetime/zone.ts';
+export type { Datum, Row } from './sql/datum.ts';
+export { datumText, integralDatum, parseDatum } from './sql/datum-text.ts';
+export { fitDecimal, formatDecimal, magnitude, parseExact, powerOfTen, rescale } from './sql/decimal.ts';
+// SQL for the two engines.
+export { lowerLiteral } from './sql/duckdb/literal.ts';
+export { parquetValue, SPARK_SCHEMA_KEY, sparkSchemaJson } from './sql/duckdb/parquet-schema.ts';
+export { duckType, identifier, makeStruct, quote, typedNull } from './sql/duckdb/syntax.ts';
+export { lowerRowToJson } from './sql/duckdb/to-json.ts';
+export { toInstant } from './sql/duckdb/zone.ts';
+export { literal, newColumn } from './sql/expression.ts';
+export { formatFloating } from './sql/floating-text.ts';
+export type { Emitter } from './sql/lowering.ts';
+export { parseSchema, parseType } from './sql/parser/index.ts';
+export type { Relation, Values } from './sql/relation.ts';
+export { backticks, numbered, quoteText, sparkNull } from './sql/spark/syntax.ts';
+export { asMllibVector, vectorToArray, withVectors } from './sql/spark/vectors.ts';
+export {
+  arrayOf,
+  BIGINT,
+  BINARY,
+  BOOLEAN,
+  containsType,
+  DATE,
+  type DataType,
+  type DayTimeUnit,
+  type DecimalType,
+  DOUBLE,
+  decimal,
+  type Field,
+  FLOAT,
+  INT,
+  INTEGRAL_BITS,
+  isFloating,
+  isIntegral,
+  isNested,
+  isNumeric,
+  isTimestamp,
+  MAX_PRECISION,
+  type MapType,
+  mapOf,
+  type Schema,
+  SMALLINT,
+  STRING,
+  type StructType,
+  sameType,
+  schemaDdl,
+  structOf,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+  TINYINT,
+  typeDdl,
+  typeName,
+  VOID,
+  type YearMonthUnit,
+} from './sql/types.ts';
+export { elementOf } from './steps/element-field.ts';
+export { columnName, columnNames, defineField, type NamedText, nameMap, readEach, schemaText } from './steps/fields.ts';
+export { partitionCount } from './steps/partitioning.ts';
+export {
+  describeWritten,
+  digitsOf,
+  exactNumber,
+  fitsDouble,
+  literalOf,
+  numberOf,
+  rescaleExactly,
+  type Written,
+  type WrittenList,
+  type WrittenMap,
+  type WrittenScalar,
+} from './steps/written.ts';
+// Code that runs in tasks, and the column blocks that it reads and writes.
+export type { RowReader, RowWriter, WrittenPartition } from './task/connector-task.ts';
+export type { Value } from './task/operation.ts';
+export { BLOCK_ROWS, packBlock, unpackBlock } from './task/rows/block.ts';
+export { type Column, cellWidth, IN_PLACE, isValid, STRING_CELL, wordsOf } from './task/rows/column.ts';
+export { ColumnBuilder } from './task/rows/column-builder.ts';
+export { cellReader, integerReader, type Reader } from './task/rows/datums.ts';
+export { decodeBlock } from './task/rows/index.ts';
+export type { TaskCall, TaskCode, TaskTable } from './task/task.ts';
+export { rowWire } from './task/wire.ts';
+export { unlessAborted } from './unless-aborted.ts';
