@@ -1,6 +1,6 @@
+import { mysqlTasks } from '../connectors/databases/mysql/tasks.ts';
 import { fileTasks } from '../connectors/files/tasks.ts';
 import { hbaseTasks } from '../connectors/hbase/tasks.ts';
-import { mysqlTasks } from '../connectors/mysql/tasks.ts';
 import type { TaskCode, TaskTable } from '../core/task/task.ts';
 
 const BUILT_IN: TaskTable = {

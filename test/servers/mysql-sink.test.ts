@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { sinkOptions } from '../../connectors/mysql/options.ts';
-import { openSink } from '../../connectors/mysql/sink.ts';
-import { writePartition } from '../../connectors/mysql/writer.ts';
+import { sinkOptions } from '../../connectors/databases/mysql/options.ts';
+import { openSink } from '../../connectors/databases/mysql/sink.ts';
+import { writePartition } from '../../connectors/databases/mysql/writer.ts';
 import { CommitUnknown } from '../../core/errors.ts';
 import { INT } from '../../core/sql/types.ts';
 import { encodeBlock } from '../../core/task/rows/index.ts';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Clock } from '../../../connectors/mysql/clock.ts';
-import { rangeConditions, SCALES } from '../../../connectors/mysql/ranges.ts';
+import { Clock } from '../../../connectors/databases/mysql/clock.ts';
+import { rangeConditions, SCALES } from '../../../connectors/databases/mysql/ranges.ts';
 import { instantFromLocal, localFromInstant } from '../../../core/sql/datetime/zone.ts';
 import { workspace } from '../../support/workspace.ts';
 

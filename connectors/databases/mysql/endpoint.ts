@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
-import type { ConnectorContext } from '../../core/kit.ts';
-import { messageOf, SpecError } from '../../core/kit.ts';
+import type { ConnectorContext } from '../../../core/kit.ts';
+import { messageOf, SpecError } from '../../../core/kit.ts';
 import type { SinkOptions, SourceOptions } from './options.ts';
 import { readParameters, type TlsMode } from './url-parameters.ts';
 

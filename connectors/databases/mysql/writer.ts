@@ -1,8 +1,8 @@
 import { randomInt } from 'node:crypto';
 import { setImmediate as letSocketsWork } from 'node:timers/promises';
-import type { WrittenPartition } from '../../core/kit.ts';
-import { RunError } from '../../core/kit.ts';
-import { retrying, TransientError } from '../http/retry.ts';
+import type { WrittenPartition } from '../../../core/kit.ts';
+import { RunError } from '../../../core/kit.ts';
+import { retrying, TransientError } from '../../http/retry.ts';
 import type { TableColumn } from './catalog.ts';
 import type { Endpoint } from './endpoint.ts';
 import { holdsBytes, rowEncoder } from './row-encoder.ts';

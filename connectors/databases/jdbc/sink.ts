@@ -9,9 +9,9 @@ import type {
   SinkData,
   Target,
   TargetSink,
-} from '../../core/kit.ts';
-import { backticks, RunError, type Schema, SpecError, typeName } from '../../core/kit.ts';
-import { checkDistinctNames, checkHasColumn, requireCluster } from '../cluster-table.ts';
+} from '../../../core/kit.ts';
+import { backticks, RunError, type Schema, SpecError, typeName } from '../../../core/kit.ts';
+import { checkDistinctNames, checkHasColumn, requireCluster } from '../../cluster-table.ts';
 import { NEEDS_CLUSTER, shownUrl, sparkOptions, withMissingDriver } from './connection.ts';
 import type { SinkOptions } from './options.ts';
 import { isRead } from './read-tables.ts';

@@ -15,7 +15,7 @@ import {
   STRING,
   TIMESTAMP,
   TINYINT,
-} from '../../core/kit.ts';
+} from '../../../core/kit.ts';
 
 /** How a value travels in the binary protocol, and what it stands for. */
 export type Wire =

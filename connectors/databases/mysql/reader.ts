@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { DataType } from '../../core/kit.ts';
-import { RunError } from '../../core/kit.ts';
-import { Backoff } from '../http/retry.ts';
+import type { DataType } from '../../../core/kit.ts';
+import { RunError } from '../../../core/kit.ts';
+import { Backoff } from '../../http/retry.ts';
 import type { Endpoint } from './endpoint.ts';
 import { resultColumn } from './result-columns.ts';
 import { rowDecoder } from './row-decoder.ts';

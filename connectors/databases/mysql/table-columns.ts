@@ -1,4 +1,4 @@
-import { type DataType, RunError, type Schema, SpecError, sameName, suggest, typeName } from '../../core/kit.ts';
+import { type DataType, RunError, type Schema, SpecError, sameName, suggest, typeName } from '../../../core/kit.ts';
 import type { TableColumn } from './catalog.ts';
 
 const CREATED_TYPES: Readonly<Partial<Record<DataType['kind'], string>>> = {

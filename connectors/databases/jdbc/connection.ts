@@ -1,4 +1,4 @@
-import { messageOf, RunError } from '../../core/kit.ts';
+import { messageOf, RunError } from '../../../core/kit.ts';
 import type { SinkOptions } from './options.ts';
 
 type Connection = Pick<SinkOptions, 'url' | 'user' | 'password' | 'driver'>;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { columnName, columnNames, incrementalRows, schemaText } from '../../core/kit.ts';
+import { columnName, columnNames, incrementalRows, schemaText } from '../../../core/kit.ts';
 
 export const SCHEME = /^(?:jdbc:)?(?:mysql|mariadb):\/\//i;
 export const TLS_MODES = ['disabled', 'preferred', 'required', 'verify-ca', 'verify-identity'] as const;

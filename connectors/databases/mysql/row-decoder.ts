@@ -17,7 +17,7 @@ import {
   sameType,
   twoDigits,
   typeName,
-} from '../../core/kit.ts';
+} from '../../../core/kit.ts';
 import { Clock } from './clock.ts';
 import type { Endpoint } from './endpoint.ts';
 import { exactDatum } from './exact.ts';

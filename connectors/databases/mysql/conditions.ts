@@ -1,4 +1,4 @@
-import type { Datum, SourceFilter } from '../../core/kit.ts';
+import type { Datum, SourceFilter } from '../../../core/kit.ts';
 import {
   type DataType,
   formatDate,
@@ -7,7 +7,7 @@ import {
   isIntegral,
   MICROS_PER_DAY,
   microsOfDays,
-} from '../../core/kit.ts';
+} from '../../../core/kit.ts';
 import { Clock, isInCalendar } from './clock.ts';
 import type { Endpoint } from './endpoint.ts';
 import type { Wire } from './result-columns.ts';

@@ -7,7 +7,7 @@ import {
   MICROS_PER_SECOND,
   parseExact,
   parseTimestamp,
-} from '../../core/kit.ts';
+} from '../../../core/kit.ts';
 import { isInCalendar } from './clock.ts';
 import type { Wire } from './result-columns.ts';
 

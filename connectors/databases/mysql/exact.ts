@@ -1,4 +1,4 @@
-import type { Datum } from '../../core/kit.ts';
+import type { Datum } from '../../../core/kit.ts';
 import {
   type DataType,
   decimal,
@@ -9,7 +9,7 @@ import {
   parseDatum,
   parseExact,
   rescale,
-} from '../../core/kit.ts';
+} from '../../../core/kit.ts';
 
 /** More digits than a double has before or after the point. */
 const MOST_DIGITS = 400;

@@ -1,4 +1,4 @@
-import type { TaskTable } from '../../core/kit.ts';
+import type { TaskTable } from '../../../core/kit.ts';
 
 export const mysqlTasks: TaskTable = {
   'read mysql': async () => (await import('./reader.ts')).readStatement,

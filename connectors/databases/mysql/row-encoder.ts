@@ -1,4 +1,4 @@
-import type { Datum } from '../../core/kit.ts';
+import type { Datum } from '../../../core/kit.ts';
 import {
   type Column,
   cellReader,
@@ -15,7 +15,7 @@ import {
   RunError,
   TIMESTAMP,
   unpackBlock,
-} from '../../core/kit.ts';
+} from '../../../core/kit.ts';
 import type { TableColumn } from './catalog.ts';
 import { Clock, isInCalendar } from './clock.ts';
 import type { Endpoint } from './endpoint.ts';

@@ -1,5 +1,5 @@
-import type { ConnectorContext, Details, ScanRequest, Source, SourceScan, TaskCall } from '../../core/kit.ts';
-import { isNested, RunError, type Schema, SpecError, sameName, suggest, typeName } from '../../core/kit.ts';
+import type { ConnectorContext, Details, ScanRequest, Source, SourceScan, TaskCall } from '../../../core/kit.ts';
+import { isNested, RunError, type Schema, SpecError, sameName, suggest, typeName } from '../../../core/kit.ts';
 import { isBaseTable } from './catalog.ts';
 import { conditionOf } from './conditions.ts';
 import { type Endpoint, endpointOf } from './endpoint.ts';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { RunError } from '../../core/kit.ts';
+import { RunError } from '../../../core/kit.ts';
 import { columnsOf, type TableColumn, unlessMissing } from './catalog.ts';
 import type { SinkOptions } from './options.ts';
 import { errorNumber, type Session } from './session.ts';

@@ -1,8 +1,8 @@
 import { connect, type Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import type { Connection, FieldPacket, QueryOptions, ResultSetHeader } from 'mysql2';
-import { JobError, messageOf, RunError } from '../../core/kit.ts';
-import { retrying, TransientError } from '../http/retry.ts';
+import { JobError, messageOf, RunError } from '../../../core/kit.ts';
+import { retrying, TransientError } from '../../http/retry.ts';
 import type { Endpoint } from './endpoint.ts';
 
 /** Turns the rows of the binary protocol into blocks. */

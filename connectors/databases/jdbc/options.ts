@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { columnName, incrementalRows, schemaText } from '../../core/kit.ts';
+import { columnName, incrementalRows, schemaText } from '../../../core/kit.ts';
 
 export const SCHEME = /^jdbc:(?!mysql:|mariadb:)[a-z]/i;
 

@@ -1,6 +1,6 @@
-import type { Cluster, ConnectorContext, Source } from '../../core/kit.ts';
-import { SpecError } from '../../core/kit.ts';
-import { clusterSource, requireCluster } from '../cluster-table.ts';
+import type { Cluster, ConnectorContext, Source } from '../../../core/kit.ts';
+import { SpecError } from '../../../core/kit.ts';
+import { clusterSource, requireCluster } from '../../cluster-table.ts';
 import { NEEDS_CLUSTER, shownUrl, sparkOptions, withMissingDriver } from './connection.ts';
 import type { SourceOptions } from './options.ts';
 import { noteRead } from './read-tables.ts';

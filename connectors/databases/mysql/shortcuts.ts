@@ -8,7 +8,7 @@ import {
   isIntegral,
   STRING_CELL,
   wordsOf,
-} from '../../core/kit.ts';
+} from '../../../core/kit.ts';
 import type { LineBuffer } from './line-buffer.ts';
 
 /** Writes a row's cell without making a value of it. If it answers false, it has written nothing. */

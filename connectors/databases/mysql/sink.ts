@@ -1,4 +1,4 @@
-import type { ConnectorContext, Details, Schema, Sink, SinkData } from '../../core/kit.ts';
+import type { ConnectorContext, Details, Schema, Sink, SinkData } from '../../../core/kit.ts';
 import {
   CommitUnknown,
   changesExisting,
@@ -9,8 +9,8 @@ import {
   sameName,
   type Target,
   type TargetSink,
-} from '../../core/kit.ts';
-import { TransientError } from '../http/retry.ts';
+} from '../../../core/kit.ts';
+import { TransientError } from '../../http/retry.ts';
 import { columnsOf, dependantsOf, exactCollation, obstacleToTransactions, primaryKeyOf } from './catalog.ts';
 import { type Endpoint, endpointOf } from './endpoint.ts';
 import type { SinkOptions } from './options.ts';

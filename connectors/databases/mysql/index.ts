@@ -1,4 +1,4 @@
-import { defineConnector, SpecError } from '../../core/kit.ts';
+import { defineConnector, SpecError } from '../../../core/kit.ts';
 import { SCHEME, sinkOptions, sourceOptions } from './options.ts';
 
 const BATCH_MODES = { append: 'append', update: 'upsert', complete: 'overwrite' } as const;

@@ -1,4 +1,4 @@
-import { isTimeZone, SpecError, suggest } from '../../core/kit.ts';
+import { isTimeZone, SpecError, suggest } from '../../../core/kit.ts';
 import { TLS_MODES } from './options.ts';
 
 export type TlsMode = (typeof TLS_MODES)[number];

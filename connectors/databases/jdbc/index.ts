@@ -1,4 +1,4 @@
-import { defineConnector } from '../../core/kit.ts';
+import { defineConnector } from '../../../core/kit.ts';
 import { SCHEME, sinkOptions, sourceOptions } from './options.ts';
 
 export const jdbc = defineConnector({
