@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { defineConnector } from '../../core/kit.ts';
-import { hdfsOptions } from '../hdfs/options.ts';
+import { hdfsOptions } from '../stores/hdfs/options.ts';
 
 const path = z.string().min(1).describe("The folder, on this machine's disk or on HDFS.");
 const mode = z

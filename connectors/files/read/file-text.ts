@@ -3,7 +3,7 @@ import { addAbortSignal, pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type { Details } from '../../../core/kit.ts';
 import { messageOf, RunError, SpecError, unlessAborted } from '../../../core/kit.ts';
-import type { ByteRange } from '../file-system.ts';
+import type { ByteRange } from '../../stores/file-system.ts';
 import { kindOfPath } from '../formats.ts';
 import { encodingOf, MARKED_BYTES } from './encoding-marks.ts';
 import { hasInvalidBytes, markInvalidUtf8, markReplacements } from './invalid-bytes.ts';

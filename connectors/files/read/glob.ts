@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { SpecError } from '../../../core/kit.ts';
-import type { FileStatus, FileSystem } from '../file-system.ts';
+import type { FileStatus, FileSystem } from '../../stores/file-system.ts';
 
 export const MAX_FOLDER_DEPTH = 32;
 const MAX_ALTERNATIVES = 10_000;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Database } from '../../../core/kit.ts';
 import { quote } from '../../../core/kit.ts';
-import { localFileSystem } from '../local-file-system.ts';
+import { localFileSystem } from '../../stores/local/file-system.ts';
 import { isGzip, readBytes, readRange } from './file-text.ts';
 import type { DataFile } from './listing.ts';
 import { mapFiles } from './reader.ts';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { ConnectorContext } from '../../../core/kit.ts';
 import { incrementalFiles, schemaText } from '../../../core/kit.ts';
-import { hdfsOptions } from '../../hdfs/options.ts';
+import { hdfsOptions } from '../../stores/hdfs/options.ts';
 import { FORMATS } from '../formats.ts';
 import { isClusterPath } from '../location.ts';
 import { THOUSANDS_SEPARATORS } from './thousands.ts';

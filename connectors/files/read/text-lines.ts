@@ -1,6 +1,6 @@
 import type { Value } from '../../../core/kit.ts';
 import { MALFORMED, RunError } from '../../../core/kit.ts';
-import type { ByteRange, FileSystemAddress, FileVersion } from '../file-system.ts';
+import type { ByteRange, FileSystemAddress, FileVersion } from '../../stores/file-system.ts';
 import { openFileSystem } from '../location.ts';
 import { FileText, type TextReading, unreadable } from './file-text.ts';
 import { hasInvalidBytes, INVALID_BYTES } from './invalid-bytes.ts';

@@ -1,5 +1,5 @@
 import type { ElementSource, TaskCall } from '../../../core/kit.ts';
-import type { ByteRange } from '../file-system.ts';
+import type { ByteRange } from '../../stores/file-system.ts';
 import { kindOfPath } from '../formats.ts';
 import { splittableEncoding } from './file-text.ts';
 import type { DataFile } from './listing.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { columnNames } from '../../../core/kit.ts';
-import { hdfsOptions } from '../../hdfs/options.ts';
+import { hdfsOptions } from '../../stores/hdfs/options.ts';
 import { FORMATS } from '../formats.ts';
 
 const character = z.string().regex(/^[\t -~]$/, 'Expected one ASCII character');

@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path/posix';
 import { json } from 'node:stream/consumers';
 import { RunError } from '../../../core/kit.ts';
-import type { FileStatus, FileSystem } from '../file-system.ts';
+import type { FileStatus, FileSystem } from '../../stores/file-system.ts';
 import { SUCCESS_MARKER } from './part-names.ts';
 import { parentsOf, type Staging } from './staging.ts';
 import { checkReplaceable, chooseAction, holds } from './target.ts';

@@ -17,7 +17,7 @@ import type {
   TargetSink,
 } from '../../../core/kit.ts';
 import { RunError } from '../../../core/kit.ts';
-import type { FileSystem } from '../file-system.ts';
+import type { FileSystem } from '../../stores/file-system.ts';
 import { checkFormatReach, type Format, kindOfPath } from '../formats.ts';
 import { checkLocations, isClusterPath, isObjectStorePath, locate, openFileSystem, targetOf } from '../location.ts';
 import { divideColumns } from './columns.ts';

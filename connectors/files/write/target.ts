@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { dirname } from 'node:path/posix';
 import { type ExistingTarget, RunError, resolveMode } from '../../../core/kit.ts';
-import type { FileStatus, FileSystem } from '../file-system.ts';
+import type { FileStatus, FileSystem } from '../../stores/file-system.ts';
 import { kindOfPath } from '../formats.ts';
 import { parsePartitionFolder } from '../partition-path.ts';
 import { type Output, partitionKeys } from './output.ts';

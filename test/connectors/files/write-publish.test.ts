@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { lstatSync, readdirSync, symlinkSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { localFileSystem } from '../../../connectors/files/local-file-system.ts';
 import { openSink } from '../../../connectors/files/write/sink.ts';
+import { localFileSystem } from '../../../connectors/stores/local/file-system.ts';
 import { DuckDatabase } from '../../../core/engines/local/database.ts';
 import { STRING } from '../../../core/sql/types.ts';
 import { workspace } from '../../support/workspace.ts';

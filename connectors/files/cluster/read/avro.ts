@@ -2,8 +2,8 @@
 
 import type { Row, TaskCall } from '../../../../core/kit.ts';
 import { type DataType, RunError, rowWire, sameType, typeName } from '../../../../core/kit.ts';
+import type { FileSystemAddress, FileVersion } from '../../../stores/file-system.ts';
 import { MISMATCH, readColumns } from '../../avro/read.ts';
-import type { FileSystemAddress, FileVersion } from '../../file-system.ts';
 import { openFileSystem } from '../../location.ts';
 import type { DataFile } from '../../read/listing.ts';
 import type { Footer } from '../../read/parquet-footer.ts';

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { Readable } from 'node:stream';
 import type { Cluster } from '../../../../core/kit.ts';
 import { BIGINT, BINARY, messageOf, RunError, STRING } from '../../../../core/kit.ts';
-import type { ByteRange, FileStatus, FileSystem } from '../../file-system.ts';
+import type { ByteRange, FileStatus, FileSystem } from '../../../stores/file-system.ts';
 import { EXACT_FILES, escapeGlob, FILE_PATH } from './reader.ts';
 
 /** Files are fetched in blocks of this size. One holds a sample, and two hold most Parquet footers. */

@@ -1,4 +1,4 @@
-import type { HdfsOptions } from '../../../hdfs/options.ts';
+import type { HdfsOptions } from '../../../stores/hdfs/options.ts';
 import type { SourceOptions } from '../../read/options.ts';
 
 /**

@@ -1,7 +1,7 @@
 import type { Cluster, ClusterInput } from '../../../../core/kit.ts';
 import { MALFORMED, quoteText, RunError } from '../../../../core/kit.ts';
-import { HdfsFileSystem } from '../../../hdfs/file-system.ts';
-import type { FileSystem } from '../../file-system.ts';
+import type { FileSystem } from '../../../stores/file-system.ts';
+import { HdfsFileSystem } from '../../../stores/hdfs/file-system.ts';
 import { isGzip } from '../../read/file-text.ts';
 import type { DataFile } from '../../read/listing.ts';
 import { mapFiles, type Survey } from '../../read/reader.ts';

@@ -3,7 +3,7 @@ import * as disk from 'node:fs/promises';
 import { join } from 'node:path/posix';
 import type { Cluster } from '../../../../core/kit.ts';
 import { BIGINT, RunError } from '../../../../core/kit.ts';
-import type { HdfsFileSystem } from '../../../hdfs/file-system.ts';
+import type { HdfsFileSystem } from '../../../stores/hdfs/file-system.ts';
 import type { Staging } from '../../write/staging.ts';
 import { LITERAL_PATHS } from './spark-paths.ts';
 

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path/posix';
 import { gzipSync } from 'node:zlib';
 import type { Cluster, SinkData } from '../../../../core/kit.ts';
 import { numbered, sparkNull } from '../../../../core/kit.ts';
-import type { FileSystem } from '../../file-system.ts';
+import type { FileSystem } from '../../../stores/file-system.ts';
 import { parsePartitionFolder, partitionFolder } from '../../partition-path.ts';
 import { sideBySide } from '../../side-by-side.ts';
 import { divideColumns } from '../../write/columns.ts';

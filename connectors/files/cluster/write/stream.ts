@@ -1,6 +1,6 @@
 import type { Schema } from '../../../../core/kit.ts';
 import { backticks, type ClusterOutlet, checkStreamPath, onlyLocally } from '../../../../core/kit.ts';
-import { hdfsOptions } from '../../../hdfs/options.ts';
+import { hdfsOptions } from '../../../stores/hdfs/options.ts';
 import { divideColumns } from '../../write/columns.ts';
 import type { SinkOptions } from '../../write/options.ts';
 import { settleOutput } from '../../write/output.ts';

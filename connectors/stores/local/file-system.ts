@@ -2,8 +2,8 @@ import { createReadStream } from 'node:fs';
 import * as disk from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Readable } from 'node:stream';
-import { RunError } from '../../core/kit.ts';
-import type { FileStatus, FileSystem } from './file-system.ts';
+import { RunError } from '../../../core/kit.ts';
+import type { FileStatus, FileSystem } from '../file-system.ts';
 
 const READ_BLOCK = 256 * 1024;
 const MAX_LINKS = 40;

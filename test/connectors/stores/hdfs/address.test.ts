@@ -1,8 +1,8 @@
 import { userInfo } from 'node:os';
 import { expect, test } from 'vitest';
-import { checkLocations, locate } from '../../../connectors/files/location.ts';
-import { spoolOf } from '../../../connectors/files/read/spool.ts';
-import { workspace } from '../../support/workspace.ts';
+import { checkLocations, locate } from '../../../../connectors/files/location.ts';
+import { spoolOf } from '../../../../connectors/files/read/spool.ts';
+import { workspace } from '../../../support/workspace.ts';
 
 const context = { folder: '/job', env: {} };
 const addressOf = (path, options = {}, env = {}) => locate(path, options, { ...context, env }).address;

@@ -1,6 +1,6 @@
-import { RunError } from '../../core/kit.ts';
-import type { ByteRange, FileVersion } from '../files/file-system.ts';
-import { addressOf, Backoff, TransientError } from '../http/index.ts';
+import { RunError } from '../../../core/kit.ts';
+import { addressOf, Backoff, TransientError } from '../../http/index.ts';
+import type { ByteRange, FileVersion } from '../file-system.ts';
 import { type Cluster, isRedirect } from './cluster.ts';
 
 /** A read with no end often stops early, as at the first line feed, so it starts by asking for no more than this. */

@@ -1,6 +1,6 @@
 import { stringify } from 'node:querystring';
-import { RunError } from '../../core/kit.ts';
-import { addressOf, type HttpRequest, type HttpResponse, retrying, send, TransientError } from '../http/index.ts';
+import { RunError } from '../../../core/kit.ts';
+import { addressOf, type HttpRequest, type HttpResponse, retrying, send, TransientError } from '../../http/index.ts';
 import type { HdfsAddress } from './address.ts';
 import { type Answer, failureOf, memberOf } from './answers.ts';
 import type { MetadataCall } from './metadata-client.ts';

@@ -1,6 +1,6 @@
 import { basename, join } from 'node:path/posix';
-import { RunError } from '../../core/kit.ts';
-import type { FileStatus } from '../files/file-system.ts';
+import { RunError } from '../../../core/kit.ts';
+import type { FileStatus } from '../file-system.ts';
 import { memberOf, refusedWith } from './answers.ts';
 import { answerOf, type Cluster, type Operation } from './cluster.ts';
 

@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { stat as localStat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import { RunError } from '../../core/kit.ts';
-import type { ByteRange, FileStatus, FileSystem, FileVersion } from '../files/file-system.ts';
-import { type HttpRequest, TransientError } from '../http/index.ts';
+import { RunError } from '../../../core/kit.ts';
+import { type HttpRequest, TransientError } from '../../http/index.ts';
+import type { ByteRange, FileStatus, FileSystem, FileVersion } from '../file-system.ts';
 import type { HdfsAddress } from './address.ts';
 import { memberOf, refusedWith } from './answers.ts';
 import { answerOf, Cluster, encodePath, locationOf, type Operation } from './cluster.ts';

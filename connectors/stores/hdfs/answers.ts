@@ -1,5 +1,5 @@
-import { RunError } from '../../core/kit.ts';
-import { addressOf, isTransientStatus, TransientError } from '../http/index.ts';
+import { RunError } from '../../../core/kit.ts';
+import { addressOf, isTransientStatus, TransientError } from '../../http/index.ts';
 
 /** What a server answered, with all of its body. */
 export interface Answer {

@@ -1,7 +1,7 @@
 import { type EventEmitter, once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import webhdfs, { type Client } from 'webhdfs';
-import { addressOf, networkFailure, TransientError, transportFor } from '../http/index.ts';
+import { addressOf, networkFailure, TransientError, transportFor } from '../../http/index.ts';
 import type { HdfsAddress } from './address.ts';
 import type { Answer } from './answers.ts';
 

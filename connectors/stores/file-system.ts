@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import type { HdfsAddress } from '../hdfs/address.ts';
+import type { HdfsAddress } from './hdfs/address.ts';
 
 /** Paths are absolute and separated by `/`. A file system that has links follows them, except where it says not. */
 export interface FileSystem {

@@ -1,9 +1,9 @@
 import { userInfo } from 'node:os';
 import { posix, resolve } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
-import type { ConnectorContext } from '../../core/kit.ts';
-import { SpecError } from '../../core/kit.ts';
-import type { HttpSettings } from '../http/index.ts';
+import type { ConnectorContext } from '../../../core/kit.ts';
+import { SpecError } from '../../../core/kit.ts';
+import type { HttpSettings } from '../../http/index.ts';
 import type { HdfsOptions } from './options.ts';
 
 /** All that is needed to reach a cluster. Plain JSON, which may hold secrets. */
