@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { gunzipSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
 import { uncompress } from 'snappyjs';
@@ -45,37 +46,26 @@ function lz4(packed: Buffer, emit: (part: Uint8Array) => void): void {
   const reader = new WireReader(packed);
   reader.skip(4);
   const flags = reader.int8();
-  const block = Buffer.allocUnsafe(2 ** (8 + 2 * ((reader.int8() >> 4) & 7)));
+  const blockSize = 2 ** (8 + 2 * ((reader.int8() >> 4) & 7));
   const [hasChecksums, hasSize] = [flags & 0x10, flags & 0x08];
   reader.skip(hasSize ? 9 : 1);
   for (;;) {
     const header = reader.bytes(4).readInt32LE();
     if (header === 0) return;
     const bytes = reader.bytes(header & 0x7fffffff);
-    emit(header < 0 ? bytes : Buffer.from(block.subarray(0, lz4Block(bytes, block))));
+    emit(header < 0 ? bytes : lz4Block(bytes, blockSize));
     if (hasChecksums) reader.skip(4);
   }
 }
 
-/** Gives how many bytes it has written. */
-function lz4Block(input: Buffer, output: Buffer): number {
-  let [from, to] = [0, 0];
-  const extended = (nibble: number) => {
-    let length = nibble;
-    if (nibble === 15) for (let byte = 255; byte === 255; length += byte) byte = input.readUInt8(from++);
-    return length;
-  };
-  for (;;) {
-    const token = input.readUInt8(from++);
-    const literals = extended(token >> 4);
-    if (from + literals > input.length || to + literals > output.length) break;
-    for (const end = to + literals; to < end; to++) output[to] = input[from++]!;
-    if (from === input.length) return to;
-    const distance = input.readUInt16LE(from);
-    from += 2;
-    const end = to + extended(token & 15) + 4;
-    if (distance === 0 || distance > to || end > output.length) break;
-    for (; to < end; to++) output[to] = output[to - distance]!;
-  }
-  throw new Error('an lz4 block is damaged');
+let lz4Library: typeof import('lz4-napi') | undefined;
+
+/** The library unpacks a whole frame without any limit, so it is given one block at a time, headed by the limit. */
+function lz4Block(block: Buffer, largest: number): Buffer {
+  // A native binary, loaded only for a topic that needs it.
+  lz4Library ??= createRequire(import.meta.url)('lz4-napi') as typeof import('lz4-napi');
+  const limit = Buffer.alloc(4);
+  limit.writeUInt32LE(largest);
+  // The result holds on to memory of the limit's size, however short it is, so it is copied.
+  return Buffer.from(lz4Library.uncompressSync(Buffer.concat([limit, block])));
 }

@@ -1,5 +1,6 @@
 import { type EventEmitter, once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
+import { stringify } from 'node:querystring';
 import webhdfs, { type Client } from 'webhdfs';
 import { addressOf, networkFailure, TransientError, transportFor } from '../../http/index.ts';
 import type { HdfsAddress } from './address.ts';
@@ -17,13 +18,12 @@ export async function callMetadata(root: string, { identity, http }: HdfsAddress
   const client = webhdfs.createClient(
     {
       protocol,
-      host: hostname.replace(/^\[|\]$/g, ''),
+      host: withoutBrackets(hostname),
       port: port || (protocol === 'https:' ? 443 : 80),
       path: pathname,
     },
     {
       agent: (await transportFor(url, http.ca)).agent,
-      qs: identity,
       auth: http.credentials && { ...http.credentials },
       timeout: http.timeout * 1000,
       // With `json`, an empty answer throws where nothing can catch it.
@@ -32,6 +32,10 @@ export async function callMetadata(root: string, { identity, http }: HdfsAddress
       proxy: false,
     },
   );
+  // Given a URL as text, or a query to add, the package calls `url.parse`, for which Node 24 prints a warning.
+  const send = client._sendRequest.bind(client);
+  client._sendRequest = (method, endpoint, ...rest) =>
+    send(method, partsOf(`${endpoint}&${stringify(identity)}`), ...rest);
   const request = call(client, () => {});
   const [response, body = ''] = (await once(request, 'complete').catch((error: NodeJS.ErrnoException) => {
     if (!error.code?.endsWith('TIMEDOUT')) throw networkFailure(error, addressOf(url));
@@ -39,4 +43,13 @@ export async function callMetadata(root: string, { identity, http }: HdfsAddress
   })) as [IncomingMessage, string?];
   if (!response.complete) throw new TransientError(`The answer of ${addressOf(url)} was cut short.`);
   return { url: root, status: response.statusCode!, body };
+}
+
+const withoutBrackets = (hostname: string) => hostname.replace(/^\[|\]$/g, '');
+
+/** A URL in the shape that `url.parse` gives. The path stays as it is written, where `URL` would resolve its dots. */
+function partsOf(href: string) {
+  const { protocol, host, hostname, port } = new URL(href);
+  const path = href.slice(href.indexOf('/', `${protocol}//`.length));
+  return { href, protocol, host, hostname: withoutBrackets(hostname), port, path, pathname: path.split('?')[0] };
 }

@@ -7,6 +7,8 @@ declare module 'webhdfs' {
     stat(path: string, callback: () => void): EventEmitter;
     mkdir(path: string, callback: () => void): EventEmitter;
     unlink(path: string, recursive: boolean, callback: () => void): EventEmitter;
+    /** Every call passes through this. It is internal, so the package's version is pinned. */
+    _sendRequest(method: string, url: string | object, ...rest: unknown[]): EventEmitter;
   }
 
   export function createClient(
