@@ -19,13 +19,14 @@ export function cachedProgram(): Program | undefined {
   const cache = readFileSync(CACHE);
   if (!stamp.equals(cache.subarray(0, stamp.length))) return undefined;
   // Under other V8 flags than the build's, V8 sets the bytecode aside and compiles the source.
-  return compile(source, cache.subarray(stamp.length)).program;
+  return compile(source, fileURLToPath(SCRIPT), cache.subarray(stamp.length)).program;
 }
 
 /** The program, and a way to keep the bytecode of every function that it has run by then. */
 export function recordedProgram(): Program & { save(): void } {
   const { source, stamp } = readScript();
-  const { script, program } = compile(source);
+  // The bytecode holds the script's name, which must not be a path of the machine that builds it.
+  const { script, program } = compile(source, 'tsspark/dist/main.script.js');
   function save() {
     const draft = `${fileURLToPath(CACHE)}.${process.pid}`;
     writeFileSync(draft, Buffer.concat([stamp, script.createCachedData()]));
@@ -40,8 +41,8 @@ function readScript() {
   return { source: bytes.toString('latin1'), stamp: bytes.subarray(0, bytes.indexOf('\n')) };
 }
 
-function compile(source: string, cachedData?: Buffer) {
-  const script = new Script(source, { filename: fileURLToPath(SCRIPT), cachedData });
+function compile(source: string, filename: string, cachedData?: Buffer) {
+  const script = new Script(source, { filename, cachedData });
   const program: Program = script.runInThisContext()(require, SCRIPT.href);
   return { script, program };
 }

@@ -5,15 +5,15 @@ WORKDIR /source
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
 COPY tsconfig.json ./
-COPY scripts/build.js scripts/warm-up.js scripts/
+COPY scripts scripts
 COPY cli cli
 COPY connectors connectors
 COPY core core
-# The bundle holds every package but the two that have native binaries.
+# The bundle holds every package but those that have native binaries.
 RUN npm run build \
  && mkdir -p /app/node_modules \
  && cp -r dist package.json /app \
- && cp -r node_modules/@duckdb node_modules/@esbuild node_modules/esbuild node_modules/detect-libc /app/node_modules
+ && cp -r node_modules/@duckdb node_modules/@esbuild node_modules/esbuild node_modules/detect-libc node_modules/lz4-napi node_modules/@antoniomuso /app/node_modules
 
 FROM node:22-bookworm-slim
 COPY --from=build /app /opt/tsspark

@@ -1,17 +1,23 @@
 // Bundles the CLI and the API into dist/. With --release it starts clean and adds the type declarations.
+// With --if-changed it does nothing if dist/ is current.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import * as esbuild from 'esbuild';
+import { digestOfSources, isCurrent, writeStamp } from './build-stamp.js';
 import { directImports } from './direct-imports.js';
+import { licencesOf } from './licences.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const sources = digestOfSources();
+if (process.argv.includes('--if-changed') && isCurrent(sources)) process.exit();
 const release = process.argv.includes('--release');
 if (release) rmSync('dist', { recursive: true, force: true });
 
+const metafiles = [];
 const options = {
   outdir: 'dist',
   bundle: true,
@@ -63,11 +69,21 @@ await Promise.all([
   build({ ...options, entryPoints: ['cli/executor.ts'], external: [], minifyWhitespace: true }),
 ]).catch(() => process.exit(1));
 chmodSync('dist/tsspark.js', 0o755);
-warmUp();
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(metafiles));
+const isWarm = warmUp();
 
 if (release) {
-  const flags = '--noEmit false --emitDeclarationOnly --noCheck --outDir dist/types'.split(' ');
+  // A member whose type comes from a bundled package is marked @internal, since users do not have that package.
+  const flags = '--stripInternal --noEmit false --emitDeclarationOnly --noCheck --outDir dist/types'.split(' ');
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { stdio: 'inherit' });
+}
+
+if (isWarm) writeStamp(sources, metafiles);
+
+async function build(settings) {
+  const result = await esbuild.build({ ...settings, metafile: true });
+  metafiles.push(result.metafile);
+  return result;
 }
 
 /** The command once more, as a script: V8 can keep the bytecode of that, and not of modules. See cli/code-cache.ts. */
@@ -113,6 +129,7 @@ function warmUp() {
   });
   rmSync(cwd, { recursive: true, force: true });
   if (status !== 0) console.warn(`The warm-up failed, so the command will start more slowly:\n${stderr}`);
+  return status === 0;
 }
 
 /** A plugin that leaves some imports out of a bundle, and points each at a file in dist/. */

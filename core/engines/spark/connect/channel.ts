@@ -11,6 +11,7 @@ const LONGEST_PAUSE = 2000;
 /** Spark ends a connection that is pinged more often than every five minutes while it is idle. */
 const KEEP_ALIVE = 300_000;
 
+/** @internal */
 export const isServiceError = (error: unknown): error is ServiceError =>
   error instanceof Error && 'code' in error && 'metadata' in error;
 
@@ -70,7 +71,7 @@ export class Channel {
     });
   }
 
-  /** A call whose response comes in parts. */
+  /** @internal A call whose response comes in parts. */
   stream<Name extends Method>(name: Name, request: RequestOf<Name>): ClientReadableStream<ResponseOf<Name>> {
     return this.#client.makeServerStreamRequest(...this.#method(name), request, this.#metadata);
   }

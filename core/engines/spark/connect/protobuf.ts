@@ -2,8 +2,11 @@ import { BinaryReader, BinaryWriter, WireType } from '@bufbuild/protobuf/wire';
 
 /** How one kind of value goes on the wire. */
 export interface Codec<Value> {
+  /** @internal */
   readonly wire: WireType;
+  /** @internal */
   write(writer: BinaryWriter, value: Value): unknown;
+  /** @internal */
   read(reader: BinaryReader): Value;
 }
 

@@ -3,7 +3,7 @@ import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { ROOT, workspace } from './support/workspace.ts';
+import { ROOT, workspace } from '../support/workspace.ts';
 
 const DOCKER = join(ROOT, 'docker');
 const read = (name) => readFileSync(join(DOCKER, name), 'utf8');
