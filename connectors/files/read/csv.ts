@@ -10,6 +10,7 @@ import {
   typedNull,
   typeName,
 } from '../../../core/kit.ts';
+import { type Conversion, type Origin, typedValue } from '../../formats/conversion/text-duckdb.ts';
 import { CsvColumns, checkDeclaredNames, declaredPositions, positionsByName } from './csv-columns.ts';
 import { type CsvLayout, CsvRows, findLayout, rowText } from './csv-layout.ts';
 import { hasTotalLabel, lastFilled, repeatsHeader, sumsUp } from './csv-margins.ts';
@@ -30,7 +31,6 @@ import {
   type Surveyor,
 } from './reader.ts';
 import { sift } from './sieve.ts';
-import { type Conversion, type Origin, typedValue } from './text-values.ts';
 
 /** From this many bytes on, a file's size matters to the order of joins. */
 const PLANNED_SIZE = 1024 * 1024;

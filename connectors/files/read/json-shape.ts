@@ -1,5 +1,5 @@
 import { arrayOf, BIGINT, BOOLEAN, type DataType, STRING, structOf, VOID } from '../../../core/kit.ts';
-import { JsonNumber, type JsonValue } from './json-parser.ts';
+import { JsonNumber, type JsonValue } from '../../formats/json/records.ts';
 import { ValueProfile } from './value-profile.ts';
 
 /** Objects whose keys are data, such as ids, would otherwise make a schema as large as the file. */

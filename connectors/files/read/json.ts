@@ -1,8 +1,5 @@
 import type { Details } from '../../../core/kit.ts';
 import { containsType, type DataType, MALFORMED, quote, type Schema, STRING } from '../../../core/kit.ts';
-import { encodingDetails, FileText, namesUtf8 } from './file-text.ts';
-import { JsonNumber, JsonParser, type JsonRecord, type JsonValue } from './json-parser.ts';
-import { JsonShape, MAX_JSON_FIELDS, settled } from './json-shape.ts';
 import {
   asMembers,
   hasFittingKeys,
@@ -12,7 +9,11 @@ import {
   member,
   plainJson,
   visitScalars,
-} from './json-values.ts';
+} from '../../formats/conversion/json-duckdb.ts';
+import type { Conversion, Origin } from '../../formats/conversion/text-duckdb.ts';
+import { JsonNumber, JsonParser, type JsonRecord, type JsonValue } from '../../formats/json/records.ts';
+import { encodingDetails, FileText, namesUtf8 } from './file-text.ts';
+import { JsonShape, MAX_JSON_FIELDS, settled } from './json-shape.ts';
 import type { DataFile } from './listing.ts';
 import { fileArguments, localTextFiles } from './local-files.ts';
 import {
@@ -29,7 +30,6 @@ import {
 } from './reader.ts';
 import { RecordStream } from './record-stream.ts';
 import { sift } from './sieve.ts';
-import type { Conversion, Origin } from './text-values.ts';
 import { fitsDouble } from './value-profile.ts';
 
 export const survey: Surveyor = async (files, reading, extent) => {

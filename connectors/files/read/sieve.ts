@@ -1,7 +1,7 @@
 import type { Database } from '../../../core/kit.ts';
 import { type DataType, INT, STRING } from '../../../core/kit.ts';
+import { type Conversion, fitsType, targetName } from '../../formats/conversion/text-duckdb.ts';
 import type { Rejected } from './rejects.ts';
-import { type Conversion, fitsType, targetName } from './text-values.ts';
 
 /** Records are judged in lots of this many characters, so that one query serves many. */
 const LOT_CHARACTERS = 4 * 2 ** 20;

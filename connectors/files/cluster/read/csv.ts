@@ -2,6 +2,7 @@
 // So it only cuts the files into records. Each record's own text is then held to the grammar of read/csv-parser.ts.
 import type { Cluster } from '../../../../core/kit.ts';
 import { arrayOf, quoteText, type Schema, STRING, sparkNull } from '../../../../core/kit.ts';
+import { type Conversion, convertText, guarded } from '../../../formats/conversion/text-spark.ts';
 import { CsvSurvey } from '../../read/csv.ts';
 import type { CsvLayout } from '../../read/csv-layout.ts';
 import type { CsvDialect } from '../../read/csv-parser.ts';
@@ -11,7 +12,6 @@ import { statedDecimalMark } from '../../read/options.ts';
 import { groupAlike } from '../../read/reader.ts';
 import { beyondSpark, type ClusterReader, checkCompression, failure, loadFiles, matches } from './reader.ts';
 import { refine, WITNESSES } from './refinement.ts';
-import { type Conversion, convertText, guarded } from './text-values.ts';
 
 /** Java reads these as iconv does. */
 const SINGLE_BYTE = /^(?:iso-8859-1|windows-1252)$/i;

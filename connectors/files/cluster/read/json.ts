@@ -1,15 +1,23 @@
 import type { Cluster } from '../../../../core/kit.ts';
 import { type Schema, STRING } from '../../../../core/kit.ts';
+import {
+  convertJson,
+  hasDistinctKeys,
+  hasKnownKeys,
+  member,
+  tagged,
+  textOf,
+  untagged,
+} from '../../../formats/conversion/json-spark.ts';
+import { type Conversion, guarded } from '../../../formats/conversion/text-spark.ts';
+import { JsonParser } from '../../../formats/json/records.ts';
 import { JsonSurvey } from '../../read/json.ts';
-import { JsonParser } from '../../read/json-parser.ts';
 import { MAX_JSON_FIELDS, settled } from '../../read/json-shape.ts';
 import type { DataFile } from '../../read/listing.ts';
 import { groupAlike, type Reading } from '../../read/reader.ts';
-import { convertJson, hasDistinctKeys, hasKnownKeys, member, tagged, textOf, untagged } from './json-values.ts';
 import { beyondSpark, type ClusterReader, failure, matches } from './reader.ts';
 import { refine, WITNESSES } from './refinement.ts';
 import { loadText, textHeads } from './text.ts';
-import { type Conversion, guarded } from './text-values.ts';
 
 /** A file that starts so is one document: an array of records, or a record on several lines. */
 const DOCUMENT = /^\s*(?:\[|\{[^\r\n]*[^\s}][ \t]*[\r\n]|\{[ \t]*[\r\n])/;

@@ -1,8 +1,8 @@
 // What read/text-values.ts does in DuckDB's SQL, in Spark's.
-import { type DataType, isNumeric, quoteText, typeDdl } from '../../../../core/kit.ts';
-import type { SourceOptions } from '../../read/options.ts';
-import { ANY_NUMBER, type Origin, targetName } from '../../read/text-values.ts';
-import { thousandsPatterns } from '../../read/thousands.ts';
+import { type DataType, isNumeric, quoteText, typeDdl } from '../../../core/kit.ts';
+import { failure, matches } from '../../files/cluster/read/reader.ts';
+import type { SourceOptions } from '../../files/read/options.ts';
+import { thousandsPatterns } from '../../files/read/thousands.ts';
 import {
   DATE_PATTERN,
   DOUBLE_DIGITS,
@@ -10,8 +10,8 @@ import {
   NUMBER_PATTERN,
   OFFSET_PATTERN,
   TIME_PATTERN,
-} from '../../read/value-profile.ts';
-import { failure, matches } from './reader.ts';
+} from '../../files/read/value-profile.ts';
+import { ANY_NUMBER, type Origin, targetName } from './text-duckdb.ts';
 
 export interface Conversion {
   readonly origin: Origin;

@@ -1,10 +1,10 @@
 // Spark's JSON parser rounds numbers and does not tell "12" from 12. So each scalar is first made a tagged string:
 // "abc" becomes "=:abc", and 1.50 becomes "=1.50:". Objects and arrays are then opened one level at a time, as strings.
 
-import type { DataType, Schema } from '../../../../core/kit.ts';
-import { quoteText, sparkNull } from '../../../../core/kit.ts';
-import { settled } from '../../read/json-shape.ts';
-import { type Conversion, type Converted, convertText } from './text-values.ts';
+import type { DataType, Schema } from '../../../core/kit.ts';
+import { quoteText, sparkNull } from '../../../core/kit.ts';
+import { settled } from '../../files/read/json-shape.ts';
+import { type Conversion, type Converted, convertText } from './text-spark.ts';
 
 const BODY = String.raw`(?:[^"\\]++|\\.)*+`;
 const WORD = String.raw`true|false|NaN|-?Infinity|-?(?:0|[1-9]\d*+)(?:\.\d++)?(?:[eE][+-]?\d++)?`;

@@ -13,8 +13,8 @@ import {
   toInstant,
   typeName,
 } from '../../../core/kit.ts';
-import type { SourceOptions } from './options.ts';
-import { thousandsPatterns } from './thousands.ts';
+import type { SourceOptions } from '../../files/read/options.ts';
+import { thousandsPatterns } from '../../files/read/thousands.ts';
 import {
   DATE_PATTERN,
   DOUBLE_DIGITS,
@@ -22,7 +22,7 @@ import {
   NUMBER_PATTERN,
   OFFSET_PATTERN,
   TIME_PATTERN,
-} from './value-profile.ts';
+} from '../../files/read/value-profile.ts';
 
 /**
  * Where a type comes from. A guessed one admits only values that would have been inferred as it, a declared one
