@@ -5,7 +5,7 @@ import type { SourceOptions } from './options.ts';
 import type { RejectsFile } from './rejects.ts';
 
 /** Looks at the files of one format: at the start of the first few, or at all that they hold. */
-export type Surveyor = (files: readonly DataFile[], reading: Reading, extent: Extent) => Promise<Survey>;
+export type ReadPlanner = (files: readonly DataFile[], reading: Reading, extent: Extent) => Promise<ReadPlan>;
 
 export type Extent = 'sample' | 'whole';
 
@@ -19,7 +19,7 @@ export interface Reading {
 }
 
 /** What was learnt of the files, and how to read them in that light. */
-export interface Survey {
+export interface ReadPlan {
   readonly schema: Schema;
   /** Nothing that was left unread can change the schema. */
   readonly complete: boolean;
@@ -33,12 +33,12 @@ export interface Survey {
   /** DuckDB reads the files, under guards. Undefined if it turns out that it cannot. */
   scan(request: FileRequest): Promise<Scan[] | undefined>;
   /** JavaScript reads the files. That is slower, takes every irregularity, and knows the line of each value. */
-  scanCarefully?(request: FileRequest): Promise<Scan>;
+  scanInJavaScript?(request: FileRequest): Promise<Scan>;
 }
 
 export interface FileRequest {
   readonly files: readonly DataFile[];
-  /** Positions in the survey's schema. */
+  /** Positions in the plan's schema. */
   readonly fields: readonly number[];
   readonly filters: readonly SourceFilter[];
   readonly database: Database;
@@ -69,18 +69,18 @@ export function faultOf(error: unknown, file: DataFile): string {
   return diagnostic.message.slice(file.shown.length).replace(/^, line \d+: /, '');
 }
 
-/** The files that a survey opens, and how many characters it reads of each. */
+/** The files that a plan opens, and how many characters it reads of each. */
 export function portion(files: readonly DataFile[], extent: Extent): { opened: readonly DataFile[]; share: number } {
   if (extent === 'whole') return { opened: files, share: Infinity };
   const opened = files.slice(0, SAMPLE_FILES);
   return { opened, share: SAMPLE_CHARACTERS / Math.max(1, opened.length) };
 }
 
-/** SQL for the place of the current row in a `carefulTable`. */
-export const CAREFUL_PLACE = "(file || ', line ' || line)";
+/** SQL for the place of the current row in a `parsedTable`. */
+export const PARSED_ROW_PLACE = "(file || ', line ' || line)";
 
 /** Stores rows of a file's position, a line and values, which a query then reads as f0, f1... */
-export async function carefulTable(
+export async function parsedTable(
   { files, database }: FileRequest,
   types: readonly DataType[],
   batches: AsyncIterable<readonly Row[]>,

@@ -33,16 +33,16 @@ import { type DataFile, listFiles } from './listing.ts';
 import { NewFiles } from './new-files.ts';
 import type { SourceOptions } from './options.ts';
 import { type PartitionColumn, partitionColumns, partitionValue, prune, sameName } from './partition-columns.ts';
-import type { Extent, FileRequest, Reading, Scan, Survey, Surveyor } from './reader.ts';
+import type { Extent, FileRequest, Reading, ReadPlan, ReadPlanner, Scan } from './reader.ts';
 import { RejectsFile } from './rejects.ts';
 import { spoolOf } from './spool.ts';
 
-const FORMAT_MODULES: Readonly<Record<LocalFormat, () => Promise<{ survey: Surveyor }>>> = {
-  text: () => import('./text.ts'),
-  csv: () => import('./csv.ts'),
-  json: () => import('./json.ts'),
-  parquet: () => import('./parquet.ts'),
-  avro: () => import('../avro/read.ts'),
+const FORMAT_MODULES: Readonly<Record<LocalFormat, () => Promise<{ planRead: ReadPlanner }>>> = {
+  text: () => import('../../formats/text/read.ts'),
+  csv: () => import('../../formats/csv/read.ts'),
+  json: () => import('../../formats/json/read.ts'),
+  parquet: () => import('../../formats/parquet/read.ts'),
+  avro: () => import('../../formats/avro/read.ts'),
 };
 
 /** Up to this many bytes, reading carefully costs no more than starting DuckDB's reader. */
@@ -70,7 +70,7 @@ interface Found {
   readonly news?: NewFiles;
 }
 
-/** A requested column. It comes from folder names, or else from its `position` in the survey's schema. */
+/** A requested column. It comes from folder names, or else from its `position` in the plan's schema. */
 export interface WantedColumn {
   readonly type: DataType;
   readonly partitionColumn?: PartitionColumn;
@@ -90,7 +90,7 @@ export class FileSource implements Source, Inference, FileIncrements {
   readonly rejects?: RejectsFile;
   private opening?: Promise<void>;
   protected found!: Found;
-  protected survey?: Survey;
+  protected plan?: ReadPlan;
   private careful = false;
   private lastRequest?: FileRequest;
   /** DuckDB's reader has been handed these files since the last change of mind. */
@@ -116,7 +116,7 @@ export class FileSource implements Source, Inference, FileIncrements {
   }
 
   get elements(): ElementSource | undefined {
-    const elements = this.survey?.elements;
+    const elements = this.plan?.elements;
     const absence = this.found?.absence;
     if (elements && absence) return { ...elements, splits: () => Promise.reject(absence) };
     return elements && this.rejects
@@ -125,11 +125,11 @@ export class FileSource implements Source, Inference, FileIncrements {
   }
 
   get guessed(): boolean {
-    return this.unlisted || this.inferring || (this.survey?.scanCarefully !== undefined && !this.careful);
+    return this.unlisted || this.inferring || (this.plan?.scanInJavaScript !== undefined && !this.careful);
   }
 
   protected get inferring(): boolean {
-    return this.survey !== undefined && !this.survey.complete && !this.options.schema;
+    return this.plan !== undefined && !this.plan.complete && !this.options.schema;
   }
 
   async schema(): Promise<Schema> {
@@ -156,7 +156,7 @@ export class FileSource implements Source, Inference, FileIncrements {
     this.found = { files, format, absence, news, partitionColumns: this.folderColumns(listed) };
     const memory = this.unlisted ? undefined : context.memory;
     if (!memory || files.length > 0) await this.look('sample');
-    if (memory && !this.survey?.schema.length) await this.recall(memory);
+    if (memory && !this.plan?.schema.length) await this.recall(memory);
     if (this.columns().length === 0 && !options.allowEmpty) {
       throw new SourceAbsent(`${this.location} holds no data to take the columns from.`, {
         errorClass: 'UNABLE_TO_INFER_SCHEMA',
@@ -205,9 +205,9 @@ export class FileSource implements Source, Inference, FileIncrements {
   protected async look(extent: Extent): Promise<void> {
     const { files, format } = this.found;
     if (!format) return;
-    this.survey = await this.surveyOf(this.surveysLate ? [] : files, extent);
-    const small = files.reduce((bytes, file) => bytes + file.size, 0) <= SMALL && this.survey.complete;
-    this.careful ||= this.survey.scanCarefully !== undefined && (small || this.survey.irregular === true);
+    this.plan = await this.surveyOf(this.surveysLate ? [] : files, extent);
+    const small = files.reduce((bytes, file) => bytes + file.size, 0) <= SMALL && this.plan.complete;
+    this.careful ||= this.plan.scanInJavaScript !== undefined && (small || this.plan.irregular === true);
   }
 
   /** With a declared schema, planning needs nothing from the files. Each scan looks at those that it reads. */
@@ -215,9 +215,9 @@ export class FileSource implements Source, Inference, FileIncrements {
     return this.options.schema !== undefined && (this.found.format === 'csv' || this.found.format === 'json');
   }
 
-  protected async surveyOf(files: readonly DataFile[], extent: Extent): Promise<Survey> {
-    const { survey } = await FORMAT_MODULES[this.found.format as LocalFormat]();
-    return survey(files, this.reading, extent);
+  protected async surveyOf(files: readonly DataFile[], extent: Extent): Promise<ReadPlan> {
+    const { planRead } = await FORMAT_MODULES[this.found.format as LocalFormat]();
+    return planRead(files, this.reading, extent);
   }
 
   protected get reading(): Reading {
@@ -236,7 +236,7 @@ export class FileSource implements Source, Inference, FileIncrements {
 
   /** As in Spark, folder columns come last, and replace a column of the same name in the files. */
   private columns(): Schema {
-    const stored = this.options.schema ?? this.survey?.schema ?? [];
+    const stored = this.options.schema ?? this.plan?.schema ?? [];
     const added = this.found.partitionColumns.filter(({ name }) => !stored.some((field) => sameName(field.name, name)));
     return [...stored, ...added].map((field) => {
       const { name, type } = this.partitionColumn(field.name) ?? field;
@@ -256,7 +256,7 @@ export class FileSource implements Source, Inference, FileIncrements {
         : `${count} (${sizeText(read.reduce((bytes, file) => bytes + file.size, 0))})`,
       ...(news && { incremental: `by files, ${Object.keys(this.context.memory?.read ?? {}).length} already read` }),
       ...(partitionColumns.length > 0 && { partitionedBy: partitionColumns.map(({ name }) => name).join(', ') }),
-      ...this.survey?.details,
+      ...this.plan?.details,
       ...(this.rejects && { rejects: this.rejects.location }),
       ...(infers && { schema: this.inferring ? 'guessed from a sample, checked while reading' : 'inferred' }),
     };
@@ -298,8 +298,8 @@ export class FileSource implements Source, Inference, FileIncrements {
    * `reconsider` turns to the careful reader.
    */
   private async findRejects(database: Database): Promise<void> {
-    const { rejects, survey, found } = this;
-    if (!rejects || !survey || rejects.complete) return;
+    const { rejects, plan, found } = this;
+    if (!rejects || !plan || rejects.complete) return;
     if (found.format === 'text') return this.rejectLines();
     if (this.careful) return;
     const { files } = found;
@@ -325,7 +325,7 @@ export class FileSource implements Source, Inference, FileIncrements {
   private async rejectLines(): Promise<void> {
     const rejects = this.rejects!;
     if (rejects.complete) return;
-    const { rejectLines } = await import('./text-lines.ts');
+    const { rejectLines } = await import('../../formats/text/lines.ts');
     for (const file of this.found.files) await rejectLines(file, this.reading, rejects.pass(file));
     this.careful ||= rejects.count > 0;
     rejects.complete = true;
@@ -333,27 +333,27 @@ export class FileSource implements Source, Inference, FileIncrements {
 
   protected wanted(fields: readonly number[]): WantedColumn[] {
     const schema = this.columns();
-    const stored = (this.survey?.schema ?? []).map(({ name }) => name);
+    const stored = (this.plan?.schema ?? []).map(({ name }) => name);
     return fields.map((field) => {
       const { name, type } = schema[field]!;
       return { type, partitionColumn: this.partitionColumn(name), position: stored.indexOf(name) };
     });
   }
 
-  /** The survey under which these files are read. */
-  protected async surveyFor(files: readonly DataFile[]): Promise<Survey> {
-    return this.surveysLate ? this.surveyOf(files, 'sample') : this.survey!;
+  /** The plan under which these files are read. */
+  protected async surveyFor(files: readonly DataFile[]): Promise<ReadPlan> {
+    return this.surveysLate ? this.surveyOf(files, 'sample') : this.plan!;
   }
 
   private async scans(request: FileRequest): Promise<Scan[]> {
-    if (!this.survey || request.files.length === 0) return [];
+    if (!this.plan || request.files.length === 0) return [];
     this.lastRequest = request;
-    const survey = await this.surveyFor(request.files);
+    const plan = await this.surveyFor(request.files);
     this.scanned = true;
     // What JavaScript reads is streamed, and needs no copy.
     if (!this.careful && this.found.format !== 'avro') await spoolOf(request.database).reserve(request.files);
-    const scans = this.careful || survey.irregular ? undefined : await survey.scan(request);
-    return scans ?? [await survey.scanCarefully!(request)];
+    const scans = this.careful || plan.irregular ? undefined : await plan.scan(request);
+    return scans ?? [await plan.scanInJavaScript!(request)];
   }
 
   async reconsider(doubt: Doubt): Promise<boolean> {
@@ -366,7 +366,7 @@ export class FileSource implements Source, Inference, FileIncrements {
     }
     const failure = doubt.kind === 'unreadable' ? doubt.failure : undefined;
     if (failure instanceof ReaderFailure && this.found?.format === 'parquet' && this.lastRequest) {
-      const { blameFile } = await import('./parquet-checks.ts');
+      const { blameFile } = await import('../../formats/parquet/checks.ts');
       await blameFile(failure, this.lastRequest.files, this.lastRequest.database, this.context.signal);
     }
     const fromReader =
@@ -378,14 +378,14 @@ export class FileSource implements Source, Inference, FileIncrements {
       // A guard may also fail where the guess stands, as when the first value of an empty column is a string.
       return fromReader || schemaDdl(this.columns()) !== guess;
     }
-    if (!fromReader || this.careful || !this.survey?.scanCarefully) return false;
+    if (!fromReader || this.careful || !this.plan?.scanInJavaScript) return false;
     this.careful = true;
     return true;
   }
 
   /** A mistyped column name is not worth a pass over a file whose header has been read. */
   private mayMend(doubt: Doubt): boolean {
-    if (doubt.kind !== 'misfit' || !this.survey?.namesKnown) return true;
+    if (doubt.kind !== 'misfit' || !this.plan?.namesKnown) return true;
     return doubt.diagnostics.some(({ errorClass }) => !errorClass?.startsWith('UNRESOLVED_COLUMN'));
   }
 }

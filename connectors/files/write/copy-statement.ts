@@ -13,8 +13,8 @@ import {
   STRING,
   sparkSchemaJson,
 } from '../../../core/kit.ts';
+import { FORMULA_START, headerCell, TEXT_MARK } from '../../formats/csv/formulas.ts';
 import type { Column } from './columns.ts';
-import { FORMULA_START, headerCell, TEXT_MARK } from './formulas.ts';
 import { type Output, timePatterns } from './output.ts';
 
 /** DuckDB's statement that writes the rows of a FROM clause to one local file, in their order. */

@@ -63,7 +63,7 @@ export async function produceFiles(data: SinkData, { output, runId, signal, deli
 /** Gives a function that writes the rows of a FROM clause to one local file, and counts them. */
 async function fileWriter(columns: readonly Column[], output: Output, database: Database) {
   if (output.format === 'avro') {
-    return (await import('../avro/write.ts')).avroWriter(columns, output.compression, database);
+    return (await import('../../formats/avro/write.ts')).avroWriter(columns, output.compression, database);
   }
   const copy = copyStatement(columns, output, database.emit);
   return (from: string, file: string) => database.run(copy(from, file));

@@ -7,9 +7,9 @@ import {
   type StructType,
   typeName,
 } from '../../../core/kit.ts';
-import { settled } from '../../files/read/json-shape.ts';
-import type { CellVisitor } from '../../files/read/sieve.ts';
+import type { CellVisitor } from '../../files/read/record-check.ts';
 import { type JsonValue, jsonText } from '../json/records.ts';
+import { settled } from '../json/shape.ts';
 import { type Conversion, matches, misfit, printsBack, typedValue } from './text-duckdb.ts';
 
 /** DuckDB's casts from JSON to typed values round, so objects are opened one level at a time, with JSON inside. */

@@ -3,7 +3,7 @@
 
 import type { DataType, Schema } from '../../../core/kit.ts';
 import { quoteText, sparkNull } from '../../../core/kit.ts';
-import { settled } from '../../files/read/json-shape.ts';
+import { settled } from '../json/shape.ts';
 import { type Conversion, type Converted, convertText } from './text-spark.ts';
 
 const BODY = String.raw`(?:[^"\\]++|\\.)*+`;

@@ -2,8 +2,8 @@ import { countLineFeeds } from '../../files/read/file-text.ts';
 import { hasInvalidBytes, INVALID_BYTES } from '../../files/read/invalid-bytes.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { faultOf, malformed } from '../../files/read/reader.ts';
+import type { Candidate } from '../../files/read/record-check.ts';
 import type { RecordParser } from '../../files/read/record-stream.ts';
-import type { Candidate } from '../../files/read/sieve.ts';
 
 /** A number as it was written. `JSON.parse` would round it, and would not tell `1.0` from `1`. */
 export class JsonNumber {

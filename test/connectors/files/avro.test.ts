@@ -4,11 +4,11 @@ import { buffer } from 'node:stream/consumers';
 import avsc from 'avsc';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { ByteReader, ByteWriter } from '../../../connectors/files/avro/bytes.ts';
-import { ContainerReader, containerBytes } from '../../../connectors/files/avro/container.ts';
-import { decoderOf } from '../../../connectors/files/avro/decoders.ts';
-import { rowEncoder } from '../../../connectors/files/avro/encoders.ts';
-import { parseColumns } from '../../../connectors/files/avro/schema.ts';
+import { ByteReader, ByteWriter } from '../../../connectors/formats/avro/bytes.ts';
+import { ContainerReader, containerBytes } from '../../../connectors/formats/avro/container.ts';
+import { decoderOf } from '../../../connectors/formats/avro/decoders.ts';
+import { rowEncoder } from '../../../connectors/formats/avro/encoders.ts';
+import { parseColumns } from '../../../connectors/formats/avro/schema.ts';
 import * as types from '../../../core/sql/types.ts';
 import { jsonLines, unordered, workspace } from '../../support/workspace.ts';
 

@@ -4,15 +4,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { survey as csv } from '../../../connectors/files/read/csv.ts';
-import { CsvParser } from '../../../connectors/files/read/csv-parser.ts';
-import { survey as json } from '../../../connectors/files/read/json.ts';
 import { listFiles } from '../../../connectors/files/read/listing.ts';
 import { RecordStream } from '../../../connectors/files/read/record-stream.ts';
-import { survey as text } from '../../../connectors/files/read/text.ts';
 import { ValueProfile } from '../../../connectors/files/read/value-profile.ts';
 import { typedValue } from '../../../connectors/formats/conversion/text-duckdb.ts';
+import { CsvParser } from '../../../connectors/formats/csv/parser.ts';
+import { planRead as csv } from '../../../connectors/formats/csv/read.ts';
+import { planRead as json } from '../../../connectors/formats/json/read.ts';
 import { JsonParser, jsonText } from '../../../connectors/formats/json/records.ts';
+import { planRead as text } from '../../../connectors/formats/text/read.ts';
 import { DuckDatabase } from '../../../core/engines/local/database.ts';
 import { RunError } from '../../../core/errors.ts';
 import { parseDatum } from '../../../core/sql/datum-text.ts';
@@ -39,16 +39,16 @@ async function expectAgreement(surveyor, content, given) {
   writeFileSync(join(folder, options.path), content);
   const found = await listFiles(options, context);
   // With no file to sample, every fault is left for the two readers to find.
-  const survey = await surveyor(given.schema ? [] : found, { options, context }, 'sample').catch(refused);
-  if (!survey?.schema.length || survey.irregular) return;
-  const request = { files: found, fields: survey.schema.map((_, index) => index), filters: [], database };
-  const types = survey.schema.map(({ type }) => type);
+  const plan = await surveyor(given.schema ? [] : found, { options, context }, 'sample').catch(refused);
+  if (!plan?.schema.length || plan.irregular) return;
+  const request = { files: found, fields: plan.schema.map((_, index) => index), filters: [], database };
+  const types = plan.schema.map(({ type }) => type);
   const rows = (scan) => scan && database.all(`SELECT ${scan.columns.join(', ')} FROM ${scan.from}`, types);
-  const quickly = await survey
+  const quickly = await plan
     .scan(request)
     .then((scans) => rows(scans?.[0]))
     .catch(refused);
-  if (quickly) expect(quickly).toEqual(await rows(await survey.scanCarefully(request)));
+  if (quickly) expect(quickly).toEqual(await rows(await plan.scanInJavaScript(request)));
 }
 
 const soup = (...pieces) => fc.array(fc.constantFrom(...pieces), { maxLength: 12 }).map((parts) => parts.join(''));

@@ -2,10 +2,10 @@ import type { HdfsOptions } from '../../../stores/hdfs/options.ts';
 import type { SourceOptions } from '../../read/options.ts';
 
 /**
- * How an option takes effect when the executors read: in the listing or the survey on this machine, in the SQL that
+ * How an option takes effect when the executors read: in the listing or the plan on this machine, in the SQL that
  * Spark is given, or in a layout that csv.ts or text.ts refuses where Spark would misread it. Else, why it cannot.
  */
-type Verdict = 'listing' | 'survey' | 'sql' | 'layout' | { readonly obstacle: string };
+type Verdict = 'listing' | 'plan' | 'sql' | 'layout' | { readonly obstacle: string };
 
 /** An option that is added to sources must be judged here to compile, so that none is ignored on a cluster. */
 const VERDICTS: Readonly<Record<Exclude<keyof SourceOptions, keyof HdfsOptions>, Verdict>> = {
@@ -19,9 +19,9 @@ const VERDICTS: Readonly<Record<Exclude<keyof SourceOptions, keyof HdfsOptions>,
   basePath: 'listing',
   pathGlobFilter: 'listing',
   recursiveFileLookup: 'listing',
-  schema: 'survey',
-  inferSchema: 'survey',
-  mergeSchema: 'survey',
+  schema: 'plan',
+  inferSchema: 'plan',
+  mergeSchema: 'plan',
   wholetext: 'sql',
   header: 'sql',
   quote: 'sql',

@@ -4,19 +4,14 @@ import type { FileSystem } from '../../../stores/file-system.ts';
 import { HdfsFileSystem } from '../../../stores/hdfs/file-system.ts';
 import { isGzip } from '../../read/file-text.ts';
 import type { DataFile } from '../../read/listing.ts';
-import { mapFiles, type Survey } from '../../read/reader.ts';
+import { mapFiles, type ReadPlan } from '../../read/reader.ts';
 
-/** How Spark reads one format under a survey's schema. */
-export interface ClusterReader<Surveyed extends Survey = Survey> {
-  /** `fields` are positions in the survey's schema. */
-  scan(
-    survey: Surveyed,
-    files: readonly DataFile[],
-    fields: readonly number[],
-    cluster: Cluster,
-  ): Promise<ClusterScan[]>;
-  /** The survey of all that the files hold, for a format whose sample only Spark can afford to check. */
-  complete?(survey: Surveyed, files: readonly DataFile[], cluster: Cluster): Promise<Survey>;
+/** How Spark reads one format under a plan's schema. */
+export interface ClusterReader<Plan extends ReadPlan = ReadPlan> {
+  /** `fields` are positions in the plan's schema. */
+  scan(plan: Plan, files: readonly DataFile[], fields: readonly number[], cluster: Cluster): Promise<ClusterScan[]>;
+  /** The plan of all that the files hold, for a format whose sample only Spark can afford to check. */
+  complete?(plan: Plan, files: readonly DataFile[], cluster: Cluster): Promise<ReadPlan>;
 }
 
 /** The parts of one SELECT over files that are alike. */

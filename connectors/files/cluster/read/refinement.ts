@@ -13,10 +13,10 @@ interface Guess {
  * they join the sample. Types only widen, so that soon ends, and the rows never seen are those that would change nothing.
  * `learn` does one round, and tells whether it may have left such rows unseen.
  */
-export async function refine<Surveyed extends Guess>(
+export async function refine<Plan extends Guess>(
   location: string,
-  guess: () => Surveyed,
-  learn: (guess: Surveyed) => Promise<boolean>,
+  guess: () => Plan,
+  learn: (guess: Plan) => Promise<boolean>,
 ): Promise<void> {
   for (;;) {
     const before = guess();

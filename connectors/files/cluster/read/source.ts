@@ -9,24 +9,24 @@ import type {
   TaskCall,
 } from '../../../../core/kit.ts';
 import { numbered, quoteText, SourceAbsent, sparkNull, typeDdl } from '../../../../core/kit.ts';
+import { avroSplits } from '../../../formats/avro/splits.ts';
+import { reader as csvReader } from '../../../formats/csv/spark-read.ts';
+import { reader as jsonReader } from '../../../formats/json/spark-read.ts';
+import type { TypedReadPlan } from '../../../formats/typed/read.ts';
+import { orcReader, parquetReader, surveyOrc } from '../../../formats/typed/spark-read.ts';
 import type { Format } from '../../formats.ts';
 import { statedFormat } from '../../read/format-choice.ts';
 import { type DataFile, listFiles } from '../../read/listing.ts';
 import type { SourceOptions } from '../../read/options.ts';
 import { type PartitionColumn, prune, sameName } from '../../read/partition-columns.ts';
-import type { Extent, Survey } from '../../read/reader.ts';
+import type { Extent, ReadPlan } from '../../read/reader.ts';
 import { checkSource, FileSource, type WantedColumn } from '../../read/source.ts';
-import type { TypedSurvey } from '../../read/typed-files.ts';
-import { avroSplits } from './avro.ts';
-import { orcReader, parquetReader, surveyOrc } from './columnar.ts';
-import { reader as csvReader } from './csv.ts';
-import { reader as jsonReader } from './json.ts';
 import { optionObstacle } from './judged-options.ts';
 import { reachFiles } from './reach.ts';
 import { beyondSpark, type ClusterReader, type ClusterScan, FILE_PATH, failure } from './reader.ts';
 import { loadText, textHeads } from './text.ts';
 
-/** Each reader is given only the survey of its own format. */
+/** Each reader is given only the plan of its own format. */
 const READERS: Readonly<Partial<Record<Format, ClusterReader>>> = {
   csv: csvReader,
   json: jsonReader,
@@ -60,19 +60,19 @@ class ClusterFileSource extends FileSource {
     const files = await this.#files(filters);
     const hidden = files.find(reachedThroughSpark);
     if (hidden) throw beyondSpark(hidden, 'Avro is read only from HDFS, or from a disk that this machine shares');
-    return avroSplits(this.survey as TypedSurvey, files, this.wanted(fields));
+    return avroSplits(this.plan as TypedReadPlan, files, this.wanted(fields));
   }
 
   protected override list(): Promise<DataFile[]> {
     return listFiles(this.options, this.context, reachFiles);
   }
 
-  protected override async surveyOf(files: readonly DataFile[], extent: Extent): Promise<Survey> {
+  protected override async surveyOf(files: readonly DataFile[], extent: Extent): Promise<ReadPlan> {
     const { format } = this.found;
     const complete = READERS[format!]?.complete;
     if (format !== 'orc' && !(complete && extent === 'whole')) return super.surveyOf(files, extent);
     if (this.context.offline) throw new SourceAbsent(`Only Spark can tell the columns of ${this.location}.`);
-    return complete ? complete(this.survey!, files, await this.context.cluster!()) : surveyOrc(files, this.reading);
+    return complete ? complete(this.plan!, files, await this.context.cluster!()) : surveyOrc(files, this.reading);
   }
 
   override async reconsider(doubt: Doubt): Promise<boolean> {

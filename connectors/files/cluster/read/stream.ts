@@ -8,10 +8,10 @@ import {
   type Schema,
   typeDdl,
 } from '../../../../core/kit.ts';
+import { scanWholeFiles } from '../../../formats/csv/spark-stream.ts';
+import { recordsOf, scanRecords } from '../../../formats/json/spark-read.ts';
 import { statedFormat } from '../../read/format-choice.ts';
 import type { SourceOptions } from '../../read/options.ts';
-import { scanWholeFiles } from './csv-stream.ts';
-import { recordsOf, scanRecords } from './json.ts';
 import { type ClusterScan, EXACT_FILES, FILE_COLUMN, failure } from './reader.ts';
 import { checkedText } from './text.ts';
 

@@ -12,8 +12,8 @@ import {
   vectorToArray,
   withVectors,
 } from '../../../../core/kit.ts';
+import { FORMULA_START, headerCell, TEXT_MARK } from '../../../formats/csv/formulas.ts';
 import type { Column } from '../../write/columns.ts';
-import { FORMULA_START, headerCell, TEXT_MARK } from '../../write/formulas.ts';
 import { type Output, timePatterns } from '../../write/output.ts';
 
 /** How one of Spark's writers is made to write what the local one does. */

@@ -1,11 +1,11 @@
 import type { ElementSource, TaskCall } from '../../../core/kit.ts';
+import { kindOfPath } from '../../files/formats.ts';
+import { splittableEncoding } from '../../files/read/file-text.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import { readByExecutors, type SourceOptions } from '../../files/read/options.ts';
+import { mapFiles, type Reading } from '../../files/read/reader.ts';
 import type { ByteRange } from '../../stores/file-system.ts';
-import { kindOfPath } from '../formats.ts';
-import { splittableEncoding } from './file-text.ts';
-import type { DataFile } from './listing.ts';
-import { readByExecutors, type SourceOptions } from './options.ts';
-import { mapFiles, type Reading } from './reader.ts';
-import type { TextSplit } from './text-lines.ts';
+import type { TextSplit } from './lines.ts';
 
 const DEFAULT_PARTITIONS = 2;
 const MAX_SPLIT_BYTES = 32 * 2 ** 20;

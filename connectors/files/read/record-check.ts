@@ -17,7 +17,7 @@ export interface Candidate {
 /** Is told of each value in a record that must convert to a declared type. */
 export type CellVisitor = (text: string, type: DataType, column: string) => void;
 
-export interface Sieve<Record> {
+export interface RecordCheck<Record> {
   readonly database: Database;
   readonly conversion: Conversion;
   /** Visits the record's values, used or not. Gives the reason if it finds a misfit itself. */
@@ -26,9 +26,9 @@ export interface Sieve<Record> {
 }
 
 /** The records that fit. DuckDB judges the values, by the very SQL that converts them later. */
-export async function* sift<Record extends Candidate>(
+export async function* withoutRejects<Record extends Candidate>(
   batches: AsyncIterable<readonly Record[]>,
-  sieve: Sieve<Record>,
+  check: RecordCheck<Record>,
 ): AsyncGenerator<Record[]> {
   let lot: Record[] = [];
   let characters = 0;
@@ -38,34 +38,37 @@ export async function* sift<Record extends Candidate>(
       characters += 1 + (record.text?.length ?? 0);
     }
     if (characters < LOT_CHARACTERS) continue;
-    yield await siftLot(lot, sieve);
+    yield await checkLot(lot, check);
     [lot, characters] = [[], 0];
   }
-  if (lot.length > 0) yield await siftLot(lot, sieve);
+  if (lot.length > 0) yield await checkLot(lot, check);
 }
 
-async function siftLot<Record extends Candidate>(lot: readonly Record[], sieve: Sieve<Record>): Promise<Record[]> {
+async function checkLot<Record extends Candidate>(
+  lot: readonly Record[],
+  check: RecordCheck<Record>,
+): Promise<Record[]> {
   const texts = new Map<DataType, Set<string>>();
   const collect: CellVisitor = (text, type) => void (texts.get(type)?.add(text) ?? texts.set(type, new Set([text])));
-  const faults = lot.map((record) => record.fault ?? sieve.cells(record, collect));
-  const misfits = await findMisfits(texts, sieve);
+  const faults = lot.map((record) => record.fault ?? check.cells(record, collect));
+  const misfits = await findMisfits(texts, check);
   return lot.filter((record, index) => {
     let reason = faults[index];
     if (reason === undefined && misfits.size > 0) {
-      sieve.cells(record, (text, type, column) => {
+      check.cells(record, (text, type, column) => {
         if (!misfits.get(type)?.has(text)) return;
-        const target = targetName(type, sieve.conversion.options);
+        const target = targetName(type, check.conversion.options);
         reason ??= `the value "${text.slice(0, 200)}" in the column ${column} cannot be read as ${target}.`;
       });
     }
-    if (reason !== undefined) sieve.reject({ line: record.line, reason, record: record.text! });
+    if (reason !== undefined) check.reject({ line: record.line, reason, record: record.text! });
     return reason === undefined;
   });
 }
 
 async function findMisfits(
   texts: ReadonlyMap<DataType, ReadonlySet<string>>,
-  { database, conversion }: Pick<Sieve<unknown>, 'database' | 'conversion'>,
+  { database, conversion }: Pick<RecordCheck<unknown>, 'database' | 'conversion'>,
 ): Promise<Map<DataType, Set<string>>> {
   const misfits = new Map<DataType, Set<string>>();
   for (const [type, distinct] of texts) {

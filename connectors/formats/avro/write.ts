@@ -1,8 +1,8 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import type { Database } from '../../../core/kit.ts';
-import type { Column } from '../write/columns.ts';
-import type { Codec } from '../write/output.ts';
+import type { Column } from '../../files/write/columns.ts';
+import type { Codec } from '../../files/write/output.ts';
 import { ByteWriter } from './bytes.ts';
 import { type Block, containerBytes } from './container.ts';
 import { rowEncoder } from './encoders.ts';

@@ -8,10 +8,10 @@ import {
   sparkNull,
   typeDdl,
   typeName,
-} from '../../../../core/kit.ts';
-import type { DataFile } from '../../read/listing.ts';
-import { asDecimal, indexOfName, widerType } from '../../read/parquet-values.ts';
-import { failure } from './reader.ts';
+} from '../../../core/kit.ts';
+import { failure } from '../../files/cluster/read/reader.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import { asDecimal, indexOfName, widerType } from './values-duckdb.ts';
 
 interface Target {
   readonly file: DataFile;

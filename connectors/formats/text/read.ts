@@ -1,11 +1,11 @@
 import type { Database, Row } from '../../../core/kit.ts';
 import { quote, SpecError, STRING } from '../../../core/kit.ts';
-import { encodingDetails, FileText, namesUtf8 } from './file-text.ts';
-import type { DataFile } from './listing.ts';
-import { fileArguments, hasHugeLine, lineEnds, localTextFiles } from './local-files.ts';
-import { carefulTable, groupAlike, mapFiles, portion, type Reading, type Surveyor } from './reader.ts';
-import { readLines, wholeText } from './text-lines.ts';
-import { textElements } from './text-splits.ts';
+import { encodingDetails, FileText, namesUtf8 } from '../../files/read/file-text.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import { fileArguments, hasHugeLine, lineEnds, localTextFiles } from '../../files/read/local-files.ts';
+import { groupAlike, mapFiles, parsedTable, portion, type Reading, type ReadPlanner } from '../../files/read/reader.ts';
+import { readLines, wholeText } from './lines.ts';
+import { textElements } from './splits.ts';
 
 async function* rows(files: readonly DataFile[], reading: Reading): AsyncGenerator<Row[]> {
   for (const [index, file] of files.entries()) {
@@ -35,7 +35,7 @@ async function suitsDuckDb(file: DataFile, reading: Reading, database: Database)
 /** A line feed as the separator makes each line one field.  */
 const AS_LINES = `auto_detect = false, strict_mode = true, header = false, delim = ${quote('\n')}, quote = '', escape = ''`;
 
-export const survey: Surveyor = async (allFiles, reading) => {
+export const planRead: ReadPlanner = async (allFiles, reading) => {
   const { schema = [{ name: 'value', type: STRING }], wholetext } = reading.options;
   if (schema.length !== 1 || schema[0]!.type.kind !== 'string') {
     throw new SpecError('The schema of a text source is one column of type string.', {
@@ -62,8 +62,8 @@ export const survey: Surveyor = async (allFiles, reading) => {
         };
       });
     },
-    async scanCarefully(request) {
-      const from = await carefulTable(request, [STRING], rows(request.files, reading));
+    async scanInJavaScript(request) {
+      const from = await parsedTable(request, [STRING], rows(request.files, reading));
       return { files: request.files, from, columns: request.fields.map(() => 'f0') };
     },
   };

@@ -1,20 +1,20 @@
-import type { Cluster } from '../../../../core/kit.ts';
-import { backticks, type Schema, sparkNull, typeDdl } from '../../../../core/kit.ts';
-import type { DataFile } from '../../read/listing.ts';
-import { MISMATCH } from '../../read/parquet.ts';
-import type { Stored } from '../../read/parquet-footer.ts';
-import { indexOfName } from '../../read/parquet-values.ts';
-import type { Reading, Survey } from '../../read/reader.ts';
-import type { TypedSurvey } from '../../read/typed-files.ts';
-import { beyondSpark, type ClusterReader, type ClusterScan, loadFiles } from './reader.ts';
-import { storedValue } from './stored-values.ts';
+import type { Cluster } from '../../../core/kit.ts';
+import { backticks, type Schema, sparkNull, typeDdl } from '../../../core/kit.ts';
+import { beyondSpark, type ClusterReader, type ClusterScan, loadFiles } from '../../files/cluster/read/reader.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import type { Reading, ReadPlan } from '../../files/read/reader.ts';
+import type { Stored } from '../parquet/footer.ts';
+import { MISMATCH } from '../parquet/read.ts';
+import type { TypedReadPlan } from './read.ts';
+import { indexOfName } from './values-duckdb.ts';
+import { storedValue } from './values-spark.ts';
 
 /** Files that are alike are read with their own types, and SQL makes them those of the source. */
-export const parquetReader: ClusterReader<TypedSurvey> = {
-  async scan(survey, files, fields, cluster) {
-    const wanted = fields.map((field) => survey.schema[field]!);
+export const parquetReader: ClusterReader<TypedReadPlan> = {
+  async scan(plan, files, fields, cluster) {
+    const wanted = fields.map((field) => plan.schema[field]!);
     const scans: ClusterScan[] = [];
-    for (const group of await survey.groups(files)) {
+    for (const group of await plan.groups(files)) {
       const { file, schema, columns } = group[0]!;
       for (const { name } of wanted) {
         const stored = columns[indexOfName(schema, name)];
@@ -34,20 +34,20 @@ function obstacleIn({ quirk, obstacle, children = [] }: Stored): string | undefi
 }
 
 /** Only Spark can tell what ORC files hold. */
-export async function surveyOrc(files: readonly DataFile[], { options, context }: Reading): Promise<Survey> {
+export async function surveyOrc(files: readonly DataFile[], { options, context }: Reading): Promise<ReadPlan> {
   const sampled = options.mergeSchema === false ? files.slice(0, 1) : files;
   const schema = options.schema ?? (files.length > 0 ? await orcSchema(sampled, await context.cluster!()) : []);
   return { schema, complete: true, scan: async () => undefined };
 }
 
 export const orcReader: ClusterReader = {
-  async scan(survey, files, fields, cluster) {
+  async scan(plan, files, fields, cluster) {
     const schema = await orcSchema(files, cluster);
     const alike = { format: 'orc', files, schema, mismatch: 'CANNOT_MERGE_SCHEMAS' };
     return [
       await scanAlike(
         alike,
-        fields.map((field) => survey.schema[field]!),
+        fields.map((field) => plan.schema[field]!),
         cluster,
       ),
     ];

@@ -26,8 +26,8 @@ import {
   VOID,
   type YearMonthUnit,
 } from '../../../core/kit.ts';
-import { readRange } from './file-text.ts';
-import type { DataFile } from './listing.ts';
+import { readRange } from '../../files/read/file-text.ts';
+import type { DataFile } from '../../files/read/listing.ts';
 
 /** How DuckDB's reader gives a value, where that is not how the engine holds its type. */
 export type Quirk = 'cast' | 'zoned' | 'nanoseconds' | 'unwrapped';

@@ -1,15 +1,15 @@
 // Spark reads Avro only with an extra package, so tasks on the executors read it with our own reader.
 
-import type { Row, TaskCall } from '../../../../core/kit.ts';
-import { type DataType, RunError, rowWire, sameType, typeName } from '../../../../core/kit.ts';
-import type { FileSystemAddress, FileVersion } from '../../../stores/file-system.ts';
-import { MISMATCH, readColumns } from '../../avro/read.ts';
-import { openFileSystem } from '../../location.ts';
-import type { DataFile } from '../../read/listing.ts';
-import type { Footer } from '../../read/parquet-footer.ts';
-import { indexOfName } from '../../read/parquet-values.ts';
-import type { WantedColumn } from '../../read/source.ts';
-import type { TypedSurvey } from '../../read/typed-files.ts';
+import type { Row, TaskCall } from '../../../core/kit.ts';
+import { type DataType, RunError, rowWire, sameType, typeName } from '../../../core/kit.ts';
+import { openFileSystem } from '../../files/location.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import type { WantedColumn } from '../../files/read/source.ts';
+import type { FileSystemAddress, FileVersion } from '../../stores/file-system.ts';
+import type { Footer } from '../parquet/footer.ts';
+import type { TypedReadPlan } from '../typed/read.ts';
+import { indexOfName } from '../typed/values-duckdb.ts';
+import { MISMATCH, readColumns } from './read.ts';
 
 /** Plain JSON. */
 interface AvroSplit extends FileVersion {
@@ -23,13 +23,13 @@ interface AvroSplit extends FileVersion {
 }
 
 export async function avroSplits(
-  survey: TypedSurvey,
+  plan: TypedReadPlan,
   files: readonly DataFile[],
   wanted: readonly WantedColumn[],
 ): Promise<TaskCall[]> {
   const { write } = rowWire(wanted.map(({ type }) => type));
   const positionOf = ({ file, schema }: Footer, { partitionColumn, position, type }: WantedColumn) => {
-    const found = partitionColumn ? -1 : indexOfName(schema, survey.schema[position]!.name);
+    const found = partitionColumn ? -1 : indexOfName(schema, plan.schema[position]!.name);
     const stored = schema[found];
     if (!stored || sameType(stored.type, type)) return found;
     throw new RunError(
@@ -40,7 +40,7 @@ export async function avroSplits(
       },
     );
   };
-  return (await survey.groups(files)).flat().map((footer) => {
+  return (await plan.groups(files)).flat().map((footer) => {
     const { fileSystem, path, shown, size, modified } = footer.file;
     const positions = wanted.map((column) => positionOf(footer, column));
     const constants = write(wanted.map(({ partitionColumn }) => partitionColumn?.values.get(footer.file) ?? null));

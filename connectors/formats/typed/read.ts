@@ -1,7 +1,5 @@
 import { RunError, type Schema, schemaDdl, typeName } from '../../../core/kit.ts';
-import type { DataFile } from './listing.ts';
-import type { Footer } from './parquet-footer.ts';
-import { mergeFields } from './parquet-values.ts';
+import type { DataFile } from '../../files/read/listing.ts';
 import {
   type Extent,
   type FileRequest,
@@ -9,9 +7,11 @@ import {
   mapFiles,
   portion,
   type Reading,
+  type ReadPlan,
   type Scan,
-  type Survey,
-} from './reader.ts';
+} from '../../files/read/reader.ts';
+import type { Footer } from '../parquet/footer.ts';
+import { mergeFields } from './values-duckdb.ts';
 
 /** A format whose files each state their own columns. */
 export interface TypedFormat<Description extends Footer> {
@@ -21,17 +21,17 @@ export interface TypedFormat<Description extends Footer> {
   scanAlike(group: readonly Description[], schema: Schema, request: FileRequest): Promise<Scan>;
 }
 
-export interface TypedSurvey<Description extends Footer = Footer> extends Survey {
+export interface TypedReadPlan<Description extends Footer = Footer> extends ReadPlan {
   /** The files, in groups that have the same columns. */
   groups(files: readonly DataFile[]): Promise<Description[][]>;
 }
 
-export async function surveyTyped<Description extends Footer>(
+export async function planTypedRead<Description extends Footer>(
   files: readonly DataFile[],
   { options }: Reading,
   extent: Extent,
   { mismatch, describe, scanAlike }: TypedFormat<Description>,
-): Promise<TypedSurvey<Description>> {
+): Promise<TypedReadPlan<Description>> {
   const { schema: declared, mergeSchema = true } = options;
   const merges = mergeSchema && !declared;
   const opened = declared ? [] : merges ? portion(files, extent).opened : files.slice(0, 1);

@@ -1,11 +1,11 @@
 import type { Datum, Row } from '../../../core/kit.ts';
 import { INT, JobError, messageOf, RunError, type Schema, typedNull } from '../../../core/kit.ts';
-import { unreadable } from '../read/file-text.ts';
-import type { DataFile } from '../read/listing.ts';
-import type { Footer } from '../read/parquet-footer.ts';
-import { indexOfName, storedValue } from '../read/parquet-values.ts';
-import type { FileRequest, Scan, Surveyor } from '../read/reader.ts';
-import { surveyTyped } from '../read/typed-files.ts';
+import { unreadable } from '../../files/read/file-text.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import type { FileRequest, ReadPlanner, Scan } from '../../files/read/reader.ts';
+import type { Footer } from '../parquet/footer.ts';
+import { planTypedRead } from '../typed/read.ts';
+import { indexOfName, storedValue } from '../typed/values-duckdb.ts';
 import { ByteReader } from './bytes.ts';
 import { ContainerReader, type Header } from './container.ts';
 import { type Decoder, decoderOf } from './decoders.ts';
@@ -22,9 +22,9 @@ interface Columns {
 
 type AvroFile = Footer & Columns & { readonly header: Header };
 
-export const survey: Surveyor = (files, reading, extent) => {
+export const planRead: ReadPlanner = (files, reading, extent) => {
   const known = new Map<string, Columns>();
-  return surveyTyped(files, reading, extent, {
+  return planTypedRead(files, reading, extent, {
     mismatch: MISMATCH,
     async describe(file) {
       const header = await readHeader(file);

@@ -1,17 +1,24 @@
 // Spark's CSV reader mends what it does not understand: it closes an open quote, and changes line ends within quotes.
 // So it only cuts the files into records. Each record's own text is then held to the grammar of read/csv-parser.ts.
-import type { Cluster } from '../../../../core/kit.ts';
-import { arrayOf, quoteText, type Schema, STRING, sparkNull } from '../../../../core/kit.ts';
-import { type Conversion, convertText, guarded } from '../../../formats/conversion/text-spark.ts';
-import { CsvSurvey } from '../../read/csv.ts';
-import type { CsvLayout } from '../../read/csv-layout.ts';
-import type { CsvDialect } from '../../read/csv-parser.ts';
-import { namesUtf8 } from '../../read/file-text.ts';
-import type { DataFile } from '../../read/listing.ts';
-import { statedDecimalMark } from '../../read/options.ts';
-import { groupAlike } from '../../read/reader.ts';
-import { beyondSpark, type ClusterReader, checkCompression, failure, loadFiles, matches } from './reader.ts';
-import { refine, WITNESSES } from './refinement.ts';
+import type { Cluster } from '../../../core/kit.ts';
+import { arrayOf, quoteText, type Schema, STRING, sparkNull } from '../../../core/kit.ts';
+import {
+  beyondSpark,
+  type ClusterReader,
+  checkCompression,
+  failure,
+  loadFiles,
+  matches,
+} from '../../files/cluster/read/reader.ts';
+import { refine, WITNESSES } from '../../files/cluster/read/refinement.ts';
+import { namesUtf8 } from '../../files/read/file-text.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import { statedDecimalMark } from '../../files/read/options.ts';
+import { groupAlike } from '../../files/read/reader.ts';
+import { type Conversion, convertText, guarded } from '../conversion/text-spark.ts';
+import type { CsvLayout } from './layout.ts';
+import type { CsvDialect } from './parser.ts';
+import { CsvReadPlan } from './read.ts';
 
 /** Java reads these as iconv does. */
 const SINGLE_BYTE = /^(?:iso-8859-1|windows-1252)$/i;
@@ -34,25 +41,25 @@ const OBSTACLES: Readonly<Record<keyof CsvLayout | keyof CsvDialect, (layout: Cs
   skippedLines: ({ skippedLines }) => skippedLines > 0 && 'it has a title or other lines above its first row',
 };
 
-export const reader: ClusterReader<CsvSurvey> = {
-  async scan(survey, files, fields, cluster) {
-    const parts = await partsOf(await layoutsOf(survey, files), cluster);
+export const reader: ClusterReader<CsvReadPlan> = {
+  async scan(plan, files, fields, cluster) {
+    const parts = await partsOf(await layoutsOf(plan, files), cluster);
     return parts.map(({ layout, files, from }) => ({
       files,
       from,
-      columns: cellsOf(survey, layout, fields).map((cell) => cell.sql),
+      columns: cellsOf(plan, layout, fields).map((cell) => cell.sql),
     }));
   },
 
-  async complete(survey, files, cluster) {
-    const { reading, seen } = survey;
-    const layouts = await layoutsOf(survey, files);
+  async complete(plan, files, cluster) {
+    const { reading, seen } = plan;
+    const layouts = await layoutsOf(plan, files);
     for (const layout of layouts) seen.addNames(layout);
     const parts = await partsOf(layouts, cluster);
-    const surveyed = (complete: boolean) => new CsvSurvey(reading, layouts, seen, complete, true);
+    const planned = (complete: boolean) => new CsvReadPlan(reading, layouts, seen, complete, true);
     await refine(
       files[0]!.shown,
-      () => surveyed(false),
+      () => planned(false),
       async (guess) => {
         // Whether a comma is a decimal mark hangs on all columns at once, which single rows cannot show.
         if (guess.decimalComma && !statedDecimalMark(reading.options)) {
@@ -72,13 +79,13 @@ export const reader: ClusterReader<CsvSurvey> = {
         return more;
       },
     );
-    return surveyed(true);
+    return planned(true);
   },
 };
 
 /** Every file's header is read and checked here, so Spark need only pass over it. */
-async function layoutsOf(survey: CsvSurvey, files: readonly DataFile[]): Promise<CsvLayout[]> {
-  const layouts = await survey.layoutsOf(files);
+async function layoutsOf(plan: CsvReadPlan, files: readonly DataFile[]): Promise<CsvLayout[]> {
+  const layouts = await plan.layoutsOf(files);
   for (const layout of layouts) {
     const obstacle = Object.values(OBSTACLES)
       .map((judge) => judge(layout))
@@ -89,13 +96,13 @@ async function layoutsOf(survey: CsvSurvey, files: readonly DataFile[]): Promise
   return layouts;
 }
 
-function cellsOf(survey: CsvSurvey, layout: CsvLayout, fields: readonly number[]) {
-  const { options } = survey.reading;
-  const conversion = { origin: survey.origin, options, decimalComma: survey.decimalComma };
-  const positions = survey.positionsIn(layout);
+function cellsOf(plan: CsvReadPlan, layout: CsvLayout, fields: readonly number[]) {
+  const { options } = plan.reading;
+  const conversion = { origin: plan.origin, options, decimalComma: plan.decimalComma };
+  const positions = plan.positionsIn(layout);
   return fields.map((field) => {
-    if (positions[field]! < 0) return { sql: sparkNull(survey.schema[field]!.type), fits: 'true' };
-    return cellValue(positions[field]!, survey.found[field]!, conversion);
+    if (positions[field]! < 0) return { sql: sparkNull(plan.schema[field]!.type), fits: 'true' };
+    return cellValue(positions[field]!, plan.found[field]!, conversion);
   });
 }
 

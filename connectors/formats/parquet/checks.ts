@@ -4,10 +4,10 @@ import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { parquetMetadataAsync, parquetRead } from 'hyparquet';
 import type { Database } from '../../../core/kit.ts';
 import { JobError, messageOf, ReaderFailure, RunError } from '../../../core/kit.ts';
-import { readRange } from './file-text.ts';
-import type { DataFile } from './listing.ts';
-import { fileArguments, localPath } from './local-files.ts';
-import type { Stored } from './parquet-footer.ts';
+import { readRange } from '../../files/read/file-text.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import { fileArguments, localPath } from '../../files/read/local-files.ts';
+import type { Stored } from './footer.ts';
 
 export const hasFineInstants = ({ fine, children = [] }: Stored): boolean => !!fine || children.some(hasFineInstants);
 

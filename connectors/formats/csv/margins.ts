@@ -1,5 +1,5 @@
 // The rows that a report has around its data: more header above, totals and notes below.
-import type { CsvRecord } from './csv-parser.ts';
+import type { CsvRecord } from './parser.ts';
 
 export const isBlank = ({ fields }: CsvRecord): boolean => fields.length === 1 && !fields[0]?.trim();
 export const looksNumeric = (field: string | null | undefined): boolean => /^ *-?\d[\d.,:/ -]*$/.test(field ?? '');

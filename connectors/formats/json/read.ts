@@ -1,5 +1,23 @@
 import type { Details } from '../../../core/kit.ts';
 import { containsType, type DataType, MALFORMED, quote, type Schema, STRING } from '../../../core/kit.ts';
+import { encodingDetails, FileText, namesUtf8 } from '../../files/read/file-text.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import { fileArguments, localTextFiles } from '../../files/read/local-files.ts';
+import {
+  type FileRequest,
+  groupAlike,
+  malformed,
+  PARSED_ROW_PLACE,
+  parsedTable,
+  portion,
+  type Reading,
+  type ReadPlan,
+  type ReadPlanner,
+  type Scan,
+} from '../../files/read/reader.ts';
+import { withoutRejects } from '../../files/read/record-check.ts';
+import { RecordStream } from '../../files/read/record-stream.ts';
+import { fitsDouble } from '../../files/read/value-profile.ts';
 import {
   asMembers,
   hasFittingKeys,
@@ -9,30 +27,12 @@ import {
   member,
   plainJson,
   visitScalars,
-} from '../../formats/conversion/json-duckdb.ts';
-import type { Conversion, Origin } from '../../formats/conversion/text-duckdb.ts';
-import { JsonNumber, JsonParser, type JsonRecord, type JsonValue } from '../../formats/json/records.ts';
-import { encodingDetails, FileText, namesUtf8 } from './file-text.ts';
-import { JsonShape, MAX_JSON_FIELDS, settled } from './json-shape.ts';
-import type { DataFile } from './listing.ts';
-import { fileArguments, localTextFiles } from './local-files.ts';
-import {
-  CAREFUL_PLACE,
-  carefulTable,
-  type FileRequest,
-  groupAlike,
-  malformed,
-  portion,
-  type Reading,
-  type Scan,
-  type Survey,
-  type Surveyor,
-} from './reader.ts';
-import { RecordStream } from './record-stream.ts';
-import { sift } from './sieve.ts';
-import { fitsDouble } from './value-profile.ts';
+} from '../conversion/json-duckdb.ts';
+import type { Conversion, Origin } from '../conversion/text-duckdb.ts';
+import { JsonNumber, JsonParser, type JsonRecord, type JsonValue } from './records.ts';
+import { JsonShape, MAX_JSON_FIELDS, settled } from './shape.ts';
 
-export const survey: Surveyor = async (files, reading, extent) => {
+export const planRead: ReadPlanner = async (files, reading, extent) => {
   const declared = reading.options.schema;
   const { opened, share } = portion(files, extent);
   const shape = new JsonShape();
@@ -61,7 +61,7 @@ export const survey: Surveyor = async (files, reading, extent) => {
     encodings.push(text.encoding);
     irregular ||= parser.repeatsKeys || !namesUtf8(text.encoding);
   }
-  return new JsonSurvey(reading, shape, complete, irregular, firstKeys, encodingDetails(encodings));
+  return new JsonReadPlan(reading, shape, complete, irregular, firstKeys, encodingDetails(encodings));
 };
 
 function hasLongFraction(value: JsonValue): boolean {
@@ -71,7 +71,7 @@ function hasLongFraction(value: JsonValue): boolean {
   return false;
 }
 
-export class JsonSurvey implements Survey {
+export class JsonReadPlan implements ReadPlan {
   readonly schema: Schema;
   /** The schema as its shape gave it, before it is `settled`. */
   readonly found: Schema;
@@ -122,14 +122,14 @@ export class JsonSurvey implements Survey {
     });
   }
 
-  async scanCarefully(request: FileRequest): Promise<Scan> {
+  async scanInJavaScript(request: FileRequest): Promise<Scan> {
     const fields = request.fields.map((field) => this.schema[field]!);
-    const from = await carefulTable(
+    const from = await parsedTable(
       request,
       fields.map(() => STRING),
       this.rows(request, fields),
     );
-    const conversion = this.conversion(request, CAREFUL_PLACE);
+    const conversion = this.conversion(request, PARSED_ROW_PLACE);
     const columns = fields.map(({ name, type }, index) => jsonValue(`CAST(f${index} AS JSON)`, type, name, conversion));
     return { files: request.files, from, columns };
   }
@@ -157,9 +157,9 @@ export class JsonSurvey implements Survey {
       new JsonParser(file, rejects !== undefined),
     );
     if (!rejects) return records;
-    return sift(records, {
+    return withoutRejects(records, {
       database: request.database,
-      conversion: this.conversion(request, CAREFUL_PLACE),
+      conversion: this.conversion(request, PARSED_ROW_PLACE),
       reject: rejects.pass(file),
       cells({ value }, visit) {
         let fault: string | undefined;

@@ -1,13 +1,13 @@
 import type { Value } from '../../../core/kit.ts';
 import { MALFORMED, RunError } from '../../../core/kit.ts';
+import { openFileSystem } from '../../files/location.ts';
+import { FileText, type TextReading, unreadable } from '../../files/read/file-text.ts';
+import { hasInvalidBytes, INVALID_BYTES } from '../../files/read/invalid-bytes.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import { MAX_RECORD_CHARACTERS } from '../../files/read/reader.ts';
+import { type RecordParser, RecordStream } from '../../files/read/record-stream.ts';
+import type { Rejected } from '../../files/read/rejects.ts';
 import type { ByteRange, FileSystemAddress, FileVersion } from '../../stores/file-system.ts';
-import { openFileSystem } from '../location.ts';
-import { FileText, type TextReading, unreadable } from './file-text.ts';
-import { hasInvalidBytes, INVALID_BYTES } from './invalid-bytes.ts';
-import type { DataFile } from './listing.ts';
-import { MAX_RECORD_CHARACTERS } from './reader.ts';
-import { type RecordParser, RecordStream } from './record-stream.ts';
-import type { Rejected } from './rejects.ts';
 
 const [LF, CR] = [0x0a, 0x0d];
 

@@ -1,12 +1,12 @@
 import { RunError } from '../../../core/kit.ts';
-import { kindOfPath } from '../formats.ts';
-import { continuesHeader, isBlank, joinedHeader, looksNumeric, withoutFooter } from './csv-margins.ts';
-import { type CsvDialect, CsvParser, type CsvRecord } from './csv-parser.ts';
-import { FileText } from './file-text.ts';
-import type { DataFile } from './listing.ts';
-import type { SourceOptions } from './options.ts';
-import { faultOf, malformed, type Reading } from './reader.ts';
-import { RecordStream } from './record-stream.ts';
+import { kindOfPath } from '../../files/formats.ts';
+import { FileText } from '../../files/read/file-text.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import type { SourceOptions } from '../../files/read/options.ts';
+import { faultOf, malformed, type Reading } from '../../files/read/reader.ts';
+import { RecordStream } from '../../files/read/record-stream.ts';
+import { continuesHeader, isBlank, joinedHeader, looksNumeric, withoutFooter } from './margins.ts';
+import { type CsvDialect, CsvParser, type CsvRecord } from './parser.ts';
 
 /** How one CSV file is laid out. */
 export interface CsvLayout {

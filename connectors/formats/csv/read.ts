@@ -10,32 +10,32 @@ import {
   typedNull,
   typeName,
 } from '../../../core/kit.ts';
-import { type Conversion, type Origin, typedValue } from '../../formats/conversion/text-duckdb.ts';
-import { CsvColumns, checkDeclaredNames, declaredPositions, positionsByName } from './csv-columns.ts';
-import { type CsvLayout, CsvRows, findLayout, rowText } from './csv-layout.ts';
-import { hasTotalLabel, lastFilled, repeatsHeader, sumsUp } from './csv-margins.ts';
-import type { CsvRecord } from './csv-parser.ts';
-import { encodingDetails, namesUtf8 } from './file-text.ts';
-import type { DataFile } from './listing.ts';
-import { fileArguments, hasHugeLine, type LocalFile, lineEnds, localTextFiles } from './local-files.ts';
+import { encodingDetails, namesUtf8 } from '../../files/read/file-text.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import { fileArguments, hasHugeLine, type LocalFile, lineEnds, localTextFiles } from '../../files/read/local-files.ts';
 import {
-  CAREFUL_PLACE,
-  carefulTable,
   type FileRequest,
   groupAlike,
   mapFiles,
+  PARSED_ROW_PLACE,
+  parsedTable,
   portion,
   type Reading,
+  type ReadPlan,
+  type ReadPlanner,
   type Scan,
-  type Survey,
-  type Surveyor,
-} from './reader.ts';
-import { sift } from './sieve.ts';
+} from '../../files/read/reader.ts';
+import { withoutRejects } from '../../files/read/record-check.ts';
+import { type Conversion, type Origin, typedValue } from '../conversion/text-duckdb.ts';
+import { CsvColumns, checkDeclaredNames, declaredPositions, positionsByName } from './columns.ts';
+import { type CsvLayout, CsvRows, findLayout, rowText } from './layout.ts';
+import { hasTotalLabel, lastFilled, repeatsHeader, sumsUp } from './margins.ts';
+import type { CsvRecord } from './parser.ts';
 
 /** From this many bytes on, a file's size matters to the order of joins. */
 const PLANNED_SIZE = 1024 * 1024;
 
-export const survey: Surveyor = async (files, reading, extent) => {
+export const planRead: ReadPlanner = async (files, reading, extent) => {
   const declared = reading.options.schema;
   const nested = declared?.find(({ type }) => isNested(type));
   if (nested) {
@@ -65,7 +65,7 @@ export const survey: Surveyor = async (files, reading, extent) => {
     if (last && !rows.cut) await refuseTotal(last, layout, reading);
     complete &&= !rows.cut;
   }
-  return new CsvSurvey(reading, layouts, columns, complete, namesKnown);
+  return new CsvReadPlan(reading, layouts, columns, complete, namesKnown);
 };
 
 /** Read as data, it would turn every column into strings. A declared schema has its own checks. */
@@ -87,7 +87,7 @@ async function refuseTotal(last: CsvRecord, layout: CsvLayout, reading: Reading)
   });
 }
 
-export class CsvSurvey implements Survey {
+export class CsvReadPlan implements ReadPlan {
   readonly schema: Schema;
   /** The schema, with `void` for a column of which no value was seen. */
   readonly found: Schema;
@@ -151,15 +151,15 @@ export class CsvSurvey implements Survey {
     });
   }
 
-  async scanCarefully(request: FileRequest): Promise<Scan> {
+  async scanInJavaScript(request: FileRequest): Promise<Scan> {
     const { files, fields } = request;
-    const from = await carefulTable(
+    const from = await parsedTable(
       request,
       fields.map(() => STRING),
       this.rows(request),
     );
     const texts = fields.map((_, index) => `f${index}`);
-    return { files, from, columns: this.columns(request, texts, CAREFUL_PLACE) };
+    return { files, from, columns: this.columns(request, texts, PARSED_ROW_PLACE) };
   }
 
   private async *rows({ files, fields: wanted, database }: FileRequest) {
@@ -185,9 +185,9 @@ export class CsvSurvey implements Survey {
     const typed = (options.schema ?? [])
       .map((field, index) => ({ ...field, position: positions[index]! }))
       .filter(({ type }) => type.kind !== 'string' && type.kind !== 'binary');
-    return sift(rows, {
+    return withoutRejects(rows, {
       database,
-      conversion: this.conversion(database, CAREFUL_PLACE),
+      conversion: this.conversion(database, PARSED_ROW_PLACE),
       reject: rejects.pass(layout.file),
       cells({ fields }, visit) {
         for (const { name, type, position } of typed) {

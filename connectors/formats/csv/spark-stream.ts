@@ -1,12 +1,12 @@
 // Nobody sees a stream's files before Spark does. So each is read whole, and its header is checked in the query.
 
-import type { Schema } from '../../../../core/kit.ts';
-import { quoteText } from '../../../../core/kit.ts';
-import { kindOfPath } from '../../formats.ts';
-import { dialectOf } from '../../read/csv-layout.ts';
-import { type SourceOptions, statedDecimalMark } from '../../read/options.ts';
-import { cellValue, fieldPattern, literal, rowsOfRecord } from './csv.ts';
-import { type ClusterScan, failure } from './reader.ts';
+import type { Schema } from '../../../core/kit.ts';
+import { quoteText } from '../../../core/kit.ts';
+import { type ClusterScan, failure } from '../../files/cluster/read/reader.ts';
+import { kindOfPath } from '../../files/formats.ts';
+import { type SourceOptions, statedDecimalMark } from '../../files/read/options.ts';
+import { dialectOf } from './layout.ts';
+import { cellValue, fieldPattern, literal, rowsOfRecord } from './spark-read.ts';
 
 /** `texts` has the text of each file as `value`. */
 export function scanWholeFiles(texts: string, schema: Schema, options: SourceOptions): Omit<ClusterScan, 'files'> {

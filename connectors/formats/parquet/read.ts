@@ -1,16 +1,16 @@
 import type { Schema, SourceFilter } from '../../../core/kit.ts';
 import { typedNull } from '../../../core/kit.ts';
-import { fileArguments, localPath } from './local-files.ts';
-import { checkInstants, hasFineInstants } from './parquet-checks.ts';
-import { type Footer, readFooter } from './parquet-footer.ts';
-import { indexOfName, storedValue } from './parquet-values.ts';
-import { type FileRequest, mapFiles, type Scan, type Surveyor } from './reader.ts';
-import { surveyTyped } from './typed-files.ts';
+import { fileArguments, localPath } from '../../files/read/local-files.ts';
+import { type FileRequest, mapFiles, type ReadPlanner, type Scan } from '../../files/read/reader.ts';
+import { planTypedRead } from '../typed/read.ts';
+import { indexOfName, storedValue } from '../typed/values-duckdb.ts';
+import { checkInstants, hasFineInstants } from './checks.ts';
+import { type Footer, readFooter } from './footer.ts';
 
 export const MISMATCH = 'PARQUET_COLUMN_DATA_TYPE_MISMATCH';
 
-export const survey: Surveyor = (files, reading, extent) =>
-  surveyTyped(files, reading, extent, {
+export const planRead: ReadPlanner = (files, reading, extent) =>
+  planTypedRead(files, reading, extent, {
     mismatch: MISMATCH,
     describe: readFooter,
     scanAlike: (...scan) => scanAlike(...scan, reading.context.signal),

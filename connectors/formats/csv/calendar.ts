@@ -1,7 +1,7 @@
 import type { PatternField } from '../../../core/kit.ts';
 import { readPattern } from '../../../core/kit.ts';
-import type { Reading } from './reader.ts';
-import type { Calendar } from './value-profile.ts';
+import type { Reading } from '../../files/read/reader.ts';
+import type { Calendar } from '../../files/read/value-profile.ts';
 
 /**
  * Recognises the columns that `dateFormat` and `timestampFormat` are meant for, by the shape of their text. A value

@@ -19,9 +19,9 @@ import {
   typedNull,
   typeName,
 } from '../../../core/kit.ts';
-import type { DataFile } from './listing.ts';
-import type { Stored } from './parquet-footer.ts';
-import { sameName } from './partition-columns.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import { sameName } from '../../files/read/partition-columns.ts';
+import type { Stored } from '../parquet/footer.ts';
 
 const INTEGRAL_DIGITS = { tinyint: 3, smallint: 5, int: 10, bigint: 19 };
 

@@ -22,7 +22,7 @@ import {
   VOID,
   type YearMonthUnit,
 } from '../../../core/kit.ts';
-import type { Stored } from '../read/parquet-footer.ts';
+import type { Stored } from '../parquet/footer.ts';
 import type { ByteReader } from './bytes.ts';
 import { type AvroField, type AvroType, SPARK_TYPE } from './schema.ts';
 

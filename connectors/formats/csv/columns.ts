@@ -1,12 +1,12 @@
 import { isNumeric, RunError, type Schema, STRING } from '../../../core/kit.ts';
+import { statedDecimalMark } from '../../files/read/options.ts';
+import type { Reading } from '../../files/read/reader.ts';
+import { thousandsRemover } from '../../files/read/thousands.ts';
+import { type Calendar, ValueProfile } from '../../files/read/value-profile.ts';
 import { calendarOf } from './calendar.ts';
-import { type CsvLayout, findLayout } from './csv-layout.ts';
-import { looksNumeric } from './csv-margins.ts';
-import type { CsvRecord } from './csv-parser.ts';
-import { statedDecimalMark } from './options.ts';
-import type { Reading } from './reader.ts';
-import { thousandsRemover } from './thousands.ts';
-import { type Calendar, ValueProfile } from './value-profile.ts';
+import { type CsvLayout, findLayout } from './layout.ts';
+import { looksNumeric } from './margins.ts';
+import type { CsvRecord } from './parser.ts';
 
 const swapMarks = (text: string) => text.replace(/[.,]/g, (mark) => (mark === ',' ? '.' : ','));
 

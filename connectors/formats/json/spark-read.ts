@@ -1,5 +1,10 @@
-import type { Cluster } from '../../../../core/kit.ts';
-import { type Schema, STRING } from '../../../../core/kit.ts';
+import type { Cluster } from '../../../core/kit.ts';
+import { type Schema, STRING } from '../../../core/kit.ts';
+import { beyondSpark, type ClusterReader, failure, matches } from '../../files/cluster/read/reader.ts';
+import { refine, WITNESSES } from '../../files/cluster/read/refinement.ts';
+import { loadText, textHeads } from '../../files/cluster/read/text.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import { groupAlike, type Reading } from '../../files/read/reader.ts';
 import {
   convertJson,
   hasDistinctKeys,
@@ -8,16 +13,11 @@ import {
   tagged,
   textOf,
   untagged,
-} from '../../../formats/conversion/json-spark.ts';
-import { type Conversion, guarded } from '../../../formats/conversion/text-spark.ts';
-import { JsonParser } from '../../../formats/json/records.ts';
-import { JsonSurvey } from '../../read/json.ts';
-import { MAX_JSON_FIELDS, settled } from '../../read/json-shape.ts';
-import type { DataFile } from '../../read/listing.ts';
-import { groupAlike, type Reading } from '../../read/reader.ts';
-import { beyondSpark, type ClusterReader, failure, matches } from './reader.ts';
-import { refine, WITNESSES } from './refinement.ts';
-import { loadText, textHeads } from './text.ts';
+} from '../conversion/json-spark.ts';
+import { type Conversion, guarded } from '../conversion/text-spark.ts';
+import { JsonReadPlan } from './read.ts';
+import { JsonParser } from './records.ts';
+import { MAX_JSON_FIELDS, settled } from './shape.ts';
 
 /** A file that starts so is one document: an array of records, or a record on several lines. */
 const DOCUMENT = /^\s*(?:\[|\{[^\r\n]*[^\s}][ \t]*[\r\n]|\{[ \t]*[\r\n])/;
@@ -30,19 +30,19 @@ const RECORD = untagged(
     `if(startswith(entry.value, '='), ${asString('entry.value')}, coalesce(entry.value, 'null')))), ','), '}')`,
 );
 
-export const reader: ClusterReader<JsonSurvey> = {
-  async scan(survey, files, fields, cluster) {
-    const conversion = { origin: survey.origin, options: survey.reading.options };
-    const parts = await partsOf(files, survey.reading, cluster);
-    return parts.map(({ files, from }) => ({ files, ...scanRecords(from, survey.found, fields, conversion) }));
+export const reader: ClusterReader<JsonReadPlan> = {
+  async scan(plan, files, fields, cluster) {
+    const conversion = { origin: plan.origin, options: plan.reading.options };
+    const parts = await partsOf(files, plan.reading, cluster);
+    return parts.map(({ files, from }) => ({ files, ...scanRecords(from, plan.found, fields, conversion) }));
   },
 
   async complete({ reading, shape }, files, cluster) {
     const parts = await partsOf(files, reading, cluster);
-    const surveyed = (complete: boolean) => new JsonSurvey(reading, shape, complete, false);
+    const planned = (complete: boolean) => new JsonReadPlan(reading, shape, complete, false);
     await refine(
       files[0]!.shown,
-      () => surveyed(false),
+      () => planned(false),
       async ({ found, origin }) => {
         const conversion = { origin, options: reading.options };
         const fit = found.map(({ name, type }) => convertJson(member('members', name), type, conversion).fits);
@@ -61,7 +61,7 @@ export const reader: ClusterReader<JsonSurvey> = {
         return more;
       },
     );
-    return surveyed(true);
+    return planned(true);
   },
 };
 

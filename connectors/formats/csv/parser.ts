@@ -1,8 +1,8 @@
-import { hasInvalidBytes, INVALID_BYTES } from './invalid-bytes.ts';
-import type { DataFile } from './listing.ts';
-import { faultOf, malformed } from './reader.ts';
-import type { RecordParser } from './record-stream.ts';
-import type { Candidate } from './sieve.ts';
+import { hasInvalidBytes, INVALID_BYTES } from '../../files/read/invalid-bytes.ts';
+import type { DataFile } from '../../files/read/listing.ts';
+import { faultOf, malformed } from '../../files/read/reader.ts';
+import type { Candidate } from '../../files/read/record-check.ts';
+import type { RecordParser } from '../../files/read/record-stream.ts';
 
 export interface CsvDialect {
   readonly separator: string;
