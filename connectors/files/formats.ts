@@ -1,6 +1,6 @@
 import type { ConnectorContext } from '../../core/kit.ts';
 import { SpecError } from '../../core/kit.ts';
-import { isClusterPath } from './location.ts';
+import { isClusterPath } from '../stores/location.ts';
 
 export const FORMATS = ['text', 'csv', 'json', 'parquet', 'avro', 'orc'] as const;
 export type Format = (typeof FORMATS)[number];

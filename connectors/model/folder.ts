@@ -1,8 +1,8 @@
 import { buffer } from 'node:stream/consumers';
 import type { ConnectorContext, InlineSource, Sink } from '../../core/kit.ts';
 import { RunError, SourceAbsent } from '../../core/kit.ts';
-import { checkLocations, locate, openFileSystem } from '../files/location.ts';
 import { openSink } from '../files/write/sink.ts';
+import { checkLocations, locate, openFileSystem } from '../stores/location.ts';
 import type { LoadOptions, SaveOptions } from './index.ts';
 
 /** A model is held in memory. */

@@ -1,6 +1,6 @@
 import { text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { locate, openFileSystem } from '../../connectors/files/location.ts';
+import { locate, openFileSystem } from '../../connectors/stores/location.ts';
 import { httpProxy } from '../support/proxy.ts';
 import { uniqueName } from '../support/unique-name.ts';
 import { workspace } from '../support/workspace.ts';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { parquetReadObjects } from 'hyparquet';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { locate, openFileSystem } from '../../connectors/files/location.ts';
+import { locate, openFileSystem } from '../../connectors/stores/location.ts';
 import { database } from '../support/mysql.ts';
 import { tcpProxy } from '../support/proxy.ts';
 import { uniqueName } from '../support/unique-name.ts';

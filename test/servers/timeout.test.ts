@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { locate, openFileSystem } from '../../connectors/files/location.ts';
+import { locate, openFileSystem } from '../../connectors/stores/location.ts';
 import { database } from '../support/mysql.ts';
 import { httpProxy, tcpProxy } from '../support/proxy.ts';
 import { uniqueName } from '../support/unique-name.ts';

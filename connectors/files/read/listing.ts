@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import type { ConnectorContext } from '../../../core/kit.ts';
 import { JobError, messageOf, RunError, SourceAbsent } from '../../../core/kit.ts';
 import type { FileStatus, FileSystem, FileVersion } from '../../stores/file-system.ts';
-import { locate, openFileSystem } from '../location.ts';
+import { locate, openFileSystem } from '../../stores/location.ts';
 import { parsePartitionFolder } from '../partition-path.ts';
 import { expandGlob, isHidden, MAX_FOLDER_DEPTH, nameMatcher } from './glob.ts';
 import type { SourceOptions } from './options.ts';

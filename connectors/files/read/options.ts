@@ -2,8 +2,8 @@ import * as z from 'zod';
 import type { ConnectorContext } from '../../../core/kit.ts';
 import { incrementalFiles, schemaText } from '../../../core/kit.ts';
 import { hdfsOptions } from '../../stores/hdfs/options.ts';
+import { isClusterPath } from '../../stores/location.ts';
 import { FORMATS } from '../formats.ts';
-import { isClusterPath } from '../location.ts';
 import { THOUSANDS_SEPARATORS } from './thousands.ts';
 
 const path = z.string().min(1);

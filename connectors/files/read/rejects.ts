@@ -1,7 +1,7 @@
 import { basename, dirname, join } from 'node:path/posix';
 import type { ConnectorContext, Rejects, Target } from '../../../core/kit.ts';
 import { JobError, messageOf, RunError } from '../../../core/kit.ts';
-import { locate, openFileSystem, targetOf } from '../location.ts';
+import { locate, openFileSystem, targetOf } from '../../stores/location.ts';
 import { nameMatcher } from './glob.ts';
 import { showInvalidBytes } from './invalid-bytes.ts';
 import type { DataFile } from './listing.ts';

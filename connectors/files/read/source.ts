@@ -24,8 +24,8 @@ import {
   type Target,
   typedNull,
 } from '../../../core/kit.ts';
+import { checkLocations, targetOf } from '../../stores/location.ts';
 import { checkFormatReach, type Format, type LocalFormat } from '../formats.ts';
-import { checkLocations, targetOf } from '../location.ts';
 import { FileText } from './file-text.ts';
 import { checkOptions, formatOfFiles, statedFormat } from './format-choice.ts';
 import { rememberedShape, takenFiles } from './increment.ts';

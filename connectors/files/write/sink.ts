@@ -17,18 +17,25 @@ import type {
   TargetSink,
 } from '../../../core/kit.ts';
 import { RunError } from '../../../core/kit.ts';
+import { chooseAction, type Destination, existingPath } from '../../stores/by-rename/destination.ts';
+import { isHalfPublished, publish, withdraw } from '../../stores/by-rename/publish.ts';
+import { nearestFolder, Staging } from '../../stores/by-rename/staging.ts';
 import type { FileSystem } from '../../stores/file-system.ts';
+import {
+  checkLocations,
+  isClusterPath,
+  isObjectStorePath,
+  locate,
+  openFileSystem,
+  targetOf,
+} from '../../stores/location.ts';
 import { checkFormatReach, type Format, kindOfPath } from '../formats.ts';
-import { checkLocations, isClusterPath, isObjectStorePath, locate, openFileSystem, targetOf } from '../location.ts';
 import { divideColumns } from './columns.ts';
 import type { SinkOptions } from './options.ts';
 import { describeOutput, fingerprintOf, leavesFormatOpen, type Output, settleOutput } from './output.ts';
 import { SUCCESS_MARKER } from './part-names.ts';
 import { type Production, produceFiles } from './produce.ts';
 import { produceLines, takesLines } from './produce-lines.ts';
-import { isHalfPublished, publish, withdraw } from './publish.ts';
-import { nearestFolder, Staging } from './staging.ts';
-import { chooseAction, type Destination, existingPath } from './target.ts';
 
 export async function openSink(options: SinkOptions, context: ConnectorContext): Promise<TargetSink> {
   if (options.encoding) (await import('./transcode.ts')).checkEncoding(options.encoding);
@@ -38,7 +45,7 @@ export async function openSink(options: SinkOptions, context: ConnectorContext):
   if (cluster) (await import('../cluster/write/encoding.ts')).checkClusterOptions(options);
   const target = await targetOf(options.path, options, context);
   if (cluster && isObjectStorePath(options.path)) {
-    return new (await import('../cluster/write/object-store-sink.ts')).ObjectStoreSink(options, target, cluster);
+    return new (await import('../cluster/write/held-rows.ts')).ObjectStoreSink(options, target, cluster);
   }
   const { address, path } = locate(options.path, options, context);
   return new FileSink(options, target, { fileSystem: await openFileSystem(address), path }, { ...context, cluster });

@@ -2,10 +2,10 @@
 
 import type { Row, TaskCall } from '../../../core/kit.ts';
 import { type DataType, RunError, rowWire, sameType, typeName } from '../../../core/kit.ts';
-import { openFileSystem } from '../../files/location.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import type { WantedColumn } from '../../files/read/source.ts';
 import type { FileSystemAddress, FileVersion } from '../../stores/file-system.ts';
+import { openFileSystem } from '../../stores/location.ts';
 import type { Footer } from '../parquet/footer.ts';
 import type { TypedReadPlan } from '../typed/read.ts';
 import { indexOfName } from '../typed/values-duckdb.ts';

@@ -1,6 +1,5 @@
 import type { Value } from '../../../core/kit.ts';
 import { MALFORMED, RunError } from '../../../core/kit.ts';
-import { openFileSystem } from '../../files/location.ts';
 import { FileText, type TextReading, unreadable } from '../../files/read/file-text.ts';
 import { hasInvalidBytes, INVALID_BYTES } from '../../files/read/invalid-bytes.ts';
 import type { DataFile } from '../../files/read/listing.ts';
@@ -8,6 +7,7 @@ import { MAX_RECORD_CHARACTERS } from '../../files/read/reader.ts';
 import { type RecordParser, RecordStream } from '../../files/read/record-stream.ts';
 import type { Rejected } from '../../files/read/rejects.ts';
 import type { ByteRange, FileSystemAddress, FileVersion } from '../../stores/file-system.ts';
+import { openFileSystem } from '../../stores/location.ts';
 
 const [LF, CR] = [0x0a, 0x0d];
 

@@ -21,8 +21,8 @@ import type { SourceOptions } from '../../read/options.ts';
 import { type PartitionColumn, prune, sameName } from '../../read/partition-columns.ts';
 import type { Extent, ReadPlan } from '../../read/reader.ts';
 import { checkSource, FileSource, type WantedColumn } from '../../read/source.ts';
+import { reachFiles } from './file-access.ts';
 import { optionObstacle } from './judged-options.ts';
-import { reachFiles } from './reach.ts';
 import { beyondSpark, type ClusterReader, type ClusterScan, FILE_PATH, failure } from './reader.ts';
 import { loadText, textHeads } from './text.ts';
 

@@ -3,9 +3,9 @@ import * as disk from 'node:fs/promises';
 import { join } from 'node:path/posix';
 import type { Cluster } from '../../../../core/kit.ts';
 import { BIGINT, RunError } from '../../../../core/kit.ts';
+import type { Staging } from '../../../stores/by-rename/staging.ts';
 import type { HdfsFileSystem } from '../../../stores/hdfs/file-system.ts';
-import type { Staging } from '../../write/staging.ts';
-import { LITERAL_PATHS } from './spark-paths.ts';
+import { LITERAL_PATHS } from './missing-package.ts';
 
 /**
  * The folder in staging that Spark writes below. The executors may be another user, whose name we do not know, so it

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path/posix';
 import { gzipSync } from 'node:zlib';
 import type { Cluster, SinkData } from '../../../../core/kit.ts';
 import { numbered, sparkNull } from '../../../../core/kit.ts';
+import type { Staging } from '../../../stores/by-rename/staging.ts';
 import type { FileSystem } from '../../../stores/file-system.ts';
 import { parsePartitionFolder, partitionFolder } from '../../partition-path.ts';
 import { sideBySide } from '../../side-by-side.ts';
@@ -11,11 +12,10 @@ import { divideColumns } from '../../write/columns.ts';
 import type { Output } from '../../write/output.ts';
 import { checkFileCount, partName } from '../../write/part-names.ts';
 import type { Production } from '../../write/produce.ts';
-import type { Staging } from '../../write/staging.ts';
 import { type Arrangement, arrangeInParts, hasParts } from './arrangement.ts';
 import { encode } from './encoding.ts';
 import { openLanding } from './landing.ts';
-import { withMissingPackage } from './spark-paths.ts';
+import { withMissingPackage } from './missing-package.ts';
 
 const MOVES_AT_ONCE = 8;
 

@@ -1,7 +1,7 @@
 import { userInfo } from 'node:os';
 import { expect, test } from 'vitest';
-import { checkLocations, locate } from '../../../../connectors/files/location.ts';
 import { spoolOf } from '../../../../connectors/files/read/spool.ts';
+import { checkLocations, locate } from '../../../../connectors/stores/location.ts';
 import { workspace } from '../../../support/workspace.ts';
 
 const context = { folder: '/job', env: {} };

@@ -12,14 +12,14 @@ import type {
   TargetSink,
 } from '../../../../core/kit.ts';
 import { RunError, SpecError } from '../../../../core/kit.ts';
+import { existingPath } from '../../../stores/by-rename/destination.ts';
 import { divideColumns } from '../../write/columns.ts';
 import type { SinkOptions } from '../../write/options.ts';
 import { describeOutput, fingerprintOf, leavesFormatOpen, type Output, settleOutput } from '../../write/output.ts';
 import { takesLines } from '../../write/produce-lines.ts';
-import { existingPath } from '../../write/target.ts';
 import { arrangeInTasks } from './arrangement.ts';
 import { encode } from './encoding.ts';
-import { LITERAL_PATHS, withMissingPackage } from './spark-paths.ts';
+import { LITERAL_PATHS, withMissingPackage } from './missing-package.ts';
 
 /** S3 cannot rename, and only the cluster reaches it. So the executors hold the rows, and the commit writes them. */
 export class ObjectStoreSink implements TargetSink {

@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path/posix';
 import { RunError } from '../../../core/kit.ts';
-import type { Destination } from './target.ts';
+import type { Destination } from './destination.ts';
 import { Uploads } from './uploads.ts';
 
 /**

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import type { ConnectorContext } from '../../core/kit.ts';
 import { pathTarget, SpecError, type Target } from '../../core/kit.ts';
-import type { FileSystem, FileSystemAddress } from '../stores/file-system.ts';
-import { parseHdfsUrl } from '../stores/hdfs/address.ts';
-import type { HdfsOptions } from '../stores/hdfs/options.ts';
-import { localFileSystem } from '../stores/local/file-system.ts';
+import type { FileSystem, FileSystemAddress } from './file-system.ts';
+import { parseHdfsUrl } from './hdfs/address.ts';
+import type { HdfsOptions } from './hdfs/options.ts';
+import { localFileSystem } from './local/file-system.ts';
 
 export interface Location {
   readonly address: FileSystemAddress;
@@ -82,7 +82,7 @@ const opened = new Map<string, FileSystem>();
 export async function openFileSystem(address: FileSystemAddress): Promise<FileSystem> {
   if (address.kind === 'local') return localFileSystem;
   if (address.kind === 'cluster') throw new Error('Only Spark can open these files.');
-  const { HdfsFileSystem } = await import('../stores/hdfs/file-system.ts');
+  const { HdfsFileSystem } = await import('./hdfs/file-system.ts');
   const key = JSON.stringify(address);
   if (!opened.has(key)) opened.set(key, new HdfsFileSystem(address));
   return opened.get(key)!;

@@ -1,5 +1,5 @@
 import { rm } from 'node:fs/promises';
-import type { FileSystem } from '../../stores/file-system.ts';
+import type { FileSystem } from '../file-system.ts';
 
 const MAX_UNDER_WAY = 4;
 

@@ -1,10 +1,10 @@
 import { dirname, join } from 'node:path/posix';
 import { json } from 'node:stream/consumers';
 import { RunError } from '../../../core/kit.ts';
-import type { FileStatus, FileSystem } from '../../stores/file-system.ts';
-import { SUCCESS_MARKER } from './part-names.ts';
+import { SUCCESS_MARKER } from '../../files/write/part-names.ts';
+import type { FileStatus, FileSystem } from '../file-system.ts';
+import { checkReplaceable, chooseAction, holds } from './destination.ts';
 import { parentsOf, type Staging } from './staging.ts';
-import { checkReplaceable, chooseAction, holds } from './target.ts';
 
 /** One rename from staging to the target. It has been made exactly when its source is gone. */
 interface Move {

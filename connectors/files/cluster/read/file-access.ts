@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
 import type { ConnectorContext } from '../../../../core/kit.ts';
 import { SourceAbsent } from '../../../../core/kit.ts';
-import { isObjectStorePath } from '../../location.ts';
+import { isObjectStorePath } from '../../../stores/location.ts';
 import { type Reach, reachDirectly } from '../../read/listing.ts';
 import type { SourceOptions } from '../../read/options.ts';
-import { ClusterFileSystem } from './file-system.ts';
+import { ClusterFileSystem } from './spark-file-system.ts';
 
 const BUCKET = /^s3a:\/\/[^/]*/i;
 

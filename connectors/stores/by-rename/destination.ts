@@ -1,10 +1,10 @@
 import { homedir } from 'node:os';
 import { dirname } from 'node:path/posix';
 import { type ExistingTarget, RunError, resolveMode } from '../../../core/kit.ts';
-import type { FileStatus, FileSystem } from '../../stores/file-system.ts';
-import { kindOfPath } from '../formats.ts';
-import { parsePartitionFolder } from '../partition-path.ts';
-import { type Output, partitionKeys } from './output.ts';
+import { kindOfPath } from '../../files/formats.ts';
+import { parsePartitionFolder } from '../../files/partition-path.ts';
+import { type Output, partitionKeys } from '../../files/write/output.ts';
+import type { FileStatus, FileSystem } from '../file-system.ts';
 
 /** Where a sink's files end up. */
 export interface Destination {
