@@ -13,10 +13,11 @@ import type { Explanation } from '../core/plan/explain/index.ts';
 import { type BackfillOptions, backfill as backfillDays, ownDay } from '../core/run/backfill.ts';
 import { explanationOf, sendDataset } from '../core/run/inspect.ts';
 import { type EngineOptions, parseMaster } from '../core/run/options.ts';
-import type { RunReport } from '../core/run/run.ts';
+import type { RunReport } from '../core/run/report.ts';
 import { type Job, newRunId, Session } from '../core/run/session.ts';
 import { type StateOptions, stateFolder } from '../core/run/state/folder.ts';
 import { History } from '../core/run/state/history.ts';
+import type { NamedModule } from '../core/spec/code-sections.ts';
 import { dayRangeOf } from '../core/spec/day-range.ts';
 import { loadSpec } from '../core/spec/index.ts';
 import { jsonSchema as jsonSchemaOf } from '../core/spec/json-schema.ts';
@@ -52,7 +53,8 @@ export { explain, schemaOfDataset } from '../core/run/inspect.ts';
 export type { EngineOptions } from '../core/run/options.ts';
 export type { ProgressEvent } from '../core/run/progress.ts';
 export type { SinkReport } from '../core/run/publication.ts';
-export { type RunOptions, type RunReport, run } from '../core/run/run.ts';
+export type { RunReport } from '../core/run/report.ts';
+export { type RunOptions, run } from '../core/run/run.ts';
 export type { Job } from '../core/run/session.ts';
 export type { History, RunRecord } from '../core/run/state/history.ts';
 export type { Datum, Row } from '../core/sql/datum.ts';
@@ -71,6 +73,8 @@ const withDefaults = ({ params, env = process.env, connectors = [] }: LoadOption
   params,
   env,
   connectors: [...connectors.map(adaptConnector), ...builtinConnectors],
+  importConnectors: async (modules: readonly NamedModule[]) =>
+    (await import('./connector-modules.ts')).importConnectors(modules),
   modelFolders,
 });
 

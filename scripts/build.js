@@ -44,6 +44,7 @@ await Promise.all([
     entryPoints: {
       main: 'cli/main.ts',
       api: 'cli/api.ts',
+      contract: 'cli/contract/index.ts',
       kit: 'core/kit.ts',
       task: 'cli/task.ts',
       worker: 'cli/worker.ts',

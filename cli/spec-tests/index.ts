@@ -78,7 +78,7 @@ function runTest(job: Job, { body }: TestSpec, engine: EngineOptions): Promise<D
           faults.push(...(await compare(rows, datasets[index]!, computation, spec)));
         return [];
       }
-      return { sinks: [], broadcasts: plan.broadcasts, inspections: [{ datasets, inspect }] };
+      return { sinks: [], broadcasts: plan.broadcasts, gates: [{ datasets, inspect }] };
     });
     return faults;
   });

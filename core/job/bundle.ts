@@ -1,9 +1,13 @@
 import { readFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
-import { dirname, extname } from 'node:path';
+import { basename, dirname, extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { BuildOptions, Loader, Message, Plugin } from 'esbuild';
+import { bundledFile } from '../engines/bundled-file.ts';
 import { type Diagnostic, type Place, SpecError } from '../errors.ts';
+import type { NamedModule } from '../spec/code-sections.ts';
+import { type Exports, runBundle } from '../task/bundle-host.ts';
+import { Blame } from '../task/failure.ts';
 import {
   asExpression,
   BUNDLE_HOST,
@@ -21,22 +25,43 @@ const HOSTED = 'tsspark';
 
 /**
  * One script with the users' modules and the JavaScript of their inline TypeScript, so that a task needs neither their
- * files nor esbuild. Nothing if every function is inline JavaScript.
+ * files nor esbuild. Nothing if every function is inline JavaScript and no connector has task code of its own.
  */
-export async function bundleFunctions(functions: readonly UserFunction[]): Promise<string | undefined> {
-  const files = new Map(functions.flatMap((fn) => (fn.kind === 'module' ? [[fn.file, fn.place] as const] : [])));
+export async function bundleFunctions(
+  functions: readonly UserFunction[],
+  taskModules: readonly NamedModule[] = [],
+): Promise<string | undefined> {
+  const modules = [...functions.filter((fn) => fn.kind === 'module'), ...taskModules];
   const typed = functions.filter((fn) => fn.kind === 'inline').filter((fn) => !isJavaScript(fn.text));
-  if (files.size === 0 && typed.length === 0) return undefined;
+  if (modules.length === 0 && typed.length === 0) return undefined;
   const inline = await Promise.all(typed.map(async (fn) => [fn.text, await translate(fn)]));
-  const modules = [...files.keys()]
-    .map((file) => JSON.stringify(file))
-    .map((file) => `[${file}, () => import(${file})]`);
-  const contents = `${BUNDLE_HOST}.modules = new Map([${modules.join(', ')}]);
-    ${BUNDLE_HOST}.inline = new Map(${JSON.stringify(inline)});`;
-  const { outputFiles } = await build(
-    { stdin: { contents, resolveDir: process.cwd(), sourcefile: `${HOSTED}:entry` }, sourcemap: 'external' },
-    functions[0]!.place,
-  );
+  const contents = `${moduleTable(modules)}\n${BUNDLE_HOST}.inline = new Map(${JSON.stringify(inline)});`;
+  return scriptOf(contents, [...modules, ...typed][0]!.place, bundledKit);
+}
+
+/** Runs users' modules in this process, and gives what each exports. `kit` is what they get from tsspark. */
+export async function importModules(modules: readonly NamedModule[], kit: object): Promise<Exports[]> {
+  const script = await scriptOf(moduleTable(modules), modules[0]!.place, hostedKit);
+  const host = runBundle(script, {}, kit);
+  const imported: Exports[] = [];
+  for (const { file, place } of modules) {
+    try {
+      imported.push(await host.modules.get(file)!());
+    } catch (error) {
+      throw new SpecError(new Blame(script).other(`${basename(file)} could not be loaded`, error, place).diagnostics);
+    }
+  }
+  return imported;
+}
+
+function moduleTable(modules: readonly NamedModule[]): string {
+  const files = new Set(modules.map(({ file }) => JSON.stringify(file)));
+  return `${BUNDLE_HOST}.modules = new Map([${[...files].map((file) => `[${file}, () => import(${file})]`).join(', ')}]);`;
+}
+
+async function scriptOf(contents: string, place: Place, kit: Plugin): Promise<string> {
+  const stdin = { contents, resolveDir: process.cwd(), sourcefile: `${HOSTED}:entry` };
+  const { outputFiles } = await build({ stdin, sourcemap: 'external' }, place, kit);
   const text = (ending: string) => outputFiles.find(({ path }) => path.endsWith(ending))!.text;
   const map: { sources: string[]; sourcesContent: (string | null)[] } = JSON.parse(text('.map'));
   const foreign = new RegExp(`(^|/)node_modules/|^${HOSTED}:`);
@@ -77,7 +102,7 @@ export async function translate(fn: InlineFunction): Promise<string> {
   }
 }
 
-async function build(options: BuildOptions, fallback: Place) {
+async function build(options: BuildOptions, fallback: Place, kit = bundledKit) {
   const esbuild = await import('esbuild');
   try {
     return await esbuild.build({
@@ -92,12 +117,40 @@ async function build(options: BuildOptions, fallback: Place) {
       platform: 'node',
       target: TARGET,
       logLevel: 'silent',
-      plugins: [hostedModules, ownLocations],
+      plugins: [kit, ownZod, hostedModules, ownLocations],
     });
   } catch (error) {
     throw new SpecError(messagesOf(error).map((message) => diagnosticOf(message, fallback)));
   }
 }
+
+/** In this process a connector gets the running kit, so that the core knows the errors that it throws. */
+const hostedKit: Plugin = {
+  name: 'hosted-kit',
+  setup(build) {
+    build.onResolve({ filter: /^tsspark(\/kit)?$/ }, () => ({ path: 'kit', namespace: HOSTED }));
+    build.onLoad({ filter: /^kit$/, namespace: HOSTED }, () => ({ contents: `module.exports = ${BUNDLE_HOST}.kit` }));
+  },
+};
+
+/** Executors have no packages, so task code takes along what it uses of the kit. */
+const bundledKit: Plugin = {
+  name: 'bundled-kit',
+  setup: (build) => build.onResolve({ filter: /^tsspark\/kit$/ }, () => ({ path: bundledFile('kit.js') })),
+};
+
+/** Every connector needs zod, so a module that has none installed beside it gets tsspark's. */
+const ownZod: Plugin = {
+  name: 'own-zod',
+  setup(build) {
+    build.onResolve({ filter: /^zod$/ }, async ({ path, kind, resolveDir, pluginData }) => {
+      if (pluginData) return undefined;
+      const from = (folder: string) => build.resolve(path, { kind, resolveDir: folder, pluginData: 'asked' });
+      const beside = await from(resolveDir);
+      return beside.errors.length === 0 ? beside : from(dirname(bundledFile('kit.js')));
+    });
+  },
+};
 
 /** `tsspark/task`, Node's own modules and native addons. */
 const hostedModules: Plugin = {

@@ -270,6 +270,7 @@ function noJob(): Spec {
     checks: [],
     tests: [],
     functions: new Map(),
+    connectorModules: [],
     broadcasts: [],
     accumulators: [],
   };

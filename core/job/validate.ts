@@ -1,4 +1,4 @@
-import { type LoadOptions, readSpec } from '../spec/load.ts';
+import { type LoadOptions, readWithConnectors } from '../spec/load.ts';
 import type { Spec } from '../spec/spec.ts';
 import { type CompiledPlan, type CompileOptions, compileWith } from './compile.ts';
 
@@ -15,7 +15,7 @@ export interface Validation {
 
 /** Checks a whole job without a server, variable or secret. Throws one error with the faults of the spec and its SQL. */
 export async function validateJob(file: string, options: ValidateOptions): Promise<Validation> {
-  const { spec, faults } = readSpec(file, { ...options, offline: true });
+  const { spec, faults } = await readWithConnectors(file, { ...options, offline: true });
   const context = options.context ?? {
     runId: 'validate',
     signal: new AbortController().signal,

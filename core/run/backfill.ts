@@ -1,6 +1,7 @@
 import { messageOf, SpecError } from '../errors.ts';
 import type { DayRange } from '../spec/day-range.ts';
-import { type RunOptions, type RunReport, runDay } from './run.ts';
+import type { RunReport } from './report.ts';
+import { type RunOptions, runDay } from './run.ts';
 import type { Job } from './session.ts';
 import { AlreadyPublished } from './state/published-days.ts';
 

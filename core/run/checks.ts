@@ -5,7 +5,7 @@ import { mask } from '../spec/secrets.ts';
 import type { Spec } from '../spec/spec.ts';
 import type { Row } from '../sql/datum.ts';
 import { type PlainRow, plainRow, shortened } from './plain-rows.ts';
-import type { Inspection } from './publication.ts';
+import type { PublishGate } from './publication.ts';
 
 export interface CheckReport {
   readonly name: string;
@@ -25,7 +25,7 @@ export class CheckFailure extends JobError {
 }
 
 /** Runs every check before it fails for any. `reports` holds those of the last attempt, however it ends. */
-export function checking(checks: readonly PlannedCheck[], spec: Spec, reports: CheckReport[]): Inspection {
+export function checking(checks: readonly PlannedCheck[], spec: Spec, reports: CheckReport[]): PublishGate {
   reports.length = 0;
   return {
     datasets: checks.flatMap(datasetsOfCheck),

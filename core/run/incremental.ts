@@ -7,12 +7,12 @@ import type { Increment, IncrementRun } from '../job/incremental/increment.ts';
 import type { PlannedSink } from '../plan/plan.ts';
 import type { Spec } from '../spec/spec.ts';
 import type { ProgressLog } from './progress.ts';
-import type { Inspection } from './publication.ts';
+import type { PublishGate } from './publication.ts';
 import { sourceStatePath } from './state/source-state.ts';
 import type { StoredFile } from './state/stored-file.ts';
 
 /** Moves the state of the incremental sources with the publish. */
-export function stateInspection(spec: Spec, plan: CompiledPlan, stateFolder: string): Inspection {
+export function stateGate(spec: Spec, plan: CompiledPlan, stateFolder: string): PublishGate {
   const feeds = plan.increments.map((increment) => {
     const names = sinksFedBy(increment.table.name, spec).map(({ name }) => name);
     return { increment, sinks: plan.sinks.filter(({ name }) => names.includes(name)) };

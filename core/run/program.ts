@@ -1,4 +1,6 @@
+import { fileURLToPath } from 'node:url';
 import { bundleFunctions } from '../job/bundle.ts';
+import type { NamedModule } from '../spec/code-sections.ts';
 import type { Spec } from '../spec/spec.ts';
 import { encodeConstant } from '../task/codec.ts';
 import type { UserFunction } from '../task/operation.ts';
@@ -8,11 +10,24 @@ import type { Program } from '../task/task.ts';
 export async function programOf(spec: Spec, functions: readonly UserFunction[]): Promise<Program> {
   const { timeZone } = spec.session;
   const params = [...spec.params].map(([name, { value, type }]) => [name, valueOfDatum(value, type)]);
+  const modules = taskModulesOf(spec);
   return {
-    bundle: await bundleFunctions(functions),
+    bundle: await bundleFunctions(functions, [...modules.values()]),
+    taskModules: Object.fromEntries([...modules].map(([name, { file }]) => [name, file])),
     params: encodeConstant(Object.fromEntries(params)),
     accumulators: spec.accumulators,
     broadcasts: spec.broadcasts,
     timeZone,
   };
+}
+
+/** By the name of the connector. */
+function taskModulesOf({ datasets, sinks }: Spec): Map<string, NamedModule> {
+  const modules = new Map<string, NamedModule>();
+  const sources = [...datasets.values()].filter((dataset) => dataset.kind === 'source');
+  for (const { connection, place } of [...sources, ...sinks]) {
+    const connector = connection.state === 'read' ? connection.value.connector : undefined;
+    if (connector?.tasks) modules.set(connector.name, { file: fileURLToPath(connector.tasks), place });
+  }
+  return modules;
 }

@@ -10,7 +10,7 @@ import type { StoredFile } from './state/stored-file.ts';
 
 /** What a command wants done: the spec's sinks, or the screen of `show` and `sql`. */
 export interface Delivery extends Pick<Plan, 'sinks' | 'broadcasts'> {
-  readonly inspections?: readonly Inspection[];
+  readonly gates?: readonly PublishGate[];
   /** Whether this sink is left as it is if it gets no rows. */
   skipsEmpty?(sink: PlannedSink): boolean;
   /** Records these sinks, before anything is staged for them. */
@@ -18,7 +18,7 @@ export interface Delivery extends Pick<Plan, 'sinks' | 'broadcasts'> {
 }
 
 /** Reads from the same computation as the sinks, once they are staged. If it throws, nothing is published. */
-export interface Inspection {
+export interface PublishGate {
   readonly datasets: readonly Dataset[];
   /** Asked before anything is staged: whether this sink is to be left as it is. */
   spares?(sink: PlannedSink, computation: Computation, progress: ProgressLog): Promise<boolean>;
@@ -38,7 +38,7 @@ export interface SinkReport {
   readonly seconds: number;
 }
 
-export type Outcome = Pick<Publication, 'reports' | 'accumulators'>;
+export type Published = Pick<Publication, 'reports' | 'accumulators'>;
 
 /** Sinks that have all been staged, so that a failure up to here has left every target as it was. */
 export class Publication {
@@ -83,7 +83,7 @@ export class Publication {
   }
 
   async #stage(
-    { sinks, broadcasts, inspections = [], journal, skipsEmpty }: Delivery,
+    { sinks, broadcasts, gates = [], journal, skipsEmpty }: Delivery,
     engine: Promise<Engine>,
   ): Promise<void> {
     const writing: PlannedSink[] = [];
@@ -91,13 +91,12 @@ export class Publication {
       this.reports.set(planned.name, { location: planned.sink.location, status: 'skipped', rows: 0, seconds: 0 });
       if (await atSink(planned, () => willWrite(planned.sink))) writing.push(planned);
     }
-    const datasets = [...writing.map((planned) => planned.from), ...inspections.flatMap((each) => each.datasets)];
+    const datasets = [...writing.map((planned) => planned.from), ...gates.flatMap((each) => each.datasets)];
     const computation = await (await engine).plan(datasets, broadcasts);
     this.#computation = computation;
-    for (const inspection of inspections) {
+    for (const gate of gates) {
       for (const planned of [...writing])
-        if (await inspection.spares?.(planned, computation, this.#progress))
-          writing.splice(writing.indexOf(planned), 1);
+        if (await gate.spares?.(planned, computation, this.#progress)) writing.splice(writing.indexOf(planned), 1);
     }
     const skipped = sinks.filter((planned) => !writing.includes(planned));
     this.#entry = journal?.(writing.filter(storesRows));
@@ -115,8 +114,7 @@ export class Publication {
         this.#entry?.leaveOut(name);
       }
     }
-    for (const inspection of inspections)
-      this.#state.push(...(await inspection.inspect(computation, this.#progress, skipped)));
+    for (const gate of gates) this.#state.push(...(await gate.inspect(computation, this.#progress, skipped)));
   }
 
   async #timed(named: NamedSink<Sink>, work: () => Promise<void>): Promise<void> {

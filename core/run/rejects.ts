@@ -36,7 +36,7 @@ export async function deliverKeepingRejects(session: Session, plan: () => Promis
       const delivery = await plan();
       await checkPlaces(session.sources, delivery);
       const keeping = { datasets: [], inspect: () => keep('complete').then(() => []) };
-      return { ...delivery, inspections: [...(delivery.inspections ?? []), keeping] };
+      return { ...delivery, gates: [...(delivery.gates ?? []), keeping] };
     });
   } catch (error) {
     await keep('overflowed');

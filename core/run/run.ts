@@ -5,19 +5,20 @@ import type { Plan } from '../plan/plan.ts';
 import { hasState } from '../spec/incremental.ts';
 import { mask, maskTexts } from '../spec/secrets.ts';
 import { type CheckReport, checking } from './checks.ts';
-import { stateInspection } from './incremental.ts';
+import { stateGate } from './incremental.ts';
 import type { EngineOptions } from './options.ts';
-import { type StageTiming, secondsSince } from './progress.ts';
-import type { Outcome, Publication, SinkReport } from './publication.ts';
+import { secondsSince } from './progress.ts';
+import type { Publication, Published } from './publication.ts';
 import { recover } from './recovery.ts';
-import { deliverKeepingRejects, type SourceReport, sourceReports } from './rejects.ts';
+import { deliverKeepingRejects, sourceReports } from './rejects.ts';
+import type { RunReport } from './report.ts';
 import { type Job, newRunId, Session } from './session.ts';
 import { digestOf, type StateOptions, stateFolder } from './state/folder.ts';
 import { Recorder } from './state/history.ts';
 import { JournalEntry, openParams } from './state/journal.ts';
 import { Lock } from './state/lock.ts';
 import { AlreadyPublished, PublishedDays } from './state/published-days.ts';
-import { type StreamReport, Tally } from './stream/tally.ts';
+import { Tally } from './stream/tally.ts';
 
 export interface RunOptions extends EngineOptions, StateOptions {
   /** Gives up the publish of a dead run if it cannot be finished. */
@@ -26,34 +27,9 @@ export interface RunOptions extends EngineOptions, StateOptions {
   readonly onReport?: (report: RunReport) => void;
 }
 
-export interface RunReport {
-  readonly version: 1;
-  readonly job: string;
-  readonly runId: string;
-  /** Those that hold no secret. */
-  readonly params: Readonly<Record<string, string>>;
-  readonly status: 'succeeded' | 'failed';
-  /** An ISO instant. */
-  readonly started: string;
-  readonly seconds: number;
-  /** Those that have `rejects`. */
-  readonly sources: Readonly<Record<string, SourceReport>>;
-  /** What was published. After a failure that is nothing, or a stream's earlier batches. */
-  readonly sinks: Readonly<Record<string, SinkReport>>;
-  readonly accumulators: Readonly<Record<string, number>>;
-  /** Those that were run. */
-  readonly checks: readonly CheckReport[];
-  /** Of a stream, those of its last batch. */
-  readonly stages: readonly StageTiming[];
-  readonly stream?: StreamReport;
-  /** Absent if the run did not get as far. */
-  readonly plan?: Explanation;
-  readonly error?: { readonly message: string; readonly errorClass?: string };
-}
-
 /**
- * Computes and publishes every sink. If it throws, no target has changed. A stream does so batch by batch, and a signal
- * ends it without an error.
+ * Computes and publishes every sink. If it throws, the error says what has changed or is pending, if anything. A stream
+ * publishes batch by batch, and a signal ends it without an error.
  */
 export const run = (job: Job, options: RunOptions = {}): Promise<RunReport> =>
   runDay(job, { ...options, resume: false });
@@ -70,7 +46,7 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
   let sources: Session['sources'] = new Map();
   const checks: CheckReport[] = [];
   const tally = spec.stream && new Tally();
-  const soFar = (publication: Outcome | undefined = tally): Omit<RunReport, 'status'> => {
+  const soFar = (publication: Published | undefined = tally): Omit<RunReport, 'status'> => {
     const sinks = [...(publication?.reports ?? [])].map(([name, sink]) => [
       name,
       { ...sink, location: mask(sink.location, spec.secrets) },
@@ -102,7 +78,7 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
     plan = maskTexts(explainPlan(planned), spec.secrets);
     recorder.update();
   };
-  const report = (outcome: Pick<RunReport, 'status' | 'error'>, publication?: Outcome): RunReport => {
+  const report = (outcome: Pick<RunReport, 'status' | 'error'>, publication?: Published): RunReport => {
     const whole = { ...outcome, ...soFar(publication) };
     recorder.finish(whole, (message) => progress?.note(mask(message, spec.secrets)));
     options.onReport?.(whole);
@@ -112,7 +88,7 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
   const publication = await Session.with(
     job,
     options,
-    async (session): Promise<Outcome> => {
+    async (session): Promise<Published> => {
       progress = session.progress;
       sources = session.sources;
       if (!tally) return publish(job, session, options, onPlan, checks);
@@ -166,10 +142,10 @@ async function publish(
       // A cancelled run has not waited for this, and its record is closed.
       context.signal.throwIfAborted();
       onPlan(plan);
-      const state = plan.increments.length > 0 ? [stateInspection(spec, plan, folder)] : [];
+      const state = plan.increments.length > 0 ? [stateGate(spec, plan, folder)] : [];
       return {
         ...plan,
-        inspections: [checking(plan.checks ?? [], spec, checks), ...state, ...days.inspections(context.runId)],
+        gates: [checking(plan.checks ?? [], spec, checks), ...state, ...days.gates(context.runId)],
         journal: (sinks) => JournalEntry.begin(folder, spec, { owner: context.runId, stagingId: context.runId }, sinks),
       };
     });

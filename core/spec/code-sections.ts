@@ -1,13 +1,15 @@
+import { dirname, resolve } from 'node:path';
 import * as z from 'zod';
+import { type Place, SpecError } from '../errors.ts';
 import type { PlacedText } from '../placed-text.ts';
 import type { JobFunction } from '../sql/expression.ts';
-import { columnName, datasetName, typeText } from '../steps/fields.ts';
+import { columnName, datasetName, defineField, typeText } from '../steps/fields.ts';
 import { userFunction } from '../steps/function-field.ts';
-import type { WrittenEntry, WrittenMap } from '../steps/written.ts';
+import type { WrittenEntry, WrittenMap, WrittenScalar } from '../steps/written.ts';
 import type { Reader } from './reader.ts';
 import { subjectAt } from './value-faults.ts';
 
-/** The sections that serve a job's code: `functions`, `broadcasts` and `accumulators`. */
+/** The sections that serve a job's code: `connectors`, `functions`, `broadcasts` and `accumulators`. */
 
 export const functionDeclaration = z.strictObject({
   returns: typeText.describe('The type of its result, in Spark DDL.'),
@@ -16,6 +18,35 @@ export const functionDeclaration = z.strictObject({
 
 export const broadcastNames = z.array(datasetName).optional();
 export const accumulatorNames = z.array(columnName).optional();
+
+/** A user's module, and where the spec names it. */
+export interface NamedModule {
+  readonly file: string;
+  readonly place: Place;
+}
+
+const modulePath = defineField<NamedModule>({
+  expects: 'the path of a module',
+  shapes: ['scalar'],
+  code: true,
+  jsonSchema: { type: 'string' },
+  read(written) {
+    const { text } = written as WrittenScalar;
+    const place = written.place();
+    if (/^\.{0,2}\//.test(text)) return { file: resolve(dirname(place.file), text), place };
+    throw new SpecError(`Expected the path of a module, but found "${text}".`, {
+      place,
+      hint: `A path starts with a dot. For a package, name a file of your own that says: export * from '${text}'`,
+    });
+  },
+});
+
+export const connectorModules = z.array(modulePath).optional();
+
+export function readConnectorModules(entry: WrittenEntry | undefined, reader: Reader): NamedModule[] {
+  const reading = entry && reader.read(connectorModules, entry.value, subjectAt(entry.key, '"connectors"'));
+  return (reading?.state === 'read' && reading.value) || [];
+}
 
 /** By their names in lower case, since SQL does not tell those apart. */
 export function readFunctions(section: WrittenMap | undefined, reader: Reader): Map<string, JobFunction> {

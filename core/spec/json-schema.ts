@@ -5,7 +5,7 @@ import { datasetName, fieldKindOf, sqlText } from '../steps/fields.ts';
 import { steps as builtinSteps } from '../steps/index.ts';
 import type { Step } from '../steps/step.ts';
 import { CHECK_KINDS, checkDeclaration } from './checks.ts';
-import { accumulatorNames, broadcastNames, functionDeclaration } from './code-sections.ts';
+import { accumulatorNames, broadcastNames, connectorModules, functionDeclaration } from './code-sections.ts';
 import { type Declared, definitionOf, isOptional, shapesOf } from './declaration.ts';
 import type { LoadOptions } from './load.ts';
 import { parameterDeclaration } from './parameters.ts';
@@ -34,6 +34,7 @@ export function jsonSchema({ connectors, modelFolders, steps = builtinSteps }: L
       additionalProperties: false,
     },
     stream: { ...convert(streamDeclaration), type: ['object', 'null'] },
+    connectors: { ...convert(connectorModules), type: ['array', 'null'] },
     functions: named(convert(functionDeclaration)),
     broadcasts: { ...convert(broadcastNames), type: ['array', 'null'] },
     accumulators: { ...convert(accumulatorNames), type: ['array', 'null'] },

@@ -8,7 +8,14 @@ import { steps as builtinSteps } from '../steps/index.ts';
 import type { Step } from '../steps/step.ts';
 import { describeWritten, entryOf, isBlank, type WrittenEntry, type WrittenMap } from '../steps/written.ts';
 import { readChecks } from './checks.ts';
-import { accumulatorNames, broadcastNames, readFunctions, readNames } from './code-sections.ts';
+import {
+  accumulatorNames,
+  broadcastNames,
+  type NamedModule,
+  readConnectorModules,
+  readFunctions,
+  readNames,
+} from './code-sections.ts';
 import { ConfigSection, DEFAULT_TIME_ZONE } from './config.ts';
 import { readSink, readSource } from './connections.ts';
 import { Expander, type Variables } from './expansion.ts';
@@ -31,6 +38,8 @@ export interface LoadOptions {
   /** Default: the process's own. */
   readonly env?: Variables;
   readonly connectors: readonly Connector[];
+  /** Gives the connectors that a spec's own modules export. */
+  readonly importConnectors?: (modules: readonly NamedModule[]) => Promise<readonly Connector[]>;
   /** Reads and writes saved models. */
   readonly modelFolders: Connector;
   readonly steps?: readonly Step[];
@@ -40,9 +49,16 @@ export interface LoadOptions {
 
 /** Throws a `SpecError` with all the spec's faults. */
 export async function loadSpec(file: string, options: LoadOptions): Promise<Spec> {
-  const { spec, faults } = readSpec(file, options);
+  const { spec, faults } = await readWithConnectors(file, options);
   if (faults.length > 0) throw new SpecError(presentFaults(faults, spec.secrets));
   return spec;
+}
+
+/** The entries of a spec's own connectors can be read only once a first reading has told which modules to import. */
+export async function readWithConnectors(file: string, options: LoadOptions): Promise<ReturnType<typeof readSpec>> {
+  const first = readSpec(file, options);
+  const own = first.spec.connectorModules.length > 0 && (await options.importConnectors?.(first.spec.connectorModules));
+  return own ? readSpec(file, { ...options, connectors: [...own, ...options.connectors] }) : first;
 }
 
 /** Reads as much of a spec as can be read. Throws only if it is not a YAML mapping at all. */
@@ -117,6 +133,7 @@ export function readSpec(file: string, options: LoadOptions): { spec: Spec; faul
     stream,
     checks: readChecks(entryOf(root, 'checks'), reader, datasets),
     tests: readTests(section('tests'), reader, [...params.keys()]),
+    connectorModules: readConnectorModules(entryOf(root, 'connectors'), reader),
     functions: readFunctions(section('functions'), reader),
     broadcasts: broadcasts.map(({ text }) => text),
     accumulators: readNames(entryOf(root, 'accumulators'), accumulatorNames, reader).map(({ text }) => text),

@@ -7,6 +7,10 @@ export const SECTIONS = {
     summary: 'When the batches of a stream run, and where it keeps its state.',
     example: 'stream: {trigger: 5 seconds, checkpoint: state}',
   },
+  connectors: {
+    summary: 'Modules that export connectors of your own.',
+    example: 'connectors: [./ledger.ts]',
+  },
   functions: {
     summary: 'JavaScript functions that SQL may call.',
     example: 'functions: {initials: {returns: string, fn: ./names.ts#initials}}',

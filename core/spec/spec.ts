@@ -8,6 +8,7 @@ import type { JobFunction, Literal } from '../sql/expression.ts';
 import type { SessionClock } from '../sql/functions/definition.ts';
 import type { Schema } from '../sql/types.ts';
 import type { Step } from '../steps/step.ts';
+import type { NamedModule } from './code-sections.ts';
 import type { Mentions, Reading } from './reading.ts';
 import type { TestSpec } from './tests.ts';
 
@@ -34,6 +35,7 @@ export interface Spec {
   readonly stream?: StreamSpec;
   readonly checks: readonly CheckSpec[];
   readonly tests: readonly TestSpec[];
+  readonly connectorModules: readonly NamedModule[];
   /** What SQL may call, by name in lower case. */
   readonly functions: ReadonlyMap<string, JobFunction>;
   /** Names of datasets, spelt as functions read them. */

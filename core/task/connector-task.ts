@@ -27,9 +27,10 @@ export interface WrittenPartition {
 
 export async function runConnectorTask(
   { kind, partition, work, types }: ConnectorTask,
-  host: TaskHost,
+  host: Pick<TaskHost, 'read' | 'write'>,
+  codeOf: TaskHost['code'],
 ): Promise<TaskResult> {
-  const code = await host.code(work.name);
+  const code = await codeOf(work.name);
   let count = 0;
   if (kind === 'write') {
     const attempt = (await import('node:crypto')).randomBytes(8).toString('hex');

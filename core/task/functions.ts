@@ -1,29 +1,18 @@
-import { createRequire, isBuiltin } from 'node:module';
+import { isBuiltin } from 'node:module';
 import { basename } from 'node:path';
 import { RunError } from '../errors.ts';
 import { suggest } from '../nearest-name.ts';
+import { type BundleHost, runBundle } from './bundle-host.ts';
 import { Decimal } from './decimal.ts';
 import { type Blame, shorten } from './failure.ts';
 import { type Pausing, settled } from './flow.ts';
-import { BUNDLE_HOST, BUNDLE_NAME, compileInline, compileScript, inlineName, SCOPE_NAMES } from './function-text.ts';
+import { compileInline, inlineName, SCOPE_NAMES } from './function-text.ts';
 import { SPLITTER_NAME, splitAtCharacter, textForStrings } from './leading-split.ts';
 import type { UserFunction, Value } from './operation.ts';
 import type { Scope } from './scope.ts';
+import type { TaskCode } from './task.ts';
 
 export type Callable = (...args: Value[]) => Value;
-
-type Exports = Readonly<Record<string, unknown>>;
-
-/** What a bundle is given, and fills in. */
-interface BundleHost {
-  /** The exports of `tsspark/task`. */
-  readonly task: Exports;
-  readonly require: NodeJS.Require;
-  /** By file. A module's own code runs only when a task first needs it. */
-  modules: Map<string, () => Promise<Exports>>;
-  /** The JavaScript of each inline function that is written in TypeScript. */
-  inline: Map<string, string>;
-}
 
 /** Every function anywhere in a piece of a plan. */
 export function functionsIn(part: unknown): UserFunction[] {
@@ -63,6 +52,15 @@ export class Functions {
 
   readonly callable = (fn: UserFunction): Callable => this.loaded.get(JSON.stringify(fn))!;
 
+  /** A reader or writer in the task module of a user's connector. */
+  async taskCode(file: string, name: string): Promise<TaskCode> {
+    const exports = await this.openBundle().modules.get(file)!();
+    if (typeof exports[name] === 'function') return exports[name] as TaskCode;
+    throw new RunError(`${basename(file)} exports no function "${name}".`, {
+      hint: suggest(name, Object.keys(exports)),
+    });
+  }
+
   private compile(fn: Extract<UserFunction, { kind: 'inline' }>): unknown {
     const { inline, task, require } = this.openBundle();
     const translated = inline.get(fn.text);
@@ -89,16 +87,8 @@ export class Functions {
   }
 
   private openBundle(): BundleHost {
-    if (this.host) return this.host;
     const { params, broadcasts, accumulators } = this.scope;
-    const host: BundleHost = {
-      task: { params, broadcasts, accumulators, Decimal },
-      require: createRequire(import.meta.url),
-      modules: new Map(),
-      inline: new Map(),
-    };
-    if (this.bundle) compileScript([BUNDLE_HOST, 'require'], this.bundle, BUNDLE_NAME)(host, host.require);
-    this.host = host;
-    return host;
+    this.host ??= runBundle(this.bundle, { params, broadcasts, accumulators, Decimal });
+    return this.host;
   }
 }

@@ -13,7 +13,7 @@ import { rowsOutput, shapeOutput } from './rows/index.ts';
 import { Scope } from './scope.ts';
 import { elementsOutput, shuffleOutput } from './shuffle/index.ts';
 import { Supervisor, setPrinting, unsupervised } from './supervisor.ts';
-import type { Program, Task, TaskHost, TaskResult } from './task.ts';
+import type { Program, Task, TaskCode, TaskHost, TaskResult } from './task.ts';
 import { mayPause, PartitionCall } from './whole-partition.ts';
 
 /** Runs the tasks of one program, one at a time. A failure is a `RunError`. */
@@ -36,7 +36,11 @@ export class Runner {
   }
 
   async run(task: Task | ConnectorTask, host: TaskHost): Promise<TaskResult> {
-    if ('work' in task) return runConnectorTask(task, host);
+    if ('work' in task) {
+      return runConnectorTask(task, host, (name) => this.codeOf(name, host)).catch((error) => {
+        throw this.blame.other(`Partition ${task.partition} failed`, error, undefined);
+      });
+    }
     const functions = functionsIn(task.stage);
     const failed = `Partition ${task.partition} failed`;
     setPrinting(this.program.printing);
@@ -53,6 +57,11 @@ export class Runner {
     }
   }
 
+  private codeOf(name: string, host: TaskHost): Promise<TaskCode> {
+    const owner = Object.entries(this.program.taskModules ?? {}).find(([each]) => name.startsWith(`${each}.`));
+    return owner ? this.functions.taskCode(owner[1], name.slice(owner[0].length + 1)) : host.code(name);
+  }
+
   private contextOf(task: Task, host: TaskHost): TaskContext {
     return {
       task,
@@ -62,7 +71,7 @@ export class Runner {
         },
         memory: host.memory,
         read: (input) => host.read(input),
-        code: (name) => host.code(name),
+        code: (name) => this.codeOf(name, host),
         // The host may well send its blocks to standard output.
         write: (partition, block, count) => unsupervised(() => host.write(partition, block, count)),
       },

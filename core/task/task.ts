@@ -4,6 +4,8 @@ import type { Constant, Stage, Value } from './operation.ts';
 export interface Program {
   /** The users' modules as one script, if any function is in a module. */
   readonly bundle?: string;
+  /** For each connector that has task code of its own, that module's file in the bundle. */
+  readonly taskModules?: Readonly<Record<string, string>>;
   /** One object: the parameters as functions see them. */
   readonly params: Constant;
   readonly accumulators: readonly string[];
@@ -33,6 +35,7 @@ export interface Task {
 
 /** A call of connector code by its name, which any task can make: to read a split, or to write a partition. */
 export interface TaskCall {
+  /** For a connector with `tasks`, its name and that of an export there, as in `ledger.write`. */
   readonly name: string;
   /** Plain JSON. */
   readonly argument: unknown;

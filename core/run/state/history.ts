@@ -1,7 +1,7 @@
 import { rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { messageOf, RunError } from '../../errors.ts';
-import type { RunReport } from '../run.ts';
+import type { RunReport } from '../report.ts';
 import { isRunning, ownIdentity, type ProcessIdentity } from './process-identity.ts';
 import { readStored, storedPaths, writeStored } from './stored-file.ts';
 

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { mask } from '../../spec/secrets.ts';
 import type { Spec } from '../../spec/spec.ts';
-import type { Inspection } from '../publication.ts';
+import type { PublishGate } from '../publication.ts';
 import { digestOf } from './folder.ts';
 import { readStored, storedPaths, writeStored } from './stored-file.ts';
 
@@ -52,7 +52,7 @@ export class PublishedDays {
   }
 
   /** Has this run's day stored with its sinks. Nothing, for a job without a date parameter. */
-  inspections(runId: string): Inspection[] {
+  gates(runId: string): PublishGate[] {
     const inspect = async () => {
       if (storedPaths(this.#folder).length >= MAX_FILES) this.#fold(runId);
       const series = this.#own.map(({ key, day }): Series => ({ key, spans: [[day, day]], touched: Date.now() }));

@@ -9,7 +9,7 @@ import type { Plan } from '../../plan/plan.ts';
 import { mask } from '../../spec/secrets.ts';
 import { type CheckReport, checking } from '../checks.ts';
 import { secondsSince } from '../progress.ts';
-import type { Inspection } from '../publication.ts';
+import type { PublishGate } from '../publication.ts';
 import { recover } from '../recovery.ts';
 import { deliverKeepingRejects } from '../rejects.ts';
 import type { Job, Session } from '../session.ts';
@@ -129,7 +129,7 @@ class MicroBatches {
     for (const [name, { source }] of advances) session.replaceSource(name, source);
 
     let next: Position | undefined;
-    const keeping = (operators: readonly StatefulOperator[]): Inspection => ({
+    const keeping = (operators: readonly StatefulOperator[]): PublishGate => ({
       datasets: operators.flatMap(({ datasets }) => datasets),
       inspect: async (computation) => {
         // An operator that rests between two slides of a window is not in the plan.
@@ -147,7 +147,7 @@ class MicroBatches {
         checks.length = 0;
         return {
           ...plan,
-          inspections: [checking(plan.checks ?? [], spec, checks), keeping(plan.operators)],
+          gates: [checking(plan.checks ?? [], spec, checks), keeping(plan.operators)],
           // The first batch makes the targets.
           skipsEmpty: ({ outputMode }) => id > 0 && outputMode !== 'complete',
           journal: (sinks) => JournalEntry.begin(this.folder, spec, { owner: runId, stagingId }, sinks),

@@ -1,6 +1,6 @@
 import type { PlannedSink } from '../../plan/plan.ts';
 import type { BatchReport } from '../progress.ts';
-import type { Outcome, SinkReport } from '../publication.ts';
+import type { Published, SinkReport } from '../publication.ts';
 
 /** How many batches a report lists. */
 export const LISTED_BATCHES = 1000;
@@ -13,7 +13,7 @@ export interface StreamReport {
 }
 
 /** What the batches of one run come to. */
-export class Tally implements Outcome {
+export class Tally implements Published {
   readonly reports = new Map<string, SinkReport>();
   readonly accumulators = new Map<string, number>();
   readonly #recent: BatchReport[] = [];
@@ -29,7 +29,7 @@ export class Tally implements Outcome {
       this.reports.set(name, { location: sink.location, status: 'written', rows: 0, seconds: 0 });
   }
 
-  add(batch: BatchReport, { reports, accumulators }: Outcome): void {
+  add(batch: BatchReport, { reports, accumulators }: Published): void {
     this.#batches++;
     if (this.#recent.push(batch) > LISTED_BATCHES) this.#recent.shift();
     for (const [name, { location, rows, seconds }] of reports) {
