@@ -1,6 +1,8 @@
 import {
+  compactJson,
   type DataType,
   isNested,
+  type JsonValue,
   makeStruct,
   quote,
   type Schema,
@@ -8,7 +10,6 @@ import {
   typeName,
 } from '../../../core/kit.ts';
 import type { CellVisitor } from '../../files/read/record-check.ts';
-import { type JsonValue, jsonText } from '../json/records.ts';
 import { settled } from '../json/shape.ts';
 import { type Conversion, matches, misfit, printsBack, typedValue } from './text-duckdb.ts';
 
@@ -111,7 +112,7 @@ export function plainJson(value: JsonValue | undefined, type: DataType, column: 
   if (type.kind === 'array' || type.kind === 'map' || type.kind === 'struct') {
     throw new JsonMisfit(wrongKind(value, type, column));
   }
-  return jsonString(typeof value === 'string' ? value : jsonText(value));
+  return jsonString(typeof value === 'string' ? value : compactJson(value));
 }
 
 /** Visits each scalar that the type converts. Gives the reason if a value is of the wrong kind. */
@@ -133,12 +134,12 @@ export function visitScalars(
     for (const field of type.fields)
       fault ??= visitScalars(value.get(field.name), field.type, `${column}.${field.name}`, visit);
   } else if (isNested(type)) fault = wrongKind(value, type, column);
-  else visit(typeof value === 'string' ? value : jsonText(value), type, column);
+  else visit(typeof value === 'string' ? value : compactJson(value), type, column);
   return fault;
 }
 
 const wrongKind = (value: JsonValue, type: DataType, column: string) =>
-  `the value ${jsonText(value).slice(0, 200)} in the column ${column} cannot be read as ${typeName(settled(type))}.`;
+  `the value ${compactJson(value).slice(0, 200)} in the column ${column} cannot be read as ${typeName(settled(type))}.`;
 
 /** Half of a surrogate pair is no character, and DuckDB refuses its escape. Spark makes it a question mark. */
 const jsonString = (text: string) => JSON.stringify(text.replace(/\p{Surrogate}/gu, '?'));

@@ -1,5 +1,14 @@
 import type { Details } from '../../../core/kit.ts';
-import { containsType, type DataType, MALFORMED, quote, type Schema, STRING } from '../../../core/kit.ts';
+import {
+  containsType,
+  type DataType,
+  JsonNumber,
+  type JsonValue,
+  MALFORMED,
+  quote,
+  type Schema,
+  STRING,
+} from '../../../core/kit.ts';
 import { encodingDetails, FileText, namesUtf8 } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { fileArguments, localTextFiles } from '../../files/read/local-files.ts';
@@ -29,7 +38,7 @@ import {
   visitScalars,
 } from '../conversion/json-duckdb.ts';
 import type { Conversion, Origin } from '../conversion/text-duckdb.ts';
-import { JsonNumber, JsonParser, type JsonRecord, type JsonValue } from './records.ts';
+import { type JsonRecord, JsonRecordParser } from './records.ts';
 import { JsonShape, MAX_JSON_FIELDS, settled } from './shape.ts';
 
 export const planRead: ReadPlanner = async (files, reading, extent) => {
@@ -42,7 +51,7 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
   const encodings: string[] = [];
   for (const file of opened) {
     const text = new FileText(file, reading);
-    const parser = new JsonParser(file, reading.rejects !== undefined);
+    const parser = new JsonRecordParser(file, reading.rejects !== undefined);
     const records = new RecordStream(file, text, parser, share);
     for await (const batch of records) {
       for (const { line, value, fault } of batch) {
@@ -154,7 +163,7 @@ export class JsonReadPlan implements ReadPlan {
     const records = new RecordStream(
       file,
       new FileText(file, this.reading),
-      new JsonParser(file, rejects !== undefined),
+      new JsonRecordParser(file, rejects !== undefined),
     );
     if (!rejects) return records;
     return withoutRejects(records, {

@@ -1,6 +1,15 @@
-import { arrayOf, BIGINT, BOOLEAN, type DataType, STRING, structOf, VOID } from '../../../core/kit.ts';
+import {
+  arrayOf,
+  BIGINT,
+  BOOLEAN,
+  type DataType,
+  JsonNumber,
+  type JsonValue,
+  STRING,
+  structOf,
+  VOID,
+} from '../../../core/kit.ts';
 import { ValueProfile } from '../../files/read/value-profile.ts';
-import { JsonNumber, type JsonValue } from './records.ts';
 
 /** Objects whose keys are data, such as ids, would otherwise make a schema as large as the file. */
 export const MAX_JSON_FIELDS = 10_000;

@@ -16,7 +16,7 @@ import {
 } from '../conversion/json-spark.ts';
 import { type Conversion, guarded } from '../conversion/text-spark.ts';
 import { JsonReadPlan } from './read.ts';
-import { JsonParser } from './records.ts';
+import { JsonRecordParser } from './records.ts';
 import { MAX_JSON_FIELDS, settled } from './shape.ts';
 
 /** A file that starts so is one document: an array of records, or a record on several lines. */
@@ -52,7 +52,8 @@ export const reader: ClusterReader<JsonReadPlan> = {
           const rows = await cluster.all(`SELECT ${RECORD} AS c0 FROM ${from} WHERE ${misfits} LIMIT ${WITNESSES}`, [
             STRING,
           ]);
-          for (const { value } of new JsonParser(files[0]!).parse(rows.join('\n'), true).records) shape.add(value);
+          for (const { value } of new JsonRecordParser(files[0]!).parse(rows.join('\n'), true).records)
+            shape.add(value);
           if (shape.tally.fields > MAX_JSON_FIELDS) {
             throw beyondSpark(files[0]!, `it has more than ${MAX_JSON_FIELDS} different fields, and no \`schema\``);
           }

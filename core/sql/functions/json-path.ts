@@ -1,4 +1,5 @@
-import { isNull, type Json, printJson, readJson } from '../json/text.ts';
+import { JsonObject, type JsonValue } from '../json/parser.ts';
+import { printJson, readJson } from '../json/text.ts';
 
 /** A key, an index, or every element. */
 export type PathStep = { readonly key: string } | { readonly index: number } | 'every';
@@ -20,27 +21,27 @@ export function readPath(path: string): PathStep[] | undefined {
 type Style = 'raw' | 'quoted' | 'flat';
 
 /** Adds the texts that the path finds to `output`, and tells whether it found any. */
-function find(json: Json | undefined, path: readonly PathStep[], style: Style, output: string[]): boolean {
+function find(json: JsonValue | undefined, path: readonly PathStep[], style: Style, output: string[]): boolean {
   const [step, ...rest] = path;
-  const inEach = (items: readonly Json[], steps: readonly PathStep[], inner: Style, texts: string[]) =>
+  const inEach = (items: readonly JsonValue[], steps: readonly PathStep[], inner: Style, texts: string[]) =>
     items.filter((item) => find(item, steps, inner, texts)).length;
-  if (!json) return false;
+  if (json === undefined) return false;
   if (!step) {
-    if (json.kind === 'array' && style === 'flat') return inEach(json.items, [], style, output) > 0;
-    output.push(json.kind === 'string' && style === 'raw' ? json.text : printJson(json));
+    if (Array.isArray(json) && style === 'flat') return inEach(json, [], style, output) > 0;
+    output.push(typeof json === 'string' && style === 'raw' ? json : printJson(json));
     return true;
   }
   if (step !== 'every' && 'key' in step) {
     return (
-      json.kind === 'object' &&
-      json.members.some(([key, value]) => key === step.key && !isNull(value) && find(value, rest, style, output))
+      json instanceof JsonObject &&
+      json.members().some(([key, value]) => key === step.key && value !== null && find(value, rest, style, output))
     );
   }
-  if (json.kind !== 'array') return false;
-  if (step !== 'every') return find(json.items[step.index], rest, rest[0] === 'every' ? 'quoted' : style, output);
+  if (!Array.isArray(json)) return false;
+  if (step !== 'every') return find(json[step.index], rest, rest[0] === 'every' ? 'quoted' : style, output);
   const texts: string[] = [];
   const twice = rest[0] === 'every';
-  const found = inEach(json.items, rest.slice(twice ? 1 : 0), twice || style === 'flat' ? 'flat' : 'quoted', texts);
+  const found = inEach(json, rest.slice(twice ? 1 : 0), twice || style === 'flat' ? 'flat' : 'quoted', texts);
   if (twice || style === 'quoted' || found > 1) output.push(`[${texts.join(',')}]`);
   else if (found === 1) output.push(texts.join(','));
   return found > 0;

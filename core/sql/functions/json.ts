@@ -2,7 +2,8 @@ import { quote } from '../duckdb/syntax.ts';
 import { lowerToJson } from '../duckdb/to-json.ts';
 import { literal } from '../expression.ts';
 import { describeJson } from '../json/inference.ts';
-import { isNull, plainText, readJson } from '../json/text.ts';
+import { type JsonDialect, JsonObject } from '../json/parser.ts';
+import { MAX_DEPTH, NON_NUMBERS, plainText, readJson } from '../json/text.ts';
 import { jsonDatum } from '../json/values.ts';
 import { arrayOf, containsType, INT, isNested, STRING, typeName } from '../types.ts';
 import type { Family, GeneratorFunction } from './definition.ts';
@@ -74,10 +75,11 @@ const getObject = define(
   { scripted: true },
 );
 
-const dialectOf = (options: TextOptions) => ({
+const dialectOf = (options: TextOptions): JsonDialect => ({
   singleQuotes: options.flag('allowSingleQuotes', true),
   controlCharacters: options.flag('allowUnquotedControlChars', false),
-  nonNumbers: options.flag('allowNonNumericNumbers', true),
+  nonNumbers: options.flag('allowNonNumericNumbers', true) ? NON_NUMBERS : [],
+  maxDepth: MAX_DEPTH,
 });
 
 const fromJson = define(
@@ -101,9 +103,9 @@ const fromJson = define(
     return parseRecords(site, type, options, (text, wanted, reading) => {
       if (/^[ \t\r\n]*$/.test(text)) return null;
       const json = readJson(text, dialect);
-      if (!json || isNull(json)) return undefined;
-      const lone = json.kind === 'object' && wanted.kind === 'array' && wanted.element.kind === 'struct';
-      return jsonDatum(lone ? { kind: 'array', items: [json] } : json, wanted, reading);
+      if (json === undefined || json === null) return undefined;
+      const lone = json instanceof JsonObject && wanted.kind === 'array' && wanted.element.kind === 'struct';
+      return jsonDatum(lone ? [json] : json, wanted, reading);
     });
   },
   { scripted: true },
@@ -119,16 +121,16 @@ const schemaOfJson = define([exactly(STRING), optional(ANY)], ([sample, map], si
   // Spark's parser fails on a number that runs on into other text, such as a date.
   if (/^\s*-?\d/.test(text) && !/^\s*-?\d+(\.\d+)?(e[+-]?\d+)?(\s|$)/i.test(text))
     site.refuse('schema_of_json of malformed JSON');
-  return literal(describeJson(json ?? site.refuse('schema_of_json of malformed JSON')), STRING);
+  return json === undefined ? site.refuse('schema_of_json of malformed JSON') : literal(describeJson(json), STRING);
 });
 
 /** Of members with one name, the last that is not null counts. */
 function membersNamed(text: string, names: readonly (string | null)[]): (string | null)[] {
   const json = readJson(text);
-  const members = new Map(json?.kind === 'object' ? json.members.filter(([, value]) => !isNull(value)) : []);
+  const members = new Map(json instanceof JsonObject ? json.members().filter(([, value]) => value !== null) : []);
   return names.map((name) => {
     const value = name === null ? undefined : members.get(name);
-    return value ? plainText(value) : null;
+    return value === undefined ? null : plainText(value);
   });
 }
 
@@ -161,10 +163,10 @@ export const json: Family = {
   json_tuple: tuple,
   json_array_length: scripted([exactly(STRING)], INT, (text: string) => {
     const value = readJson(text);
-    return value?.kind === 'array' ? value.items.length : null;
+    return Array.isArray(value) ? value.length : null;
   }),
   json_object_keys: scripted([exactly(STRING)], arrayOf(STRING), (text: string) => {
     const value = readJson(text);
-    return value?.kind === 'object' ? value.members.map(([key]) => key) : null;
+    return value instanceof JsonObject ? value.members().map(([key]) => key) : null;
   }),
 };

@@ -2,7 +2,8 @@ import { parseDate, parseTimestamp } from '../datetime/text.ts';
 import type { Datum } from '../datum.ts';
 import { integralDatum, parseDatum } from '../datum-text.ts';
 import type { DataType, StructType } from '../types.ts';
-import { isNull, isNumber, isWhole, type Json, numberOf, plainText } from './text.ts';
+import { type JsonMember, JsonNumber, JsonObject, type JsonValue } from './parser.ts';
+import { isWhole, NON_NUMBERS, numberOf, plainText } from './text.ts';
 
 /** The state of reading one record. */
 export interface Reading {
@@ -17,32 +18,32 @@ export interface Reading {
  * The value as Spark reads it, or nothing if it does not fit the type. A struct outlives a field that does not fit,
  * but an array or a map is lost with its element.
  */
-export function jsonDatum(json: Json, type: DataType, reading: Reading): Datum | undefined {
-  if (isNull(json)) return null;
+export function jsonDatum(json: JsonValue, type: DataType, reading: Reading): Datum | undefined {
+  if (json === null) return null;
   switch (type.kind) {
     case 'string':
       return plainText(json);
     case 'struct':
-      return json.kind === 'object' ? fieldsOf(json.members, type, reading) : undefined;
+      return json instanceof JsonObject ? fieldsOf(json.members(), type, reading) : undefined;
     case 'array': {
-      const items =
-        json.kind === 'array' ? json.items.map((item) => jsonDatum(item, type.element, reading)) : undefined;
+      const items = Array.isArray(json) ? json.map((item) => jsonDatum(item, type.element, reading)) : undefined;
       return items?.every((item) => item !== undefined) ? items : undefined;
     }
     case 'map': {
-      if (json.kind !== 'object') return undefined;
-      const values = json.members.map(([, value]) => jsonDatum(value, type.value, reading));
-      return values.includes(undefined) ? undefined : json.members.map(([key], index) => [key, values[index]!]);
+      if (!(json instanceof JsonObject)) return undefined;
+      const members = json.members();
+      const values = members.map(([, value]) => jsonDatum(value, type.value, reading));
+      return values.includes(undefined) ? undefined : members.map(([key], index) => [key, values[index]!]);
     }
   }
-  if (json.kind === 'array' || json.kind === 'object') return undefined;
+  if (Array.isArray(json) || json instanceof JsonObject) return undefined;
   if (reading.patterned.has(type.kind)) {
-    return json.kind === 'string' ? [null, json.text] : [fromWord(json.text, type) ?? null, null];
+    return typeof json === 'string' ? [null, json] : [fromWord(json, type) ?? null, null];
   }
-  return json.kind === 'string' ? fromString(json.text, type, reading.timeZone) : fromWord(json.text, type);
+  return typeof json === 'string' ? fromString(json, type, reading.timeZone) : fromWord(json, type);
 }
 
-function fieldsOf(members: readonly (readonly [string, Json])[], { fields }: StructType, reading: Reading): Datum {
+function fieldsOf(members: readonly JsonMember[], { fields }: StructType, reading: Reading): Datum {
   const row: Datum[] = fields.map(() => null);
   for (const [key, json] of members) {
     const index = fields.findLastIndex(({ name }) => name === key);
@@ -54,11 +55,12 @@ function fieldsOf(members: readonly (readonly [string, Json])[], { fields }: Str
   return row;
 }
 
-function fromWord(word: string, type: DataType): Datum | undefined {
-  if (!isNumber(word)) return type.kind === 'boolean' ? word === 'true' : undefined;
+function fromWord(json: boolean | JsonNumber, type: DataType): Datum | undefined {
+  if (!(json instanceof JsonNumber)) return type.kind === 'boolean' ? json : undefined;
+  const word = json.text;
   if (type.kind === 'decimal') return parseDatum(word, type, 'UTC');
   if (type.kind === 'double' || type.kind === 'float') {
-    const value = word === '-0' ? 0 : numberOf(word);
+    const value = numberOf(word);
     return type.kind === 'float' ? Math.fround(value) : value;
   }
   if (!isWhole(word)) return undefined;
@@ -85,7 +87,7 @@ function fromString(text: string, type: DataType, timeZone: string): Datum | und
   switch (type.kind) {
     case 'float':
     case 'double':
-      return /^(?:NaN|[+-]?Infinity|[+-]INF)$/.test(text) ? numberOf(text) : undefined;
+      return NON_NUMBERS.includes(text) ? numberOf(text) : undefined;
     case 'binary':
       return BASE64.test(text) ? Buffer.from(text, 'base64') : undefined;
     case 'date':

@@ -11,10 +11,11 @@ import { typedValue } from '../../../connectors/formats/conversion/text-duckdb.t
 import { CsvParser } from '../../../connectors/formats/csv/parser.ts';
 import { planRead as csv } from '../../../connectors/formats/csv/read.ts';
 import { planRead as json } from '../../../connectors/formats/json/read.ts';
-import { JsonParser, jsonText } from '../../../connectors/formats/json/records.ts';
+import { JsonRecordParser } from '../../../connectors/formats/json/records.ts';
 import { planRead as text } from '../../../connectors/formats/text/read.ts';
 import { DuckDatabase } from '../../../core/engines/local/database.ts';
 import { RunError } from '../../../core/errors.ts';
+import { compactJson } from '../../../core/kit.ts';
 import { parseDatum } from '../../../core/sql/datum-text.ts';
 import { quote } from '../../../core/sql/duckdb/syntax.ts';
 import { arrayOf, BIGINT, DOUBLE, decimal, mapOf, STRING, structOf } from '../../../core/sql/types.ts';
@@ -177,8 +178,8 @@ test('JSON records do not depend on their layout, nor on where the text is cut',
         const records = all.map((v) => ({ v }));
         const lines = records.map((record) => JSON.stringify(record));
         const content = array ? JSON.stringify(records, null, 2) : lines.join('\r\n');
-        const parsed = await parseInPieces(content, size, new JsonParser({ shown: 'f' }));
-        expect(parsed.map(({ value }) => jsonText(value))).toEqual(lines);
+        const parsed = await parseInPieces(content, size, new JsonRecordParser({ shown: 'f' }));
+        expect(parsed.map(({ value }) => compactJson(value))).toEqual(lines);
       },
     ),
   ));
