@@ -55,6 +55,15 @@ export { lowerRowToJson } from './sql/duckdb/to-json.ts';
 export { toInstant } from './sql/duckdb/zone.ts';
 export { literal, newColumn } from './sql/expression.ts';
 export { formatFloating } from './sql/floating-text.ts';
+export {
+  compactJson,
+  type JsonDialect,
+  JsonFault,
+  JsonNumber,
+  JsonObject,
+  JsonParser,
+  type JsonValue,
+} from './sql/json/parser.ts';
 export type { Emitter } from './sql/lowering.ts';
 export { parseSchema, parseType } from './sql/parser/index.ts';
 export type { Relation, Values } from './sql/relation.ts';

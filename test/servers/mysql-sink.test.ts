@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { openSink } from '../../connectors/databases/mysql/dialect.ts';
 import { sinkOptions } from '../../connectors/databases/mysql/options.ts';
-import { openSink } from '../../connectors/databases/mysql/sink.ts';
 import { writePartition } from '../../connectors/databases/mysql/writer.ts';
 import { CommitUnknown } from '../../core/errors.ts';
 import { INT } from '../../core/sql/types.ts';
@@ -127,7 +127,7 @@ describe.each([
       const { url, ask, tables } = await database(setUp);
       const sink = sinkOf(await cutting(url, statement, 'after'), 2);
       await stage(sink);
-      await sink.commit();
+      await sink.publishing.commit();
       await sink.cleanUp();
       expect([await ask('SELECT id FROM t'), await tables()]).toEqual([ROWS, ['t']]);
     },
@@ -137,10 +137,10 @@ describe.each([
     const { url, ask, tables } = await database(setUp);
     const dead = sinkOf(await cutting(url, publishing, when), 0);
     await stage(dead);
-    await expect(dead.commit()).rejects.toThrow(CommitUnknown);
-    await Promise.all([sinkOf(url).commit(), sinkOf(url).commit()]);
+    await expect(dead.publishing.commit()).rejects.toThrow(CommitUnknown);
+    await Promise.all([sinkOf(url).publishing.commit(), sinkOf(url).publishing.commit()]);
     await sinkOf(url).cleanUp();
-    await sinkOf(url).commit();
+    await sinkOf(url).publishing.commit();
     expect([await ask('SELECT id FROM t'), await tables()]).toEqual([ROWS, ['t']]);
   });
 
@@ -148,7 +148,7 @@ describe.each([
     const { url, tables } = await database(setUp);
     const before = await tables();
     await expect(stage(sinkOf(await cutting(url, /REPLACE INTO/, 'before'), 0))).rejects.toThrow();
-    await expect(sinkOf(url).commit()).rejects.toThrow(/not all staged/);
+    await expect(sinkOf(url).publishing.commit()).rejects.toThrow(/not all staged/);
     await sinkOf(url).cleanUp();
     expect(await tables()).toEqual(before);
   });

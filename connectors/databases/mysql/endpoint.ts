@@ -1,13 +1,12 @@
-import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
-import type { ConnectorContext } from '../../../core/kit.ts';
-import { messageOf, SpecError } from '../../../core/kit.ts';
+import type { ConnectorContext, Target } from '../../../core/kit.ts';
+import { SpecError } from '../../../core/kit.ts';
+import { type TlsSettings, tlsSettingsOf } from '../base/tls.ts';
 import type { SinkOptions, SourceOptions } from './options.ts';
-import { readParameters, type TlsMode } from './url-parameters.ts';
+import { readParameters } from './url-parameters.ts';
 
 /** All that a task needs to reach a table, on any machine. Plain JSON. */
-export interface Endpoint {
+export interface Endpoint extends TlsSettings {
   /** For messages. It holds no secret. */
   readonly location: string;
   readonly host: string;
@@ -17,9 +16,6 @@ export interface Endpoint {
   readonly database?: string;
   /** None for a query. */
   readonly table?: string;
-  readonly tls: TlsMode;
-  /** PEM texts. */
-  readonly certificates: { readonly ca?: string; readonly cert?: string; readonly key?: string };
   /** In seconds. */
   readonly timeout: number;
   readonly connectTimeout: number;
@@ -53,7 +49,6 @@ export function endpointOf(options: SourceOptions | SinkOptions, { folder, timeZ
     });
   }
 
-  const pem = (file?: string) => file && readPem(resolve(folder, file));
   const port = Number(url.port || DEFAULT_PORT);
   const timeout = options.timeout ?? parameters.timeout ?? DEFAULT_TIMEOUT;
   const zeroDates = 'zeroDates' in options ? options.zeroDates : undefined;
@@ -65,8 +60,7 @@ export function endpointOf(options: SourceOptions | SinkOptions, { folder, timeZ
     password: options.password ?? parameters.password ?? percentDecoded(url.password),
     database,
     table,
-    tls: tlsModeOf(options, parameters.tls),
-    certificates: { ca: pem(options.ca), cert: pem(options.clientCertificate), key: pem(options.clientKey) },
+    ...tlsSettingsOf(options, parameters.tls, folder),
     timeout,
     connectTimeout: parameters.connectTimeout ?? Math.min(timeout, CONNECT_TIMEOUT),
     retries: options.retries,
@@ -75,26 +69,11 @@ export function endpointOf(options: SourceOptions | SinkOptions, { folder, timeZ
   };
 }
 
-function tlsModeOf({ tls, ca, clientCertificate, clientKey }: SourceOptions | SinkOptions, inUrl?: TlsMode): TlsMode {
-  if (tls && inUrl && tls !== inUrl) throw new SpecError(`"tls" is ${tls}, but the URL asks for ${inUrl}.`);
-  const mode = tls ?? inUrl ?? (ca ? 'verify-identity' : clientKey ? 'required' : 'preferred');
-  if (ca && !mode.startsWith('verify')) {
-    throw new SpecError(`The TLS mode ${mode} verifies nothing, so "ca" would be ignored.`, {
-      hint: 'Use verify-ca or verify-identity.',
-    });
-  }
-  if (!clientCertificate !== !clientKey) throw new SpecError('"clientCertificate" and "clientKey" go together.');
-  if (clientKey && mode === 'disabled') throw new SpecError('"clientCertificate" needs TLS, which is disabled.');
-  return mode;
-}
-
-function readPem(path: string): string {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch (error) {
-    throw new SpecError(`Cannot read a TLS file: ${messageOf(error)}`);
-  }
-}
+/** The table, or for a query the whole server, since a query may read any of its tables. */
+export const targetOf = ({ host, port, database, table }: Endpoint): Target => ({
+  system: `mysql://${host.includes(':') ? `[${host}]` : host.toLowerCase()}:${port}`,
+  segments: table === undefined ? [] : [database!, table],
+});
 
 const NAME_PART = /`(?:[^`]|``)+`|[^.`(]+/g;
 

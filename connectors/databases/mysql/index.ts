@@ -1,7 +1,6 @@
-import { defineConnector, SpecError } from '../../../core/kit.ts';
-import { SCHEME, sinkOptions, sourceOptions } from './options.ts';
-
-const BATCH_MODES = { append: 'append', update: 'upsert', complete: 'overwrite' } as const;
+import { defineConnector } from '../../../core/kit.ts';
+import { streamedOptions } from '../base/options.ts';
+import { NAME, SCHEME, sinkOptions, sourceOptions } from './options.ts';
 
 export const mysql = defineConnector({
   name: 'mysql',
@@ -11,19 +10,12 @@ export const mysql = defineConnector({
   source: {
     options: sourceOptions,
     example: 'users: {url: "mysql://etl@localhost/shop", table: users}',
-    open: async (options, context) => (await import('./source.ts')).openSource(options, context),
+    open: async (options, context) => (await import('./dialect.ts')).openSource(options, context),
   },
   sink: {
     options: sinkOptions,
     example: 'totals: {from: orders, url: "mysql://etl@localhost/shop", table: totals, mode: upsert, key: [id]}',
-    open: async (options, context) => (await import('./sink.ts')).openSink(options, context),
-    streamed(options, mode) {
-      if (mode === 'update' && !options.key?.length) {
-        throw new SpecError('With "outputMode: update", a MySQL sink needs a "key" to tell which row has changed.', {
-          hint: 'Name the columns that the rows are grouped by, as in key: [start, page].',
-        });
-      }
-      return { ...options, mode: BATCH_MODES[mode] };
-    },
+    open: async (options, context) => (await import('./dialect.ts')).openSink(options, context),
+    streamed: (options, mode) => streamedOptions(NAME, options, mode),
   },
 });

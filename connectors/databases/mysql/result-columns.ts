@@ -7,7 +7,6 @@ import {
   type DataType,
   DOUBLE,
   decimal,
-  type Field,
   FLOAT,
   INT,
   MAX_PRECISION,
@@ -16,6 +15,8 @@ import {
   TIMESTAMP,
   TINYINT,
 } from '../../../core/kit.ts';
+import type { QueryColumn } from '../base/dialect.ts';
+import { DAYS, NUMBERS, type Scale, SECONDS } from '../base/ranges.ts';
 
 /** How a value travels in the binary protocol, and what it stands for. */
 export type Wire =
@@ -34,7 +35,7 @@ export type Wire =
   | 'bytes'
   | 'geometry';
 
-export interface ResultColumn extends Field {
+export interface ResultColumn extends QueryColumn {
   readonly wire: Wire;
   /** The bytes of an integer. */
   readonly width: number;
@@ -68,13 +69,31 @@ const OTHERS: Readonly<Record<number, readonly [Wire, DataType]>> = {
   255: ['geometry', BINARY],
 };
 
+const RANGE_SCALES: Readonly<Partial<Record<Wire, Scale>>> = {
+  integer: NUMBERS,
+  decimal: NUMBERS,
+  float: NUMBERS,
+  double: NUMBERS,
+  date: DAYS,
+  datetime: SECONDS,
+  timestamp: SECONDS,
+};
+
 const BIT = 16;
 const DECIMALS = [0, 246];
 
 export function resultColumn(field: FieldPacket): ResultColumn {
   const { name, columnType = 0, columnLength = 0, decimals: scale, characterSet } = field;
   const unsigned = ((field.flags as number) & UNSIGNED_FLAG) !== 0;
-  const column = (wire: Wire, type: DataType, width = 0) => ({ name, type, wire, width, unsigned, scale });
+  const column = (wire: Wire, type: DataType, width = 0) => ({
+    name,
+    type,
+    wire,
+    width,
+    unsigned,
+    scale,
+    rangeScale: RANGE_SCALES[wire],
+  });
   const integer = INTEGERS[columnType];
   if (integer) return column('integer', integer[unsigned ? 2 : 1], integer[0]);
   if (OTHERS[columnType]) return column(...OTHERS[columnType]);
@@ -86,6 +105,3 @@ export function resultColumn(field: FieldPacket): ResultColumn {
   }
   return characterSet === BINARY_CHARSET ? column('bytes', BINARY) : column('text', STRING);
 }
-
-export const isTemporal = ({ wire }: ResultColumn): boolean =>
-  wire === 'date' || wire === 'datetime' || wire === 'timestamp';

@@ -18,11 +18,11 @@ import {
   twoDigits,
   typeName,
 } from '../../../core/kit.ts';
-import { Clock } from './clock.ts';
+import { Clock } from '../base/clock.ts';
+import { exactDatum } from '../base/exact.ts';
+import type { RowCollector } from './connection.ts';
 import type { Endpoint } from './endpoint.ts';
-import { exactDatum } from './exact.ts';
 import type { ResultColumn } from './result-columns.ts';
-import type { RowCollector } from './session.ts';
 
 /** Adds the value at an offset to its column, and gives the offset of the next. */
 type CellDecoder = (packet: Buffer, at: number) => number;

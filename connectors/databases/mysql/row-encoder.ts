@@ -16,10 +16,10 @@ import {
   TIMESTAMP,
   unpackBlock,
 } from '../../../core/kit.ts';
-import type { TableColumn } from './catalog.ts';
-import { Clock, isInCalendar } from './clock.ts';
+import { Clock, isInCalendar } from '../base/clock.ts';
+import type { TableColumn } from '../base/dialect.ts';
+import { exactDatum, unscaledAt } from '../base/exact.ts';
 import type { Endpoint } from './endpoint.ts';
-import { exactDatum, unscaledAt } from './exact.ts';
 import { LineBuffer } from './line-buffer.ts';
 import { shortcutFor } from './shortcuts.ts';
 

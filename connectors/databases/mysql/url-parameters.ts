@@ -1,7 +1,5 @@
 import { isTimeZone, SpecError, suggest } from '../../../core/kit.ts';
-import { TLS_MODES } from './options.ts';
-
-export type TlsMode = (typeof TLS_MODES)[number];
+import { TLS_MODES, type TlsMode } from '../base/options.ts';
 
 export interface UrlParameters {
   readonly user?: string;

@@ -1,12 +1,11 @@
-import { randomInt } from 'node:crypto';
-import { setImmediate as letSocketsWork } from 'node:timers/promises';
-import type { WrittenPartition } from '../../../core/kit.ts';
+import type { DataType, WrittenPartition } from '../../../core/kit.ts';
 import { RunError } from '../../../core/kit.ts';
-import { retrying, TransientError } from '../../http/retry.ts';
-import type { TableColumn } from './catalog.ts';
+import type { TableColumn } from '../base/dialect.ts';
+import { type BulkLoader, TAG, writeTagged } from '../base/writer.ts';
+import { errorNumber, MysqlConnection } from './connection.ts';
+import { STRICT_MODE } from './editor.ts';
 import type { Endpoint } from './endpoint.ts';
 import { holdsBytes, rowEncoder } from './row-encoder.ts';
-import { errorNumber, Session } from './session.ts';
 import { quoted, quotedList } from './sql-text.ts';
 
 /** Plain JSON. */
@@ -17,95 +16,47 @@ export interface StagedWrite {
   readonly columns: readonly TableColumn[];
 }
 
-/** The staging table's own column. Each try at a batch marks its rows with a new number. */
-export const TAG = '_tsspark_tag';
-
-/** Whatever the server's default is, nothing is cut, a zero stays a zero, and a backslash escapes. */
-export const STRICT_MODE = "SET sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION'";
-
 const NULL_FIELD = '\\N';
-const BATCH_BYTES = 4 * 2 ** 20;
 const INSERT_BYTES = 2 ** 20;
 const LOCAL_FILES_FORBIDDEN = [1148, 3948, 4166];
 
-interface Batch {
-  readonly lines: Buffer;
-  readonly count: number;
-}
+export const writePartition = async (write: StagedWrite, { blocks, types }: WrittenPartition): Promise<number[]> =>
+  writeTagged(new MysqlLoader(write, types), blocks);
 
-/** Answers with the tags of the batches that arrived whole. Rows of any other try are never published. */
-export async function writePartition(write: StagedWrite, { blocks, types }: WrittenPartition): Promise<number[]> {
-  const encode = rowEncoder(write.columns, types, write.endpoint);
-  const loader = new Loader(write);
-  const tags: number[] = [];
-  let pieces: Buffer[] = [];
-  let [count, size] = [0, 0];
-  // The server loads one batch while the next is encoded.
-  let loading: Promise<unknown> = Promise.resolve();
-  const send = async () => {
-    await loading;
-    loading = loader.load({ lines: Buffer.concat(pieces), count }).then((tag) => tags.push(tag));
-    loading.catch(() => {});
-    [pieces, count, size] = [[], 0, 0];
-  };
-  try {
-    for (const block of blocks) {
-      const encoded = encode(block);
-      pieces.push(encoded.lines);
-      count += encoded.count;
-      size += encoded.lines.length;
-      await (size >= BATCH_BYTES ? send() : letSocketsWork());
-    }
-    if (count > 0) await send();
-    await loading;
-    return tags;
-  } finally {
-    await loading.catch(() => {});
-    loader.close();
-  }
-}
-
-class Loader {
+/** Loads with LOAD DATA LOCAL, or with INSERT where the server forbids that. */
+class MysqlLoader implements BulkLoader<MysqlConnection> {
+  readonly location: string;
+  readonly retries: number;
+  readonly encode: BulkLoader<MysqlConnection>['encode'];
   readonly #write: StagedWrite;
-  #session?: Session;
   #mayLoadFiles = true;
 
-  constructor(write: StagedWrite) {
+  constructor(write: StagedWrite, types: readonly DataType[]) {
     this.#write = write;
+    this.location = write.endpoint.location;
+    this.retries = write.endpoint.retries;
+    this.encode = rowEncoder(write.columns, types, write.endpoint);
   }
 
-  load(batch: Batch): Promise<number> {
-    const { endpoint } = this.#write;
-    return retrying(endpoint, async () => {
-      const tag = randomInt(2 ** 48 - 1);
-      try {
-        if (!this.#session) {
-          this.#session = await Session.open(endpoint);
-          await this.#session.run(STRICT_MODE);
-        }
-        const stored = await this.#store(this.#session, batch.lines, tag);
-        if (stored !== batch.count) throw new RunError(`${endpoint.location} took ${stored} of ${batch.count} rows.`);
-        return tag;
-      } catch (error) {
-        if (error instanceof TransientError) this.close();
-        throw error;
-      }
-    });
-  }
-
-  close(): void {
-    this.#session?.close();
-    this.#session = undefined;
-  }
-
-  async #store(session: Session, lines: Buffer, tag: number): Promise<number> {
+  async connect(): Promise<MysqlConnection> {
+    const connection = await MysqlConnection.open(this.#write.endpoint);
     try {
-      if (this.#mayLoadFiles) return await session.store(this.#loadStatement(tag), lines);
+      await connection.run(STRICT_MODE);
+      return connection;
+    } catch (error) {
+      connection.close();
+      throw error;
+    }
+  }
+
+  async load(connection: MysqlConnection, lines: Buffer, tag: number): Promise<number> {
+    try {
+      if (this.#mayLoadFiles) return await connection.store(this.#loadStatement(tag), lines);
     } catch (error) {
       if (!LOCAL_FILES_FORBIDDEN.includes(errorNumber(error) ?? 0)) throw error;
       this.#mayLoadFiles = false;
     }
-    return this.#insert(session, lines, tag);
+    return this.#insert(connection, lines, tag);
   }
 
   #loadStatement(tag: number): string {
@@ -118,10 +69,10 @@ class Loader {
       SET ${[...decoded, `${TAG} = ${tag}`].join(', ')}`;
   }
 
-  async #insert(session: Session, lines: Buffer, tag: number): Promise<number> {
+  async #insert(connection: MysqlConnection, lines: Buffer, tag: number): Promise<number> {
     const { endpoint, table, columns } = this.#write;
     const start = `INSERT INTO ${quoted(table)} (${quotedList(columns.map(({ name }) => name))}, ${TAG}) VALUES `;
-    const [limits] = await session.all<[number]>('SELECT @@max_allowed_packet');
+    const [limits] = await connection.all<[number]>('SELECT @@max_allowed_packet');
     const room = Number(limits![0]) - Buffer.byteLength(start) - 16;
     const inHex = columns.map(holdsBytes);
     // A field's escapes are those of a string literal.
@@ -139,12 +90,12 @@ class Loader {
         });
       }
       if (rows.length > 0 && size + bytes > Math.min(room, INSERT_BYTES)) {
-        stored += await session.store(start + rows.join(','));
+        stored += await connection.store(start + rows.join(','));
         [rows, size] = [[], 0];
       }
       rows.push(row);
       size += bytes;
     }
-    return stored + (await session.store(start + rows.join(',')));
+    return stored + (await connection.store(start + rows.join(',')));
   }
 }

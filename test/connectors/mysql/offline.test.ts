@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Clock } from '../../../connectors/databases/mysql/clock.ts';
-import { rangeConditions, SCALES } from '../../../connectors/databases/mysql/ranges.ts';
+import { Clock } from '../../../connectors/databases/base/clock.ts';
+import { NUMBERS, rangeConditions } from '../../../connectors/databases/base/ranges.ts';
 import { instantFromLocal, localFromInstant } from '../../../core/sql/datetime/zone.ts';
 import { workspace } from '../../support/workspace.ts';
 
@@ -42,7 +42,7 @@ test('every value lies in exactly one range', () => {
   const whole = fc.bigInt(-50n, 50n);
   fc.assert(
     fc.property(whole, whole, fc.integer({ min: 1, max: 20 }), whole, (lower, upper, count, value) => {
-      const conditions = rangeConditions('k', SCALES.integer, [lower, upper], count);
+      const conditions = rangeConditions('k', NUMBERS, [lower, upper], count);
       const holds = (condition) =>
         [...condition.matchAll(/(<|>=) (-?\d+)/g)].every(([, sign, cut]) => value < BigInt(cut) === (sign === '<'));
       expect(conditions.filter(holds)).toHaveLength(Math.min(conditions.length, 1));

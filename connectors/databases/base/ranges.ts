@@ -9,15 +9,14 @@ import {
   parseTimestamp,
 } from '../../../core/kit.ts';
 import { isInCalendar } from './clock.ts';
-import type { Wire } from './result-columns.ts';
 
-/** Lays a column's values on the whole numbers, near enough to cut them into ranges. */
+/** Maps a column's values to whole numbers and back. It may round, since it only chooses where ranges are cut. */
 export interface Scale {
   position(text: string): bigint | undefined;
   literal(position: bigint): string;
 }
 
-const NUMBERS: Scale = {
+export const NUMBERS: Scale = {
   position(text) {
     const exact = parseExact(text);
     return exact && fitDecimal(exact, decimal(65, 0));
@@ -33,17 +32,8 @@ const times = (unit: bigint, format: (position: bigint) => string): Scale => ({
   literal: (position) => `'${format(position)}'`,
 });
 
-const SECONDS = times(MICROS_PER_SECOND, (seconds) => formatTimestamp(seconds * MICROS_PER_SECOND));
-
-export const SCALES: Readonly<Partial<Record<Wire, Scale>>> = {
-  integer: NUMBERS,
-  decimal: NUMBERS,
-  float: NUMBERS,
-  double: NUMBERS,
-  date: times(MICROS_PER_DAY, (days) => formatDate(Number(days))),
-  datetime: SECONDS,
-  timestamp: SECONDS,
-};
+export const DAYS = times(MICROS_PER_DAY, (days) => formatDate(Number(days)));
+export const SECONDS = times(MICROS_PER_SECOND, (seconds) => formatTimestamp(seconds * MICROS_PER_SECOND));
 
 /** Conditions of which every row meets exactly one: the outer ranges are open, and the first takes the NULLs. */
 export function rangeConditions(

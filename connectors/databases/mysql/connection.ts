@@ -2,7 +2,8 @@ import { connect, type Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import type { Connection, FieldPacket, QueryOptions, ResultSetHeader } from 'mysql2';
 import { JobError, messageOf, RunError } from '../../../core/kit.ts';
-import { retrying, TransientError } from '../../http/retry.ts';
+import { TransientError } from '../../http/retry.ts';
+import { type Driver, type SqlConnection, TableExists, TableMissing } from '../base/connection.ts';
 import type { Endpoint } from './endpoint.ts';
 
 /** Turns the rows of the binary protocol into blocks. */
@@ -12,15 +13,19 @@ export interface RowCollector {
   rest(): Uint8Array | undefined;
 }
 
-/** Where mysql2 asks for a row parser. Its own makes an object of each value, which costs more than all else in a read. */
+/**
+ * The hook by which mysql2 asks for a row parser. Its own parser makes an object of each value, which costs more than all
+ * else in a read. The hook is not public, so package.json pins the version.
+ */
 interface Execution {
   buildParserFromFields(fields: FieldPacket[]): new () => { next(packet: { buffer: Buffer; offset: number }): void };
 }
 
 /** Too many connections, shutdown, network faults, a lock wait, a deadlock, concurrent DDL, a killed connection. */
-const PASSING_ERRORS = new Set([1040, 1053, 1158, 1159, 1160, 1161, 1203, 1205, 1213, 1684, 1927, 4031]);
-const PASSING_CODES = /^(?:PROTOCOL_CONNECTION_LOST|ECONN\w+|EPIPE|ETIMEDOUT|E\w+UNREACH|EAI_AGAIN)$/;
-/** Says only that the binary log holds a statement whose row order is not fixed. */
+const TRANSIENT_ERRORS = new Set([1040, 1053, 1158, 1159, 1160, 1161, 1203, 1205, 1213, 1684, 1927, 4031]);
+const TRANSIENT_CODES = /^(?:PROTOCOL_CONNECTION_LOST|ECONN\w+|EPIPE|ETIMEDOUT|E\w+UNREACH|EAI_AGAIN)$/;
+const TABLE_FAULTS: Readonly<Record<number, typeof RunError>> = { 1050: TableExists, 1146: TableMissing };
+/** This warning says only that the binary log holds a statement whose row order is not fixed. */
 const UNSAFE_FOR_LOG = 1592;
 const QUEUED_BLOCKS = 8;
 const FILE_PACKET = 2 ** 16;
@@ -31,55 +36,44 @@ const serversWithoutTls = new Set<string>();
 export const errorNumber = (error: unknown): number | undefined =>
   error instanceof RunError ? (error.cause as { errno?: number } | undefined)?.errno : undefined;
 
-/** Does repeatable work on a connection of its own, and again on a new one after a passing fault. */
-export function withSession<Result>(
-  endpoint: Endpoint,
-  work: (session: Session) => Promise<Result>,
-  signal?: AbortSignal,
-): Promise<Result> {
-  return retrying({ retries: endpoint.retries, signal }, async () => {
-    const session = await Session.open(endpoint, signal);
-    try {
-      return await work(session);
-    } finally {
-      session.close();
-    }
-  });
-}
+export const driverOf = (endpoint: Endpoint): Driver<MysqlConnection> => ({
+  retries: endpoint.retries,
+  connect: (signal) => MysqlConnection.open(endpoint, signal),
+});
 
 /** One connection, doing one thing at a time. Every wait ends: with an answer, a `RunError`, or the signal's reason. */
-export class Session {
+export class MysqlConnection implements SqlConnection {
   readonly endpoint: Endpoint;
   readonly #socket: Socket;
-  readonly #connection: Connection;
+  readonly #client: Connection;
   readonly #signal?: AbortSignal;
   #busy = true;
   #failure?: unknown;
   #interrupt?: (failure: unknown) => void;
 
-  static async open(endpoint: Endpoint, signal?: AbortSignal): Promise<Session> {
+  static async open(endpoint: Endpoint, signal?: AbortSignal): Promise<MysqlConnection> {
     const { createConnection } = (await import('mysql2')).default;
     const { host, port, tls, timeout } = endpoint;
     const server = `${host}:${port}`;
     const secure = tls === 'preferred' ? !serversWithoutTls.has(server) : tls !== 'disabled';
     signal?.throwIfAborted();
-    const session = new Session(createConnection, endpoint, secure, signal);
+    const connection = new MysqlConnection(createConnection, endpoint, secure, signal);
     try {
-      await session.#wait((done) => session.#connection.connect(done), endpoint.connectTimeout);
+      await connection.#wait((done) => connection.#client.connect(done), endpoint.connectTimeout);
       // A slow consumer must not look dead to the server, and a lock must not be waited for after we have left.
       const seconds = Math.ceil(timeout);
-      await session.run(
+      await connection.run(
         `SET NAMES utf8mb4, time_zone = '+00:00', autocommit = 1, sql_auto_is_null = 0, sql_notes = 1,
           sql_safe_updates = 0, sql_select_limit = 18446744073709551615, net_write_timeout = 86400,
           net_read_timeout = ${seconds}, lock_wait_timeout = ${seconds}, innodb_lock_wait_timeout = ${seconds}`,
       );
-      return session;
+      return connection;
     } catch (error) {
-      session.close();
+      connection.close();
       const cause = (error as { cause?: { code?: string } }).cause;
       if (tls !== 'preferred' || cause?.code !== 'HANDSHAKE_NO_SSL_SUPPORT') throw error;
       serversWithoutTls.add(server);
-      return Session.open(endpoint, signal);
+      return MysqlConnection.open(endpoint, signal);
     }
   }
 
@@ -95,7 +89,7 @@ export class Session {
     // Without `_host`, the certificate of a server that is named by its address would be checked against "localhost".
     this.#socket = Object.assign(connect({ host, port, noDelay: true, keepAlive: true }), { _host: host });
     const verification = { rejectUnauthorized: tls.startsWith('verify'), verifyIdentity: tls === 'verify-identity' };
-    this.#connection = createConnection({
+    this.#client = createConnection({
       stream: this.#socket,
       host,
       port,
@@ -109,7 +103,7 @@ export class Session {
       dateStrings: true,
       jsonStrings: true,
     });
-    this.#connection.on('error', (error) => this.#fail(this.#explained(error)));
+    this.#client.on('error', (error) => this.#fail(this.#explained(error)));
     this.#socket.on('timeout', () => {
       const message = `${endpoint.location} was silent for ${this.#socket.timeout! / 1000} s.`;
       this.#fail(new TransientError(message, { hint: 'If the server needs longer, raise "timeout".' }));
@@ -117,18 +111,17 @@ export class Session {
     signal?.addEventListener('abort', this.#abort);
   }
 
-  run(sql: string): Promise<ResultSetHeader> {
-    return this.#query({ sql });
+  async run(sql: string): Promise<void> {
+    await this.#query({ sql });
   }
 
-  /** All the rows of a small query. */
   all<Row extends unknown[]>(sql: string): Promise<Row[]> {
     return this.#query({ sql, rowsAsArray: true });
   }
 
   /** The columns of a query that gives no rows. */
   fields(sql: string): Promise<FieldPacket[]> {
-    return this.#wait((done) => this.#connection.query(sql, (error, _, fields) => done(error, fields)));
+    return this.#wait((done) => this.#client.query(sql, (error, _, fields) => done(error, fields)));
   }
 
   /** Runs a statement, with the content of its LOCAL INFILE, and counts the rows. A warning means a changed value. */
@@ -147,7 +140,7 @@ export class Session {
 
   /** Streams a query. The server waits while the blocks are not taken. */
   async *stream(sql: string, collect: (fields: FieldPacket[]) => RowCollector): AsyncGenerator<Uint8Array> {
-    const connection = this.#connection;
+    const client = this.#client;
     const blocks: Uint8Array[] = [];
     let collector: RowCollector | undefined;
     let ended = false;
@@ -157,7 +150,7 @@ export class Session {
       try {
         const block = this.#failure ? undefined : collector!.add(buffer, offset);
         if (!block) return;
-        if (blocks.push(block) >= QUEUED_BLOCKS) connection.pause();
+        if (blocks.push(block) >= QUEUED_BLOCKS) client.pause();
         wake();
       } catch (error) {
         this.#fail(error);
@@ -165,7 +158,7 @@ export class Session {
     };
 
     this.#busy = true;
-    const execution = connection.execute(sql).on('error', fail);
+    const execution = client.execute(sql).on('error', fail);
     execution.on('end', () => {
       ended = true;
       wake();
@@ -181,7 +174,7 @@ export class Session {
       else {
         await this.#wait((done) => {
           wake = () => done(null);
-          connection.resume();
+          client.resume();
         });
         this.#busy = true;
       }
@@ -192,15 +185,14 @@ export class Session {
     if (rest) yield rest;
   }
 
-  /** The server undoes an open transaction. */
   close(): void {
     this.#signal?.removeEventListener('abort', this.#abort);
     if (this.#busy || this.#failure) this.#socket.destroy();
-    else this.#connection.end(() => this.#socket.destroySoon());
+    else this.#client.end(() => this.#socket.destroySoon());
   }
 
   #query<Result>(options: QueryOptions): Promise<Result> {
-    return this.#wait((done) => this.#connection.query(options, (error, result) => done(error, result as Result)));
+    return this.#wait((done) => this.#client.query(options, (error, result) => done(error, result as Result)));
   }
 
   async #wait<Result>(
@@ -236,8 +228,8 @@ export class Session {
     if (cause instanceof JobError) return cause;
     const { errno = 0, code = '' } = cause as { errno?: number; code?: string };
     const message = `${this.endpoint.location}: ${(messageOf(cause) || code).replace(/\.?$/, '.')}`;
-    const passing = PASSING_ERRORS.has(errno) || PASSING_CODES.test(code);
-    return new (passing ? TransientError : RunError)(message, { cause });
+    if (TRANSIENT_ERRORS.has(errno) || TRANSIENT_CODES.test(code)) return new TransientError(message, { cause });
+    return new (TABLE_FAULTS[errno] ?? RunError)(message, { cause });
   }
 }
 

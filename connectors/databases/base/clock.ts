@@ -13,7 +13,7 @@ const FIRST = microsOfDays(daysFromCivil({ year: 1, month: 1, day: 1 }));
 const END = microsOfDays(daysFromCivil({ year: 10_000, month: 1, day: 1 }));
 const REMEMBERED_DAYS = 100_000;
 
-/** Whether MySQL can spell this time. */
+/** Whether this time lies in the years 1 to 9999, which every SQL database can spell. */
 export const isInCalendar = (micros: bigint): boolean => micros >= FIRST && micros < END;
 
 /** Goes between instants and a zone's clocks. Looking up an offset is slow, so it does that once for each day. */

@@ -1,53 +1,57 @@
-import type { ConnectorContext, Details, ScanRequest, Source, SourceScan, TaskCall } from '../../../core/kit.ts';
+import type {
+  ConnectorContext,
+  Details,
+  ScanRequest,
+  Source,
+  SourceScan,
+  Target,
+  TaskCall,
+} from '../../../core/kit.ts';
 import { isNested, RunError, type Schema, SpecError, sameName, suggest, typeName } from '../../../core/kit.ts';
-import { isBaseTable } from './catalog.ts';
-import { conditionOf } from './conditions.ts';
-import { type Endpoint, endpointOf } from './endpoint.ts';
-import type { SourceOptions } from './options.ts';
-import { rangeConditions, SCALES } from './ranges.ts';
-import type { StatementSplit } from './reader.ts';
-import { isTemporal, type ResultColumn, resultColumn } from './result-columns.ts';
-import { withSession } from './session.ts';
-import { quoted, quotedList } from './sql-text.ts';
+import { pushedCondition } from './conditions.ts';
+import { type SqlConnection, withConnection } from './connection.ts';
+import type { QueryColumn, SourceDialect } from './dialect.ts';
+import { DEFAULT_PARTITIONS, type ReadOptions } from './options.ts';
+import { NUMBERS, rangeConditions } from './ranges.ts';
 
-const DEFAULT_PARTITIONS = 4;
-
-export const openSource = (options: SourceOptions, context: ConnectorContext): Source =>
-  new StatementSource(options, context);
-
-class StatementSource implements Source {
+/** A table or a query, read by tasks that each run one SELECT. Its options must have passed `checkReadOptions`. */
+export class SqlSource<Connection extends SqlConnection, Column extends QueryColumn> implements Source {
   readonly kind = 'scanned';
   readonly location: string;
   readonly needsServer: boolean;
   readonly partitions?: number;
-  readonly #options: SourceOptions;
-  readonly #endpoint: Endpoint;
+  readonly #options: ReadOptions;
+  readonly #dialect: SourceDialect<Connection, Column>;
   readonly #signal: AbortSignal;
   readonly #from: string;
   readonly #rangeCount: number;
   #schema?: Schema;
-  #found?: { readonly columns: readonly ResultColumn[]; readonly computed: boolean };
+  #found?: { readonly columns: readonly Column[]; readonly computed: boolean };
 
-  constructor(options: SourceOptions, context: ConnectorContext) {
-    checkOptions(options);
+  constructor(dialect: SourceDialect<Connection, Column>, options: ReadOptions, context: ConnectorContext) {
     const { query, schema, partitions, partitionColumn } = options;
     this.#options = options;
-    this.#endpoint = endpointOf(options, context);
+    this.#dialect = dialect;
     this.#signal = context.signal;
     this.#schema = schema;
-    // The line break ends a comment at the end of the query.
     const text = query?.trimEnd().replace(/;$/, '');
-    this.#from = text ? `(${text}${/--|#/.test(text) ? '\n' : ''}) AS q` : quoted(this.#endpoint.table!);
-    this.location = this.#endpoint.location;
+    // A comment at the end of the query would swallow the closing bracket, unless a line break ends it.
+    const mayHaveComment = text?.includes('--') || (dialect.hasHashComments && text?.includes('#'));
+    this.#from = text ? `(${text}${mayHaveComment ? '\n' : ''}) AS q` : dialect.quoted(dialect.table!);
+    this.location = dialect.location;
     this.needsServer = !schema;
     this.#rangeCount = partitions ?? DEFAULT_PARTITIONS;
-    // The engine slices only what the ranges do not.
+    // With a `partitionColumn`, the ranges are the partitions. Without one, the engine makes them.
     this.partitions = partitionColumn ? undefined : partitions;
   }
 
   async schema(): Promise<Schema> {
-    this.#schema ??= (await this.#look()).columns.map(({ name, type }) => ({ name, type }));
+    this.#schema ??= (await this.#introspect()).columns.map(({ name, type }) => ({ name, type }));
     return this.#schema;
+  }
+
+  async targets(): Promise<Target[]> {
+    return [this.#dialect.target];
   }
 
   describe(request: ScanRequest): Details {
@@ -63,29 +67,31 @@ class StatementSource implements Source {
   }
 
   async #calls(request: ScanRequest): Promise<TaskCall[]> {
-    await this.#look();
+    await this.#introspect();
     const ranges = await this.#ranges(request);
-    return (ranges.length > 0 ? ranges : [undefined]).map((range) => ({
-      name: 'read mysql',
-      argument: { endpoint: this.#endpoint, sql: this.#statement(request, range) } satisfies StatementSplit,
-    }));
+    return (ranges.length > 0 ? ranges : [undefined]).map((range) =>
+      this.#dialect.createReader(this.#statement(request, range)),
+    );
   }
 
-  async #look() {
-    const endpoint = this.#endpoint;
-    this.#found ??= await withSession(
-      endpoint,
-      async (session) => ({
-        columns: (await session.fields(`SELECT * FROM ${this.#from} LIMIT 0`)).map(resultColumn),
-        computed: !endpoint.table || !(await isBaseTable(session, endpoint.table)),
-      }),
-      this.#signal,
-    );
+  #connected<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result> {
+    return withConnection(this.#dialect, work, this.#signal);
+  }
+
+  async #introspect() {
+    const { table } = this.#dialect;
+    this.#found ??= await this.#connected(async (connection) => {
+      const introspector = this.#dialect.createIntrospector(connection);
+      return {
+        columns: await introspector.resultColumns(`SELECT * FROM ${this.#from} LIMIT 0`),
+        computed: !table || !(await introspector.isBaseTable(table)),
+      };
+    });
     if (this.#options.partitionColumn) this.#partitioning(this.#options.partitionColumn.text);
     return this.#found;
   }
 
-  #column(name: string): ResultColumn {
+  #column(name: string): Column {
     const { columns } = this.#found!;
     const column = columns.find((each) => sameName(each.name, name));
     if (column) return column;
@@ -97,22 +103,23 @@ class StatementSource implements Source {
 
   #statement(request: ScanRequest, range?: string): string {
     const names = request.fields.map((field) => this.#schema![field]!.name);
-    return this.#select(quotedList(names) || '1', request, range);
+    return this.#select(names.map(this.#dialect.quoted).join(', ') || '1', request, range);
   }
 
   #select(list: string, { filters }: ScanRequest, more?: string): string {
-    const pushdown = {
-      endpoint: this.#endpoint,
-      wires: this.#found && new Map(this.#schema!.map(({ name }) => [name, this.#column(name).wire])),
-      computed: this.#found?.computed ?? !this.#endpoint.table,
-    };
-    const where = [...filters.map((filter) => conditionOf(filter, pushdown)), more].filter(Boolean).join(' AND ');
+    const { table, quoted } = this.#dialect;
+    const comparer = this.#dialect.createComparer({
+      columns: this.#found && new Map(this.#schema!.map(({ name }) => [name, this.#column(name)])),
+      computed: this.#found?.computed ?? !table,
+    });
+    const conditions = filters.map((filter) => pushedCondition(filter, comparer, quoted));
+    const where = [...conditions, more].filter(Boolean).join(' AND ');
     return `SELECT ${list} FROM ${this.#from}${where && ` WHERE ${where}`}`;
   }
 
   #partitioning(name: string) {
     const column = this.#column(name);
-    const scale = SCALES[column.wire];
+    const scale = column.rangeScale;
     if (!scale) throw new SpecError(`"partitionColumn" must hold numbers, dates or times, which "${name}" does not.`);
     const [lower, upper] = (['lowerBound', 'upperBound'] as const).map((key) => {
       const bound = this.#options[key];
@@ -129,11 +136,16 @@ class StatementSource implements Source {
     const { partitionColumn } = this.#options;
     if (!partitionColumn || this.#rangeCount === 1) return [];
     let { column, scale, lower, upper } = this.#partitioning(partitionColumn.text);
+    const { quoted, textCast, hasZeroDates } = this.#dialect;
     const name = quoted(column.name);
     if (lower === undefined || upper === undefined) {
-      const list = `CAST(MIN(${name}) AS CHAR), CAST(MAX(${name}) AS CHAR)`;
-      const sql = this.#select(list, request, isTemporal(column) ? `${name} >= '0001-01-01'` : undefined);
-      const [ends] = await withSession(this.#endpoint, (session) => session.all<(string | null)[]>(sql), this.#signal);
+      const list = `CAST(MIN(${name}) AS ${textCast}), CAST(MAX(${name}) AS ${textCast})`;
+      const sql = this.#select(
+        list,
+        request,
+        hasZeroDates && scale !== NUMBERS ? `${name} >= '0001-01-01'` : undefined,
+      );
+      const [ends] = await this.#connected((connection) => connection.all<(string | null)[]>(sql));
       const [least, greatest] = ends!.map((text) => (text === null ? undefined : scale.position(text)));
       lower ??= least;
       upper ??= greatest;
@@ -143,13 +155,15 @@ class StatementSource implements Source {
   }
 }
 
-function checkOptions({ table, query, schema, partitionColumn, lowerBound, upperBound }: SourceOptions): void {
-  if (!table === !query) throw new SpecError('A MySQL source takes either "table" or "query".');
+/** `name` is that of the database system. */
+export function checkReadOptions(name: string, options: ReadOptions & { readonly table?: string }): void {
+  const { table, query, schema, partitionColumn, lowerBound, upperBound } = options;
+  if (!table === !query) throw new SpecError(`A ${name} source takes either "table" or "query".`);
   if (!partitionColumn && (lowerBound ?? upperBound) !== undefined)
     throw new SpecError('"lowerBound" and "upperBound" need a "partitionColumn".');
   const nested = schema?.find(({ type }) => isNested(type));
   if (nested) {
-    throw new SpecError(`The column "${nested.name}" cannot be read from MySQL as ${typeName(nested.type)}.`, {
+    throw new SpecError(`The column "${nested.name}" cannot be read from ${name} as ${typeName(nested.type)}.`, {
       hint: 'Read it as a string, and parse that with from_json.',
     });
   }

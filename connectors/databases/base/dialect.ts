@@ -1,0 +1,120 @@
+// What a SQL database must tell the base. The base itself writes only SQL that MySQL and PostgreSQL read alike.
+
+import type { DataType, Datum, Field, Schema, SourceFilter, Target, TaskCall } from '../../../core/kit.ts';
+import type { Driver, SqlConnection } from './connection.ts';
+import type { Scale } from './ranges.ts';
+
+/** One database system, bound to the table or the query of one entry in a spec. Making it does no I/O. */
+export interface Dialect<Connection extends SqlConnection> extends Driver<Connection> {
+  /** For messages: `MySQL`. */
+  readonly name: string;
+  /** For messages. It holds no secret. */
+  readonly location: string;
+  /** The table, or for a query the whole server. */
+  readonly target: Target;
+  /** The table's name without its database or schema. None for a query. */
+  readonly table?: string;
+  readonly quoted: (name: string) => string;
+}
+
+export interface SourceDialect<Connection extends SqlConnection, Column extends QueryColumn>
+  extends Dialect<Connection> {
+  /** `#` starts a comment, as `--` does. */
+  readonly hasHashComments: boolean;
+  /** A date or time column may hold 0000-00-00, which is less than every real date. */
+  readonly hasZeroDates: boolean;
+  /** The type to which a value is cast to get its text. */
+  readonly textCast: string;
+  createIntrospector(connection: Connection): QueryIntrospector<Column>;
+  createComparer(scanned: Scanned<Column>): Comparer;
+  /** The task that streams the rows of a SELECT. */
+  createReader(sql: string): TaskCall;
+}
+
+/** A column of a query's result. A dialect adds what its comparer and its reader need. */
+export interface QueryColumn extends Field {
+  /** Set if the column can be cut into ranges. */
+  readonly rangeScale?: Scale;
+}
+
+export interface QueryIntrospector<Column> {
+  /** The columns of a query that gives no rows. */
+  resultColumns(sql: string): Promise<Column[]>;
+  /** False for a view. */
+  isBaseTable(table: string): Promise<boolean>;
+}
+
+/** What is known of the table or the query to which conditions are pushed. */
+export interface Scanned<Column> {
+  /** By their names in the source's schema. Absent until the server has been asked. */
+  readonly columns?: ReadonlyMap<string, Column>;
+  /** It is a query or a view, which may compare a fraction with more digits than it sends. */
+  readonly computed: boolean;
+}
+
+export type Comparison = Extract<SourceFilter, { readonly value: Datum }>;
+
+export interface Comparer {
+  /** A condition that holds for at least the rows that pass in Spark. Undefined if the server has none. */
+  conditionOf(comparison: Comparison): string | undefined;
+  /** Whether the reader may give NULL for a value that is not NULL on the server. */
+  mayReadAsNull(column: string, type: DataType): boolean;
+}
+
+export interface SinkDialect<Connection extends SqlConnection> extends Dialect<Connection> {
+  readonly table: string;
+  /** The column type for a text of any length. */
+  readonly longTextType: string;
+  textLiteral(text: string): string;
+  canStore(type: DataType): boolean;
+  createIntrospector(connection: Connection): TableIntrospector;
+  createEditor(connection: Connection): TableEditor;
+  /** The task that fills the staging table, with `writeTagged`. */
+  createWriter(table: string, columns: readonly TableColumn[]): TaskCall;
+}
+
+/** A column of a table that is written. It is stored in the manifest, so it is plain JSON and keeps its form. */
+export interface TableColumn {
+  readonly name: string;
+  /** The type and the collation are spelt as in a CREATE TABLE: `decimal(10,2) unsigned`. */
+  readonly type: string;
+  readonly collation?: string;
+  readonly takesNull: boolean;
+}
+
+export interface TableIntrospector {
+  /** Undefined if there is no such table. */
+  columnsOf(table: string): Promise<TableColumn[] | undefined>;
+  primaryKeyOf(table: string): Promise<string[]>;
+  /** Why a failed write to the table could not be undone, if it could not. */
+  obstacleToTransactions(table: string): Promise<{ readonly reason: string; readonly hint: string } | undefined>;
+  /** The other tables whose rows change when a row of this one is deleted, each with its rule. */
+  dependantsOf(table: string): Promise<string[]>;
+  /** The columns that a new table needs to hold these rows, and to tell their keys apart as Spark does. */
+  columnsFor(schema: Schema, key: readonly string[]): Promise<TableColumn[]>;
+}
+
+/** The steps of staging and publishing that have no common SQL. Tables come as SQL text, and columns by name. */
+export interface TableEditor {
+  /** From here on, the connection refuses a value that it would otherwise change. */
+  beStrict(): Promise<void>;
+  /** The table must have transactions. */
+  createTable(table: string, definitions: readonly string[]): Promise<void>;
+  /** In one step, and never within a transaction. Throws `TableMissing` or `TableExists`. */
+  renameTable(from: string, to: string): Promise<void>;
+  addIndex(table: string, columns: readonly TableColumn[]): Promise<void>;
+  /** Stores a row, given as SQL values, in place of any that has the same primary key `id`. */
+  replaceRow(table: string, values: readonly string[]): Promise<void>;
+  /** Runs within a transaction, and gives the number of staged rows that it has stored. It may use them up. */
+  upsert(copy: RowCopy): Promise<number>;
+}
+
+export interface RowCopy {
+  readonly from: string;
+  readonly into: string;
+  readonly columns: readonly string[];
+  /** No two rows of `from` have the same one. */
+  readonly key: readonly string[];
+  /** The INSERT ... SELECT that copies every row. */
+  readonly insert: string;
+}

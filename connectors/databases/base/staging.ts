@@ -1,0 +1,180 @@
+import { createHash } from 'node:crypto';
+import { RunError } from '../../../core/kit.ts';
+import { type SqlConnection, TableExists, unlessMissing } from './connection.ts';
+import type { SinkDialect, TableColumn } from './dialect.ts';
+import type { WriteOptions } from './options.ts';
+import { TAG } from './writer.ts';
+
+/** All that publishing needs to know. It is stored beside the rows, so that another process can finish the work. */
+export interface Manifest {
+  readonly version: 1;
+  readonly mode: WriteOptions['mode'];
+  /** The target was missing, so the sealed table is published by renaming it. */
+  readonly isNew: boolean;
+  readonly columns: readonly TableColumn[];
+  readonly key: readonly string[];
+  /** Of the loads that arrived whole. */
+  readonly tags: readonly number[];
+  readonly count: number;
+}
+
+/**
+ * The tables in which one sink of one run keeps its rows until they are published. Each step may be repeated. A later
+ * release must find and understand these tables, so their names and the manifest keep their form.
+ */
+export class Staging<Connection extends SqlConnection> {
+  readonly #dialect: SinkDialect<Connection>;
+  /** Where the tasks write. */
+  readonly rows: string;
+  /** The same table once it is sealed, where a task that is still running cannot reach it. */
+  readonly #sealed: string;
+  /** One row: the manifest, and whether it has been published. */
+  readonly #marker: string;
+  /** A statement that publishes has been sent, and nothing since has shown that it failed. */
+  inDoubt = false;
+
+  constructor(dialect: SinkDialect<Connection>, runId: string, sinkName: string) {
+    this.#dialect = dialect;
+    const digest = createHash('sha256').update(`${runId}\n${sinkName}`).digest('hex').slice(0, 12);
+    const prefix = `_tsspark_${runId.toLowerCase().replace(/\W/g, '_').slice(0, 32)}_${digest}`;
+    this.rows = `${prefix}_rows`;
+    this.#sealed = `${prefix}_sealed`;
+    this.#marker = `${prefix}_marker`;
+  }
+
+  async create(connection: Connection, columns: readonly TableColumn[]): Promise<void> {
+    const { quoted, longTextType } = this.#dialect;
+    const definitions = columns.map(
+      ({ name, type, collation }) => `${quoted(name)} ${type}${collation ? ` COLLATE ${collation}` : ''} NULL`,
+    );
+    const editor = this.#dialect.createEditor(connection);
+    await editor.beStrict();
+    await this.drop(connection);
+    await editor.createTable(this.#marker, [
+      'id int PRIMARY KEY',
+      `manifest ${longTextType} NOT NULL`,
+      'published bool NOT NULL',
+    ]);
+    await editor.createTable(this.rows, [...definitions, `${TAG} bigint NOT NULL`]);
+  }
+
+  /** Renames the table away from the tasks, deletes the rows of loads that failed or ran twice, and stores the manifest. */
+  async seal(connection: Connection, manifest: Manifest): Promise<void> {
+    const { isNew, key, tags, count } = manifest;
+    const sealed = this.#sealed;
+    const editor = this.#dialect.createEditor(connection);
+    await editor.beStrict();
+    await unlessMissing(editor.renameTable(this.rows, sealed));
+    if ((await this.#columnsOf(connection, sealed))?.some(({ name }) => name === TAG)) {
+      const [found] = await connection.all<[number]>(`SELECT count(*) FROM ${sealed}`);
+      let left = Number(found![0]);
+      if (left > count) left -= await connection.store(`DELETE FROM ${sealed} WHERE ${TAG} NOT IN (${[-1, ...tags]})`);
+      this.#requireCount(left, count);
+      if (key.length > 0 && !isNew) await this.#indexKey(connection, manifest);
+      if (isNew) {
+        const primaryKey = key.length > 0 ? `, ADD PRIMARY KEY (${this.#list(key)})` : '';
+        await connection.run(`ALTER TABLE ${sealed} DROP COLUMN ${TAG}${primaryKey}`);
+      }
+    }
+    await editor.replaceRow(this.#marker, ['1', this.#dialect.textLiteral(JSON.stringify(manifest)), 'false']);
+  }
+
+  async exists(connection: Connection): Promise<boolean> {
+    return (await this.#columnsOf(connection, this.#marker)) !== undefined;
+  }
+
+  /** Publishes, unless that has been done. Tells whether the staging tables were there. */
+  async publish(connection: Connection): Promise<boolean> {
+    const { location } = this.#dialect;
+    await this.#dialect.createEditor(connection).beStrict();
+    await connection.run('START TRANSACTION');
+    // The lock waits for the transaction of a process that died while it was committing.
+    const markers = await unlessMissing(
+      connection.all<[string, number]>(`SELECT manifest, published FROM ${this.#marker} FOR UPDATE`),
+    );
+    if (!markers) return false;
+    if (!markers[0]) throw new RunError(`The rows for ${location} were not all staged, so they cannot be published.`);
+    if (markers[0][1]) return true;
+    const manifest: Manifest = JSON.parse(markers[0][0]);
+    if (manifest.version !== 1) throw new RunError(`The rows for ${location} were staged by a newer tsspark.`);
+
+    if (manifest.isNew) {
+      // Some databases commit at a rename, and others end a transaction in which one fails. So it stands outside any.
+      await connection.run('ROLLBACK');
+      if (await this.#becomeTarget(connection, manifest)) return true;
+      await connection.run('START TRANSACTION');
+    }
+    if (await connection.store(`UPDATE ${this.#marker} SET published = true WHERE NOT published`)) {
+      this.inDoubt = false;
+      await this.#copy(connection, manifest);
+      this.inDoubt = true;
+      await connection.run('COMMIT');
+    }
+    return true;
+  }
+
+  /** The marker goes first: without its sealed table, it would say that a new table has been published. */
+  async drop(connection: Connection): Promise<void> {
+    await connection.run(`DROP TABLE IF EXISTS ${this.#marker}`);
+    await connection.run(`DROP TABLE IF EXISTS ${this.rows}, ${this.#sealed}`);
+  }
+
+  /** Indexes the key for the upsert, and refuses rows that share one: which of them won would be left to chance. */
+  async #indexKey(connection: Connection, { key, columns }: Manifest): Promise<void> {
+    const parts = key.map((name) => columns.find((column) => column.name === name)!);
+    await this.#dialect.createEditor(connection).addIndex(this.#sealed, parts);
+    const [repeated] = await connection.all(
+      `SELECT count(*), ${this.#list(key)} FROM ${this.#sealed} GROUP BY ${this.#list(key)} HAVING count(*) > 1 LIMIT 1`,
+    );
+    if (!repeated) return;
+    const [count, ...values] = repeated;
+    throw new RunError(`${count} rows for ${this.#dialect.location} have the duplicate key (${values.join(', ')}).`, {
+      hint: `Choose among them first, as with dropDuplicates: [${key.join(', ')}].`,
+    });
+  }
+
+  /** Renames the sealed table to the target. Answers false if the target has appeared meanwhile, and the rows can be copied into it. */
+  async #becomeTarget(connection: Connection, { mode }: Manifest): Promise<boolean> {
+    const { table, location, quoted } = this.#dialect;
+    const staged = await this.#columnsOf(connection, this.#sealed);
+    if (!staged) return true;
+    try {
+      this.inDoubt = true;
+      await this.#dialect.createEditor(connection).renameTable(this.#sealed, quoted(table));
+      return true;
+    } catch (error) {
+      if (!(await this.#columnsOf(connection, this.#sealed))) return true;
+      this.inDoubt = false;
+      if (!(error instanceof TableExists)) throw error;
+    }
+    if (mode === 'ignore') return true;
+    if (mode !== 'error' && JSON.stringify(await this.#columnsOf(connection, table)) === JSON.stringify(staged))
+      return false;
+    throw new RunError(`The table ${location} already exists: it was created while the job ran.`);
+  }
+
+  async #copy(connection: Connection, { mode, columns, key, count }: Manifest): Promise<void> {
+    const [from, into] = [this.#sealed, this.#dialect.quoted(this.#dialect.table)];
+    const names = columns.map(({ name }) => name);
+    const insert = `INSERT INTO ${into} (${this.#list(names)}) SELECT ${this.#list(names)} FROM ${from}`;
+    if (mode === 'overwrite') await connection.store(`DELETE FROM ${into}`);
+    const stored =
+      mode === 'upsert'
+        ? await this.#dialect.createEditor(connection).upsert({ from, into, columns: names, key, insert })
+        : await connection.store(insert);
+    this.#requireCount(stored, count);
+  }
+
+  #columnsOf(connection: Connection, table: string): Promise<TableColumn[] | undefined> {
+    return this.#dialect.createIntrospector(connection).columnsOf(table);
+  }
+
+  #list(names: readonly string[]): string {
+    return names.map(this.#dialect.quoted).join(', ');
+  }
+
+  #requireCount(found: number, count: number): void {
+    if (found !== count)
+      throw new RunError(`${count} rows were staged for ${this.#dialect.location}, but ${found} are there.`);
+  }
+}

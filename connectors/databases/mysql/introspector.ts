@@ -1,0 +1,77 @@
+import type { Schema } from '../../../core/kit.ts';
+import { unlessMissing } from '../base/connection.ts';
+import type { QueryIntrospector, TableColumn, TableIntrospector } from '../base/dialect.ts';
+import type { MysqlConnection } from './connection.ts';
+import { createdColumns } from './created-columns.ts';
+import { type ResultColumn, resultColumn } from './result-columns.ts';
+import { quoted, textLiteral } from './sql-text.ts';
+
+export class MysqlIntrospector implements QueryIntrospector<ResultColumn>, TableIntrospector {
+  readonly #connection: MysqlConnection;
+
+  constructor(connection: MysqlConnection) {
+    this.#connection = connection;
+  }
+
+  async resultColumns(sql: string): Promise<ResultColumn[]> {
+    return (await this.#connection.fields(sql)).map(resultColumn);
+  }
+
+  async isBaseTable(table: string): Promise<boolean> {
+    return (await this.#engineOf(table)) !== undefined;
+  }
+
+  async columnsOf(table: string): Promise<TableColumn[] | undefined> {
+    type Shown = [name: string, type: string, collation: string | null, nullable: string, ...rest: (string | null)[]];
+    const rows = await unlessMissing(this.#connection.all<Shown>(`SHOW FULL COLUMNS FROM ${quoted(table)}`));
+    return rows?.map(([name, type, collation, nullable, , , extra]) => ({
+      name,
+      type: String(type),
+      collation: collation ?? undefined,
+      takesNull: nullable === 'YES' || /auto_increment/i.test(extra ?? ''),
+    }));
+  }
+
+  async obstacleToTransactions(table: string) {
+    const engine = await this.#engineOf(table);
+    if (engine?.transactional) return undefined;
+    const reason = engine ? `its engine, ${engine.name}, has no transactions` : 'it is a view';
+    return { reason, hint: 'Write to an InnoDB table.' };
+  }
+
+  async primaryKeyOf(table: string): Promise<string[]> {
+    const rows = await this.#connection.all<string[]>(`SHOW INDEX FROM ${quoted(table)} WHERE Key_name = 'PRIMARY'`);
+    return rows.map(([, , , , column]) => column!);
+  }
+
+  async dependantsOf(table: string): Promise<string[]> {
+    const name = textLiteral(table);
+    const rows = await this.#connection.all<[string, string]>(
+      `SELECT TABLE_NAME, DELETE_RULE FROM information_schema.REFERENTIAL_CONSTRAINTS
+      WHERE UNIQUE_CONSTRAINT_SCHEMA = DATABASE() AND REFERENCED_TABLE_NAME = ${name}
+        AND DELETE_RULE NOT IN ('RESTRICT', 'NO ACTION') AND NOT (CONSTRAINT_SCHEMA = DATABASE() AND TABLE_NAME = ${name})`,
+    );
+    return rows.map(([child, rule]) => `${child} (ON DELETE ${rule})`);
+  }
+
+  async columnsFor(schema: Schema, key: readonly string[]): Promise<TableColumn[]> {
+    return createdColumns(schema, key, await this.#exactCollation());
+  }
+
+  /** A view has no engine. */
+  async #engineOf(table: string) {
+    const [row] = await this.#connection.all<[string, string]>(
+      `SELECT ENGINE, TRANSACTIONS FROM information_schema.TABLES JOIN information_schema.ENGINES USING (ENGINE)
+      WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME = ${textLiteral(table)}`,
+    );
+    return row && { name: row[0], transactional: row[1] === 'YES' };
+  }
+
+  /** The collation under which only the same text is equal, or the nearest that the server has. */
+  async #exactCollation(): Promise<string> {
+    const [row] = await this.#connection.all<[string]>(
+      "SHOW COLLATION WHERE Collation IN ('utf8mb4_nopad_bin', 'utf8mb4_0900_bin')",
+    );
+    return row?.[0] ?? 'utf8mb4_bin';
+  }
+}
