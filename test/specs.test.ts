@@ -21,6 +21,11 @@ const examples = {
     expect(lines(job, 'out/top-pages.csv')).toEqual(['page,views', '/tents,4', '/boots,3', '/,2']);
   },
 
+  async 'own-connector'(job) {
+    const { stdout, stderr } = await job.ok(['run', 'job.yaml']);
+    expect(stdout + stderr).toMatch(/book.*1,000 rows/);
+  },
+
   async 'city-revenue'(job) {
     await job.ok(['run', 'job.yaml', '--param', 'top=3']);
     const { stdout } = await job.ok(['run', 'job.yaml']);

@@ -1,10 +1,11 @@
 import { statedFormat } from '../../connectors/files/read/format-choice.ts';
-import type { SourceOptions } from '../../connectors/files/read/options.ts';
+import { text } from '../../connectors/formats/text/index.ts';
+import type { TextOptions } from '../../connectors/formats/text/options.ts';
 import { readMapping } from '../../connectors/hbase/mapping.ts';
 import type { SourceOptions as HBaseOptions } from '../../connectors/hbase/options.ts';
 import { inline } from '../../connectors/inline/index.ts';
 import { valuesOf } from '../../connectors/inline/values.ts';
-import type { LoadOptions } from '../../connectors/model/index.ts';
+import type { LoadOptions } from '../../connectors/model/options.ts';
 import { RATE_SCHEMA } from '../../connectors/rate/source.ts';
 import type { OpenedSource, Source } from '../../core/connector/source.ts';
 import { type Diagnostic, SpecError } from '../../core/errors.ts';
@@ -73,16 +74,16 @@ const connectorOf = ({ connection }: SourceSpec): string | undefined =>
 
 const isInline = (source: SourceSpec): boolean => ['inline', 'range', 'queue'].includes(connectorOf(source) ?? '');
 
-function fileOptions({ connection }: SourceSpec): SourceOptions | undefined {
+function fileOptions({ connection }: SourceSpec): TextOptions | undefined {
   if (connection.state !== 'read' || connection.value.connector.name !== 'files') return undefined;
-  return connection.value.options as SourceOptions;
+  return connection.value.options as TextOptions;
 }
 
 function shapeOfSource(source: SourceSpec, { items }: WrittenList): Shape | undefined {
   const files = fileOptions(source);
   if (files?.wholetext) return 'elements';
   const format = files && statedFormat(files);
-  if (format === 'text' || connectorOf(source) === 'socket') return 'text';
+  if (format === text || connectorOf(source) === 'socket') return 'text';
   if (connectorOf(source) === 'rate') return RATE_SCHEMA;
   const mayBeText = !format && (files !== undefined || source.connection.state === 'unset');
   if (mayBeText && items.length > 0 && items.every(({ kind }) => kind === 'scalar')) return 'text';

@@ -21,7 +21,7 @@ import {
   typeDdl,
 } from '../../core/kit.ts';
 import { checkDistinctNames, checkHasColumn, requireCluster } from '../cluster-table.ts';
-import { storable } from '../files/cluster/write/encoding.ts';
+import { storable } from '../formats/typed/spark-write.ts';
 import type { SinkOptions } from './options.ts';
 import { quotedParts } from './table-name.ts';
 

@@ -1,9 +1,9 @@
 import { buffer } from 'node:stream/consumers';
 import type { ConnectorContext, InlineSource, Sink } from '../../core/kit.ts';
 import { RunError, SourceAbsent } from '../../core/kit.ts';
-import { openSink } from '../files/write/sink.ts';
+import { FileSink } from '../files/write/sink.ts';
 import { checkLocations, locate, openFileSystem } from '../stores/location.ts';
-import type { LoadOptions, SaveOptions } from './index.ts';
+import type { LoadOptions, SaveOptions } from './options.ts';
 
 /** A model is held in memory. */
 const MAX_MEGABYTES = 512;
@@ -38,20 +38,28 @@ export async function readFolder(options: LoadOptions, context: ConnectorContext
 
 /** This process writes the files, whichever engine has fitted the model. */
 export async function folderSink(options: SaveOptions, context: ConnectorContext): Promise<Sink> {
-  const sink = await openSink(
+  const sink = await FileSink.open(
     { ...options, format: 'parquet', path: options.path.replace(/\/*$/, '/') },
     { ...context, cluster: undefined },
   );
   const settings = { format: 'PipelineModel', mode: options.mode };
-  Object.defineProperty(sink, 'fingerprint', { value: { version: 1, settings } });
-  const prepare = sink.prepare.bind(sink);
-  return Object.assign(sink, {
+  const { location, target, mode, publishing } = sink;
+  return {
+    location,
+    target,
+    mode,
+    publishing,
+    fingerprint: { version: 1, settings },
     describe: () => settings,
+    accept: (schema) => sink.accept(schema),
     async prepare() {
-      if (options.mode === 'overwrite') await requireModel(options, context);
-      return prepare();
+      if (mode === 'overwrite') await requireModel(options, context);
+      return sink.prepare();
     },
-  });
+    stage: (data) => sink.stage(data),
+    stageFiles: (files) => sink.stageFiles(files),
+    cleanUp: () => sink.cleanUp(),
+  };
 }
 
 async function requireModel(options: SaveOptions, context: ConnectorContext): Promise<void> {

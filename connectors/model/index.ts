@@ -1,18 +1,6 @@
 import * as z from 'zod';
 import { defineConnector } from '../../core/kit.ts';
-import { hdfsOptions } from '../stores/hdfs/options.ts';
-
-const path = z.string().min(1).describe("The folder, on this machine's disk or on HDFS.");
-const mode = z
-  .enum(['overwrite', 'error', 'ignore'])
-  .default('overwrite')
-  .describe('What to do when the folder exists. Only a saved model is overwritten.');
-
-const loading = z.strictObject({ path, ...hdfsOptions.shape });
-const saving = z.strictObject({ path, mode, ...hdfsOptions.shape });
-
-export type LoadOptions = z.output<typeof loading>;
-export type SaveOptions = z.output<typeof saving>;
+import { type LoadOptions, loading, path, type SaveOptions, saving } from './options.ts';
 
 /** Serves a model's `load` and `save`, and no entry of `sources` or `sinks`. */
 export const modelFolders = defineConnector<string | LoadOptions, string | SaveOptions>({

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import type { HdfsAddress } from './hdfs/address.ts';
+import type { Cluster } from '../../core/kit.ts';
 
 /** Paths are absolute and separated by `/`. A file system that has links follows them, except where it says not. */
 export interface FileSystem {
@@ -30,12 +30,35 @@ export interface FileSystem {
   realPath(path: string): Promise<string>;
   /** Where DuckDB can open the path, if it is on this machine's disk. */
   localPath(path: string): string | undefined;
+  /** What stands before a path in the URL by which Spark's executors open it. */
+  sparkPrefix(): Promise<string>;
+  /** Makes the folder, in a parent that is the caller's own. `location` is the target, for messages. */
+  openDropFolder(path: string, cluster: Cluster, location: string): Promise<DropFolder>;
   /** A second name for a file, where the file system has hard links. Tells whether it made one. */
   link?(file: string, path: string): Promise<boolean>;
 }
 
-/** All that another thread or machine needs to open the same file system. Plain JSON. Only Spark opens a `cluster`. */
-export type FileSystemAddress = { readonly kind: 'local' } | { readonly kind: 'cluster' } | HdfsAddress;
+/** All that another thread or machine needs to open the same file system. Plain JSON, to which each store adds. */
+export interface FileSystemAddress {
+  readonly kind: string;
+  /** The start of its URLs, as it was written. */
+  readonly prefix?: string;
+}
+
+/**
+ * A folder that Spark writes below. The executors may be another user, whose name we do not know, so it is open to
+ * all. Nobody can find it: its name is random, and its parent cannot be listed.
+ */
+export interface DropFolder {
+  /** The folder, as Spark names it. */
+  readonly url: string;
+  /** For Spark's writer. */
+  readonly options: Readonly<Record<string, string>>;
+  /** Fails unless the rows that Spark wrote below a URL have all arrived. Spark counts them as this `format`. */
+  verify?(url: string, format: string, rows: number): Promise<void>;
+  /** Moves a file out, and leaves it with ordinary permissions. */
+  take(file: string, to: string): Promise<void>;
+}
 
 export interface FileVersion {
   readonly size: number;

@@ -4,7 +4,7 @@ import { createGunzip } from 'node:zlib';
 import type { Details } from '../../../core/kit.ts';
 import { messageOf, RunError, SpecError, unlessAborted } from '../../../core/kit.ts';
 import type { ByteRange } from '../../stores/file-system.ts';
-import { kindOfPath } from '../formats.ts';
+import { endOfPath } from '../extensions.ts';
 import { encodingOf, MARKED_BYTES } from './encoding-marks.ts';
 import { hasInvalidBytes, markInvalidUtf8, markReplacements } from './invalid-bytes.ts';
 import type { DataFile } from './listing.ts';
@@ -47,7 +47,7 @@ export async function readRange(file: DataFile, range: ByteRange): Promise<Buffe
 export async function isGzip(file: DataFile, head?: Buffer): Promise<boolean> {
   const start = (head ?? (await readRange(file, { start: 0, end: 8 }))).toString('hex', 0, 8);
   if (start.startsWith('1f8b')) return true;
-  const { compression = 'gzip' } = kindOfPath(file.path);
+  const { compression = 'gzip' } = endOfPath(file.path);
   const named = compression === 'gzip' ? undefined : `compressed with ${compression}`;
   const what = NOT_TEXT.find(([magic]) => start.startsWith(magic))?.[1] ?? named;
   if (!what) return false;
@@ -179,7 +179,7 @@ export function encodingDetails(encodings: readonly string[]): Details {
   return encodings.every((name) => namesUtf8(name)) ? {} : { encoding: [...new Set(encodings)].join(', ') };
 }
 
-export interface TextReading {
+export interface Decoding {
   readonly options: { readonly encoding?: string; readonly rejects?: string };
   readonly context: { readonly signal: AbortSignal };
 }
@@ -195,7 +195,7 @@ export class FileText implements AsyncIterable<string> {
 
   constructor(
     private readonly file: DataFile,
-    private readonly reading: TextReading,
+    private readonly reading: Decoding,
     private readonly range?: ByteRange,
   ) {
     this.encoding = reading.options.encoding ?? 'UTF-8';

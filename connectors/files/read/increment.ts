@@ -1,13 +1,14 @@
 import type { FileMemory, TakenFiles } from '../../../core/kit.ts';
 import { parseSchema, placedText, type Schema, schemaDdl } from '../../../core/kit.ts';
-import type { Format } from '../formats.ts';
+import type { FileFormat } from '../../formats/format.ts';
+import { formatNamed } from '../../formats/registry.ts';
 import type { DataFile } from './listing.ts';
 import type { NewFiles } from './new-files.ts';
 import type { PartitionColumn } from './partition-columns.ts';
 
 /** What a source looks like, which a run without files cannot see. */
 export interface Shape {
-  readonly format?: Format;
+  readonly format?: FileFormat;
   readonly schema: Schema;
   readonly partitionColumns: readonly PartitionColumn[];
 }
@@ -17,7 +18,7 @@ export function rememberedShape({ format, columns, folderColumns }: FileMemory):
   const partitionColumns = schema
     .filter(({ name }) => folderColumns.includes(name))
     .map((field) => ({ ...field, values: new Map() }));
-  return { format: format as Format | undefined, schema, partitionColumns };
+  return { format: formatNamed(format), schema, partitionColumns };
 }
 
 /** What to remember, and to tell the user, once `read` has been published. */
@@ -40,6 +41,11 @@ export function takenFiles(
   return {
     count: read.length,
     notes: notes.filter((note): note is string => Boolean(note)),
-    memory: { read: news.ledgerAfter(read), format, columns, folderColumns: partitionColumns.map((each) => each.name) },
+    memory: {
+      read: news.ledgerAfter(read),
+      format: format?.name,
+      columns,
+      folderColumns: partitionColumns.map((each) => each.name),
+    },
   };
 }

@@ -22,16 +22,16 @@ export interface PartitionValue {
 }
 
 /** The file system that holds a path of the spec, and how it spells such paths. */
-export interface Reach {
+export interface FileAccess {
   readonly fileSystem: FileSystem;
   pathOf(written: string): string;
 }
 
-export async function reachDirectly(
+export async function accessDirectly(
   written: string,
   options: SourceOptions,
   context: ConnectorContext,
-): Promise<Reach> {
+): Promise<FileAccess> {
   const fileSystem = await openFileSystem(locate(written, options, context).address);
   return { fileSystem, pathOf: (text) => locate(text, options, context).path };
 }
@@ -40,12 +40,12 @@ export async function reachDirectly(
 export async function listFiles(
   options: SourceOptions,
   context: ConnectorContext,
-  reach = reachDirectly,
+  access = accessDirectly,
 ): Promise<DataFile[]> {
   const files = new Map<string, DataFile>();
   for (const written of [options.path].flat()) {
-    const found = await reach(written, options, context)
-      .then((reached) => listPath(written, reached, options, context))
+    const found = await access(written, options, context)
+      .then((opened) => listPath(written, opened, options, context))
       .catch((cause: unknown) => {
         throw cause instanceof JobError
           ? cause
@@ -58,7 +58,7 @@ export async function listFiles(
 
 async function listPath(
   written: string,
-  { fileSystem, pathOf }: Reach,
+  { fileSystem, pathOf }: FileAccess,
   options: SourceOptions,
   context: ConnectorContext,
 ): Promise<DataFile[]> {

@@ -9,8 +9,8 @@ import {
   STRING,
   typeName,
 } from '../../../core/kit.ts';
+import { ValueProfile } from '../../formats/conversion/value-profile.ts';
 import type { DataFile } from './listing.ts';
-import { ValueProfile } from './value-profile.ts';
 
 /** A column that comes from `key=value` folders. */
 export interface PartitionColumn extends Field {

@@ -1,7 +1,16 @@
-import type { ConnectorContext, Database, Details, ElementSource, Row, SourceFilter } from '../../../core/kit.ts';
+import type {
+  ConnectorContext,
+  Database,
+  Details,
+  ElementSource,
+  ReaderFailure,
+  Row,
+  SourceFilter,
+} from '../../../core/kit.ts';
 import { BIGINT, type DataType, INT, MALFORMED, quote, RunError, type Schema } from '../../../core/kit.ts';
 import type { DataFile } from './listing.ts';
 import type { SourceOptions } from './options.ts';
+import type { PartitionColumn } from './partition-columns.ts';
 import type { RejectsFile } from './rejects.ts';
 
 /** Looks at the files of one format: at the start of the first few, or at all that they hold. */
@@ -9,9 +18,9 @@ export type ReadPlanner = (files: readonly DataFile[], reading: Reading, extent:
 
 export type Extent = 'sample' | 'whole';
 
-export interface Reading {
+export interface Reading<Options = SourceOptions> {
   /** Its `schema` leaves out the columns that come from folder names. */
-  readonly options: SourceOptions;
+  readonly options: Options;
   readonly context: ConnectorContext;
   /** Every file of the source, those that a filter rules out too. */
   readonly allFiles?: readonly DataFile[];
@@ -30,10 +39,25 @@ export interface ReadPlan {
   readonly details?: Details;
   /** Set for a format that starts as an RDD. */
   readonly elements?: ElementSource;
+  /** Says when, if the elements are not the values of the only column. */
+  readonly elementsDiffer?: string;
+  /** `scan` decodes the bytes as they come, so remote files need no copy on this machine. */
+  readonly streamed?: boolean;
   /** DuckDB reads the files, under guards. Undefined if it turns out that it cannot. */
   scan(request: FileRequest): Promise<Scan[] | undefined>;
   /** JavaScript reads the files. That is slower, takes every irregularity, and knows the line of each value. */
   scanInJavaScript?(request: FileRequest): Promise<Scan>;
+  /** Hands all that does not fit to the rejects file, where the format needs no query to tell. */
+  findRejects?(files: readonly DataFile[]): Promise<void>;
+  /** Throws an error that names the file at fault, where DuckDB's own does not. */
+  blame?(failure: ReaderFailure, request: FileRequest): Promise<void>;
+}
+
+/** A requested column. It comes from folder names, or else from its `position` in the plan's schema. */
+export interface WantedColumn {
+  readonly type: DataType;
+  readonly partitionColumn?: PartitionColumn;
+  readonly position: number;
 }
 
 export interface FileRequest {

@@ -1,6 +1,7 @@
 import type { Database } from '../../../core/kit.ts';
 import { type DataType, INT, STRING } from '../../../core/kit.ts';
-import { type Conversion, fitsType, targetName } from '../../formats/conversion/text-duckdb.ts';
+import { type Conversion, fitsType } from '../../formats/conversion/text-duckdb.ts';
+import { targetName } from '../../formats/conversion/text-rules.ts';
 import type { Rejected } from './rejects.ts';
 
 /** Records are judged in lots of this many characters, so that one query serves many. */

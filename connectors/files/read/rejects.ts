@@ -1,6 +1,6 @@
 import { basename, dirname, join } from 'node:path/posix';
 import type { ConnectorContext, Rejects, Target } from '../../../core/kit.ts';
-import { JobError, messageOf, RunError } from '../../../core/kit.ts';
+import { JobError, messageOf, RunError, SpecError } from '../../../core/kit.ts';
 import { locate, openFileSystem, targetOf } from '../../stores/location.ts';
 import { nameMatcher } from './glob.ts';
 import { showInvalidBytes } from './invalid-bytes.ts';
@@ -72,6 +72,17 @@ export class RejectsFile implements Rejects {
     const own = await this.target();
     if (pathGlobFilter !== undefined && !(await nameMatcher(pathGlobFilter))(own.segments.at(-1) ?? '')) return false;
     return system === own.system && takesIn(`/${segments.join('/')}`, `/${own.segments.join('/')}`);
+  }
+
+  /** Refuses a place where its own source would take it for data. */
+  async checkUnread(source: string): Promise<void> {
+    const { options, context } = this;
+    for (const path of [options.path].flat()) {
+      if (!(await this.isReadBy(await targetOf(path, options, context), options.pathGlobFilter))) continue;
+      throw new SpecError(`The rejects file ${this.location} would be read as data of ${source}.`, {
+        hint: 'Put it in another folder, or start its name with _.',
+      });
+    }
   }
 
   async keep(): Promise<void> {

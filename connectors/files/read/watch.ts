@@ -1,33 +1,50 @@
-import type { Advance, ConnectorContext, Details, Feed, Offset, ScanRequest, Source } from '../../../core/kit.ts';
-import { RunError, SpecError, STRING } from '../../../core/kit.ts';
-import { FORMATS } from '../formats.ts';
-import { statedFormat } from './format-choice.ts';
+import type {
+  Advance,
+  ConnectorContext,
+  Details,
+  Feed,
+  Offset,
+  ScanRequest,
+  Schema,
+  Source,
+} from '../../../core/kit.ts';
+import { RunError, SpecError } from '../../../core/kit.ts';
+import { FORMAT_NAMES } from '../../formats/registry.ts';
+import { statedColumns, statedFormat } from './format-choice.ts';
+import type { FileFinder } from './inventory.ts';
 import { type DataFile, listFiles } from './listing.ts';
+import { LocalReader } from './local-reader.ts';
+import { openSource } from './open.ts';
 import { readByExecutors, type SourceOptions } from './options.ts';
 import { type PartitionColumn, sameName } from './partition-columns.ts';
 import { checkSource, FileSource } from './source.ts';
+import { FileTable } from './table.ts';
 import { Arrivals, type WatchLedger } from './watch-ledger.ts';
 
 const LISTING_ATTEMPTS = 3;
 
 export async function openWatch(written: SourceOptions, context: ConnectorContext): Promise<Source> {
   const options = watchOptions(written);
-  if (readByExecutors(options, context))
-    return (await import('../cluster/read/source.ts')).openClusterSource(options, context);
-  return new WatchedFolder(options, context, checkSource(options, context));
+  if (readByExecutors(options, context)) return openSource(options, context);
+  return new WatchedFolder(new FileTable(options, context, checkSource(options, context), { list: listArrived }));
 }
 
 /** A stream is planned before its files come, so nothing can be left for them to tell. */
 function watchOptions(options: SourceOptions): SourceOptions {
   const format = statedFormat(options);
   if (!format) {
-    throw new SpecError('A stream of files needs a "format".', { hint: `Set it to one of ${FORMATS.join(', ')}.` });
-  }
-  const { schema = format === 'text' ? [{ name: 'value', type: STRING }] : undefined } = options;
-  if (!schema) {
-    throw new SpecError(`A stream of ${format} files needs a "schema", so that every batch has the same columns.`, {
-      hint: 'For example: schema: "id bigint, name string".',
+    throw new SpecError('A stream of files needs a "format".', {
+      hint: `Set it to one of ${FORMAT_NAMES.join(', ')}.`,
     });
+  }
+  const schema = statedColumns(options);
+  if (!schema) {
+    throw new SpecError(
+      `A stream of ${format.name} files needs a "schema", so that every batch has the same columns.`,
+      {
+        hint: 'For example: schema: "id bigint, name string".',
+      },
+    );
   }
   if (options.rejects) {
     throw new SpecError('A stream cannot have "rejects", since each batch would replace those of the last.', {
@@ -36,7 +53,20 @@ function watchOptions(options: SourceOptions): SourceOptions {
   }
   if (options.allowEmpty === false)
     throw new SpecError('A stream waits for its files, so allowEmpty cannot be turned off.');
-  return { ...options, format, schema, allowEmpty: true };
+  return { ...options, format: format.name, schema, allowEmpty: true };
+}
+
+/** A file without a byte has often just been created, so it is left until it has some. */
+async function listArrived(options: SourceOptions, context: ConnectorContext): Promise<DataFile[]> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return (await listFiles(options, context)).filter(({ size }) => size > 0);
+    } catch (error) {
+      // A folder may be cleared away while it is listed. Part of a listing is never taken for the whole.
+      const vanished = ((error as Error).cause as NodeJS.ErrnoException | undefined)?.code === 'ENOENT';
+      if (!vanished || attempt === LISTING_ATTEMPTS) throw error;
+    }
+  }
 }
 
 /** As a source, all the files that are there now. As a feed, those that no batch has had. */
@@ -45,36 +75,33 @@ class WatchedFolder extends FileSource implements Feed<Source> {
   readonly identity = `the files at ${this.location}`;
   #available?: ReadonlySet<string>;
 
+  constructor(table: FileTable) {
+    super(table, new LocalReader(table));
+  }
+
   override describe(request: ScanRequest): Details {
-    const { maxFilesPerTrigger: most } = this.options;
+    const { maxFilesPerTrigger: most } = this.table.options;
     return { ...super.describe(request), stream: most ? `new files, up to ${most} in a batch` : 'new files' };
   }
 
-  /** A file without a byte has often just been created, so it is left until it has some. */
-  protected override async list(): Promise<DataFile[]> {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        return (await listFiles(this.options, this.context)).filter(({ size }) => size > 0);
-      } catch (error) {
-        // A folder may be cleared away while it is listed. Part of a listing is never taken for the whole.
-        const vanished = ((error as Error).cause as NodeJS.ErrnoException | undefined)?.code === 'ENOENT';
-        if (!vanished || attempt === LISTING_ATTEMPTS) throw error;
-      }
-    }
+  #list(): Promise<DataFile[]> {
+    return listArrived(this.table.options, this.table.context);
   }
 
   async bound(): Promise<void> {
-    this.#available = new Set((await this.list()).map(({ shown }) => shown));
+    this.#available = new Set((await this.#list()).map(({ shown }) => shown));
   }
 
   async advance(after: Offset): Promise<Advance<Source>> {
-    const options = { ...this.options, schema: await this.schema() };
-    const arrivals = new Arrivals(await this.list(), after as WatchLedger | undefined);
+    const options = { ...this.table.options, schema: await this.schema() };
+    const arrivals = new Arrivals(await this.#list(), after as WatchLedger | undefined);
     const files = arrivals.unread
       .filter(({ shown }) => this.#available?.has(shown) ?? true)
       .slice(0, options.maxFilesPerTrigger);
+    const finder = batchFinder(files, options.schema, this.table.inventory.partitionColumns);
+    const batch = new FileTable(options, this.table.context, false, finder);
     return {
-      source: new FileBatch(options, this.context, files, this.found.partitionColumns),
+      source: new FileSource(batch, new LocalReader(batch)),
       offset: arrivals.ledgerAfter(files),
       fresh: files.length > 0,
       notes: arrivals.changed.map(({ shown }) => `${shown} has changed since it was read, and is not read again.`),
@@ -86,27 +113,16 @@ class WatchedFolder extends FileSource implements Feed<Source> {
 }
 
 /** Some of a stream's files, under the columns that the stream started with. */
-class FileBatch extends FileSource {
-  constructor(
-    options: SourceOptions,
-    context: ConnectorContext,
-    private readonly files: DataFile[],
-    private readonly startingColumns: readonly PartitionColumn[],
-  ) {
-    super(options, context, false);
-  }
-
-  protected override async list(): Promise<DataFile[]> {
-    return this.files;
-  }
-
-  protected override folderColumns(files: readonly DataFile[]): readonly PartitionColumn[] {
-    if (files.length === 0) return this.startingColumns;
-    const columns = super.folderColumns(files);
-    const stray = columns.find(({ name }) => !this.options.schema!.some((field) => sameName(field.name, name)));
-    if (!stray) return columns;
-    throw new RunError(`The folders of ${files[0]!.shown} add the column ${stray.name}, which the stream lacks.`, {
-      hint: 'Add it to "schema", or start the stream again now that the folder is there.',
-    });
-  }
+function batchFinder(files: DataFile[], schema: Schema, startingColumns: readonly PartitionColumn[]): FileFinder {
+  return {
+    list: async () => files,
+    folderColumns(columns) {
+      if (files.length === 0) return startingColumns;
+      const stray = columns.find(({ name }) => !schema.some((field) => sameName(field.name, name)));
+      if (!stray) return columns;
+      throw new RunError(`The folders of ${files[0]!.shown} add the column ${stray.name}, which the stream lacks.`, {
+        hint: 'Add it to "schema", or start the stream again now that the folder is there.',
+      });
+    },
+  };
 }

@@ -1,21 +1,8 @@
 import type { PlacedText } from '../../../core/kit.ts';
-import {
-  containsType,
-  type DataType,
-  type Field,
-  isNested,
-  type Schema,
-  SpecError,
-  structOf,
-  suggest,
-  typeName,
-} from '../../../core/kit.ts';
+import { containsType, isNested, type Schema, SpecError, suggest, typeName } from '../../../core/kit.ts';
+import type { FileFormat } from '../../formats/format.ts';
 import type { Output } from './output.ts';
-
-export interface Column extends Field {
-  /** Its name in the query of the sink's rows. */
-  readonly sql: string;
-}
+import { type Column, structsIn } from './writer.ts';
 
 export interface Columns {
   /** Those that name the folders, outermost first. */
@@ -40,13 +27,8 @@ export function divideColumns(schema: Schema, { partitionBy, format }: Output): 
           errorClass: 'ALL_PARTITION_COLUMNS_NOT_ALLOWED',
         });
   }
-  if (format === 'text' && stored.length > 1) {
-    throw new SpecError(`A text file holds one string column, but there are ${stored.length} columns.`, {
-      hint: 'Join them with concat_ws, or write CSV or JSON.',
-    });
-  }
+  format.sink.checkColumns?.(stored);
   for (const column of stored) checkType(column, format);
-  if (format === 'avro') for (const fields of structsIn(structOf(stored))) checkAvroNames(fields);
   return { keys, stored };
 }
 
@@ -62,15 +44,6 @@ function checkNames(fields: Schema, what: string): void {
     }
     seen.add(name.toLowerCase());
   }
-}
-
-function checkAvroNames(fields: Schema): void {
-  const forbidden = fields.find(({ name }) => !/^[A-Za-z_]\w*$/.test(name));
-  if (!forbidden) return;
-  throw new SpecError(`Avro does not allow the name "${forbidden.name}".`, {
-    errorClass: 'INVALID_COLUMN_NAME_AS_PATH',
-    hint: 'Rename it. A name holds only A-Z, a-z, digits and _, and does not start with a digit.',
-  });
 }
 
 function keyColumn(written: PlacedText, columns: readonly Column[]): Column {
@@ -99,36 +72,14 @@ function keyColumn(written: PlacedText, columns: readonly Column[]): Column {
   return column;
 }
 
-function checkType({ name, type }: Column, format: Output['format']): void {
-  const hint = remedy(type, format);
+function checkType({ name, type }: Column, format: FileFormat): void {
+  const hasInterval = containsType(type, ({ kind }) => kind === 'interval');
+  const hint = hasInterval ? 'Cast the interval to string.' : format.sink.remedy?.(type);
   if (hint !== undefined) {
-    throw new SpecError(`The ${format} format cannot hold the column "${name}" of type ${typeName(type)}.`, {
+    throw new SpecError(`The ${format.name} format cannot hold the column "${name}" of type ${typeName(type)}.`, {
       errorClass: 'UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE',
       hint,
     });
   }
   for (const fields of structsIn(type)) checkNames(fields, `field of "${name}"`);
-}
-
-/** What to do about a type that the format cannot hold; undefined if it can. */
-function remedy(type: DataType, format: Output['format']): string | undefined {
-  if (format === 'text') return type.kind === 'string' ? undefined : 'Cast it to string.';
-  if (containsType(type, ({ kind }) => kind === 'interval')) return 'Cast the interval to string.';
-  if (format === 'csv' && isNested(type)) return 'Turn it into text with to_json, or write JSON or Parquet.';
-  if (format === 'csv' && type.kind === 'binary') return 'Turn it into text with base64 or hex.';
-  if (format === 'json' && containsType(type, hasUnprintableKeys)) return "Cast the map's keys to string.";
-  if (format === 'avro' && containsType(type, hasOtherKeysThanStrings)) return "Cast the map's keys to string.";
-  if (format === 'parquet' && structsIn(type).some((fields) => fields.length === 0)) return 'Drop the empty struct.';
-  return undefined;
-}
-
-const hasUnprintableKeys = (type: DataType) =>
-  type.kind === 'map' && (isNested(type.key) || type.key.kind === 'binary');
-
-const hasOtherKeysThanStrings = (type: DataType) => type.kind === 'map' && type.key.kind !== 'string';
-
-function structsIn(type: DataType): Schema[] {
-  if (type.kind === 'array') return structsIn(type.element);
-  if (type.kind === 'map') return [...structsIn(type.key), ...structsIn(type.value)];
-  return type.kind === 'struct' ? [type.fields, ...type.fields.flatMap((field) => structsIn(field.type))] : [];
 }

@@ -1,95 +1,62 @@
-import type { Details, Fingerprint, PlacedText } from '../../../core/kit.ts';
+import type { Fingerprint } from '../../../core/kit.ts';
 import { readPattern, SpecError } from '../../../core/kit.ts';
-import { type FileKind, type Format, kindOfPath } from '../formats.ts';
-import type { SaveMode, SinkOptions } from './options.ts';
+import type { FileFormat } from '../../formats/format.ts';
+import { foreignOptions, formatNamed, formatOfPath } from '../../formats/registry.ts';
+import { endOfPath } from '../extensions.ts';
+import type { SinkOptions } from './options.ts';
+import type { Codec, FileSettings } from './writer.ts';
 
-export type Codec = Exclude<SinkOptions['compression'], 'none' | undefined>;
-
-/** A sink's options, checked against each other and with their defaults filled in. */
-export interface Output extends Omit<SinkOptions, 'delimiter'> {
-  readonly format: Format;
-  readonly singleFile: boolean;
-  readonly partitionBy: PlacedText[];
-  readonly compression: Codec;
-  readonly sep: string;
+export interface Output extends FileSettings {
+  readonly format: FileFormat;
 }
 
-const LINE_FORMATS: readonly Format[] = ['text', 'csv', 'json'];
+/** Whether the path ends in a data extension. */
+export const namesOneFile = (path: string): boolean => !!formatOfPath(path) || !!endOfPath(path).compression;
 
-const INNER_COMPRESSION = {
-  parquet: { title: 'Parquet', codecs: ['snappy', 'gzip', 'zstd', 'lz4_raw'] },
-  avro: { title: 'Avro', codecs: ['snappy', 'deflate'] },
-  orc: { title: 'ORC', codecs: ['snappy', 'zstd'] },
-};
-
-const FORMATS_OF_OPTION: Partial<Record<keyof SinkOptions, readonly Format[]>> = {
-  header: ['csv'],
-  sep: ['csv'],
-  delimiter: ['csv'],
-  quote: ['csv'],
-  escape: ['csv'],
-  quoteAll: ['csv'],
-  escapeFormulas: ['csv'],
-  nullValue: ['csv'],
-  ignoreNullFields: ['json'],
-  dateFormat: ['csv', 'json'],
-  timestampFormat: ['csv', 'json'],
-  timestampNTZFormat: ['csv', 'json'],
-  lineSep: LINE_FORMATS,
-  encoding: LINE_FORMATS,
-};
+/** The format that is given, or that the path's extension says. */
+export const statedFormat = ({ format, path }: SinkOptions) => formatNamed(format) ?? formatOfPath(path);
 
 /** Whether the format is left to the kind of dataset, as it is for a folder with no `format`. */
-export function leavesFormatOpen({ format, path }: SinkOptions): boolean {
-  const kind = kindOfPath(path);
-  return !format && !kind.format && !kind.compression;
-}
+export const leavesFormatOpen = ({ format, path }: SinkOptions): boolean => !format && !namesOneFile(path);
 
-export function settleOutput(options: SinkOptions, defaultFormat: Format): Output {
-  const kind = kindOfPath(options.path);
-  const format = leavesFormatOpen(options) ? defaultFormat : formatOf(options, kind);
-  for (const [option, formats] of Object.entries(FORMATS_OF_OPTION)) {
-    if (options[option as keyof SinkOptions] === undefined || formats.includes(format)) continue;
-    throw new SpecError(`"${option}" is an option of ${formats.join(', ')}, but this sink writes ${format}.`, {
+export function settleOutput(options: SinkOptions, defaultFormat: FileFormat): Output {
+  const format = leavesFormatOpen(options) ? defaultFormat : statedFormat(options);
+  if (!format) throw new SpecError(`The name ${options.path} does not tell the format.`, { hint: 'Set "format".' });
+  const [foreign] = foreignOptions(options, format, 'sink');
+  if (foreign) {
+    const { option, takers } = foreign;
+    throw new SpecError(`"${option}" is an option of ${takers.join(', ')}, but this sink writes ${format.name}.`, {
       hint: 'Remove it, or set "format".',
     });
   }
 
   const { partitionBy = [] } = options;
-  const singleFile = kind.format !== undefined || kind.compression !== undefined;
+  const singleFile = namesOneFile(options.path);
   const output: Output = {
     ...options,
     format,
     singleFile,
     partitionBy,
     mode: partitionBy.length === 0 ? wholeMode(options.mode) : options.mode,
-    compression: codecOf(options, format, singleFile ? kind : undefined),
-    sep: (options.sep ?? options.delimiter ?? kind.separator ?? ',').replaceAll('\\t', '\t'),
+    compression: codecOf(options, format),
   };
   if (singleFile) checkSingleFile(output);
-  if (format === 'csv') checkDialect(output, options);
+  format.sink.check?.(output);
   for (const pattern of [output.dateFormat, output.timestampFormat, output.timestampNTZFormat]) {
     if (pattern !== undefined) readPattern(pattern, 'format');
   }
   return output;
 }
 
-/** Spark's own patterns stop at milliseconds. We print the same, unless that would cut a value. */
-export function timePatterns({ dateFormat, timestampFormat, timestampNTZFormat }: Output, fraction: 'SSS' | 'SSSSSS') {
-  return {
-    dateFormat,
-    timestampFormat: timestampFormat ?? `yyyy-MM-dd'T'HH:mm:ss.${fraction}XXXXX`,
-    timestampNTZFormat: timestampNTZFormat ?? `yyyy-MM-dd'T'HH:mm:ss.${fraction}`,
-  };
-}
-
-export const describeOutput = (output: Output): Details => fingerprintOf(output).settings;
+/** How an RDD's elements are printed, if they can be written with no typed columns. */
+export const printedAs = (output: Output) =>
+  output.partitionBy.length === 0 ? output.format.sink.printsElements?.(output) : undefined;
 
 /** Journals hold these settings, so their form changes only with their version. */
 export function fingerprintOf(output: Output): Fingerprint {
   const { format, mode, partitionBy, partitions, maxRecordsPerFile, compression } = output;
   const settings = {
-    format,
+    format: format.name,
     mode,
     ...(partitionBy.length > 0 && { partitionBy: partitionKeys(output) }),
     ...(partitions && { partitions: String(partitions) }),
@@ -102,32 +69,27 @@ export function fingerprintOf(output: Output): Fingerprint {
 export const partitionKeys = ({ partitionBy }: Output): string => partitionBy.map(({ text }) => text).join(', ');
 
 /** As in Spark, data that has no partition columns is one partition. */
-const wholeMode = (mode: SaveMode): SaveMode => (mode === 'overwritePartitions' ? 'overwrite' : mode);
-
-function formatOf({ format, path }: SinkOptions, kind: FileKind): Format {
-  const found = format ?? kind.format;
-  if (found === undefined) throw new SpecError(`The name ${path} does not tell the format.`, { hint: 'Set "format".' });
-  return found;
-}
+const wholeMode = (mode: Output['mode']): Output['mode'] => (mode === 'overwritePartitions' ? 'overwrite' : mode);
 
 /** Readers go by a file's name, so a single file is compressed exactly as its name says. */
-function codecOf({ compression, path }: SinkOptions, format: Format, file: FileKind | undefined): Codec {
+function codecOf({ compression, path }: SinkOptions, { name, title, extensions, layout }: FileFormat): Codec {
+  const file = namesOneFile(path) ? endOfPath(path) : undefined;
   const asked = compression === 'none' ? 'uncompressed' : compression;
-  if (format === 'parquet' || format === 'avro' || format === 'orc') {
-    const { title, codecs } = INNER_COMPRESSION[format];
+  if (layout.kind === 'container') {
+    const { codecs } = layout;
     if (file?.compression) {
       throw new SpecError(`${title} is compressed inside the file, not as a whole.`, {
-        hint: `End the path in .${format}, and set "compression".`,
+        hint: `End the path in .${extensions[0]}, and set "compression".`,
       });
     }
-    if (!asked || asked === 'uncompressed' || codecs.includes(asked)) return asked ?? 'snappy';
-    throw new SpecError(`Writing ${format} with ${asked} compression is not supported.`, {
+    if (!asked || asked === 'uncompressed' || codecs.includes(asked)) return asked ?? codecs[0];
+    throw new SpecError(`Writing ${name} with ${asked} compression is not supported.`, {
       hint: `Use ${codecs.join(', ')} or none.`,
     });
   }
   const codec = asked ?? file?.compression ?? 'uncompressed';
   if (codec !== 'gzip' && codec !== 'uncompressed') {
-    throw new SpecError(`Writing ${format} with ${codec} compression is not supported.`, { hint: 'Use gzip (.gz).' });
+    throw new SpecError(`Writing ${name} with ${codec} compression is not supported.`, { hint: 'Use gzip (.gz).' });
   }
   if (file && codec !== (file.compression ?? 'uncompressed')) {
     throw new SpecError(`"compression: ${compression}" does not agree with the name ${path}.`, {
@@ -147,19 +109,4 @@ function checkSingleFile({ path, mode, partitionBy, partitions = 1, maxRecordsPe
   throw new SpecError(`"${needsFolder}" needs a folder, but ${path} names one file.`, {
     hint: 'Drop the extension and set "format", or end the path with a slash.',
   });
-}
-
-const MAX_SEPARATOR_BYTES = 4;
-
-function checkDialect({ sep, quote = '"', escape: escaper = quote, nullValue = '' }: Output, given: SinkOptions): void {
-  const holdsAny = (text: string, marks: string[]) => [...marks, '\n', '\r'].some((mark) => text.includes(mark));
-  if (given.sep !== undefined && given.delimiter !== undefined) {
-    throw new SpecError('"sep" and "delimiter" are the same option.', { hint: 'Keep one.' });
-  }
-  if (Buffer.byteLength(sep) > MAX_SEPARATOR_BYTES || holdsAny(sep, [quote, escaper])) {
-    throw new SpecError(`"sep" takes up to ${MAX_SEPARATOR_BYTES} bytes, with no quote, escape or line break.`);
-  }
-  if (holdsAny(nullValue, [sep, quote, escaper])) {
-    throw new SpecError('"nullValue" cannot hold the separator, the quote, the escape or a line break.');
-  }
 }

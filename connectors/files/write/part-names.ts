@@ -1,8 +1,7 @@
 import { RunError } from '../../../core/kit.ts';
-import type { Format } from '../formats.ts';
-import type { Codec, Output } from './output.ts';
+import type { Output } from './output.ts';
+import type { Codec } from './writer.ts';
 
-export const SUCCESS_MARKER = '_SUCCESS';
 export const MAX_FILES = 100_000;
 
 /** A run of rows that belong in one folder, and to one of the plan's partitions if it has any. */
@@ -22,14 +21,6 @@ export interface PartFile {
 
 type Layout = Pick<Output, 'format' | 'compression' | 'partitions' | 'maxRecordsPerFile'>;
 
-const FORMAT_EXTENSIONS: Record<Format, string> = {
-  text: '.txt',
-  csv: '.csv',
-  json: '.json',
-  parquet: '.parquet',
-  avro: '.avro',
-  orc: '.orc',
-};
 const CODEC_EXTENSIONS: Record<Codec, string> = {
   uncompressed: '',
   gzip: '.gz',
@@ -40,8 +31,8 @@ const CODEC_EXTENSIONS: Record<Codec, string> = {
 };
 
 function extension({ format, compression }: Layout): string {
-  const [own, codec] = [FORMAT_EXTENSIONS[format], CODEC_EXTENSIONS[compression]];
-  return format === 'parquet' || format === 'avro' || format === 'orc' ? codec + own : own + codec;
+  const [own, codec] = [`.${format.extensions[0]}`, CODEC_EXTENSIONS[compression]];
+  return format.layout.kind === 'container' ? codec + own : own + codec;
 }
 
 /** Cuts groups into files, named as Spark names them. Within a folder, the names sort in the order of the rows. */

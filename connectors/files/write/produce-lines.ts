@@ -4,26 +4,20 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import type { ElementData, Lines } from '../../../core/kit.ts';
 import { LineCursor, linesIn, textOfJson } from '../../line-cursor.ts';
-import type { Output } from './output.ts';
+import { type Output, printedAs } from './output.ts';
 import { checkFileCount, evenShare, partName } from './part-names.ts';
 import type { Production } from './produce.ts';
 
 const WRITE_BUFFER = 1024 * 1024;
 
-/** Whether elements can be written as they print. All else needs typed columns. */
-export function takesLines(output: Output): boolean {
-  const { format, partitionBy, ignoreNullFields, dateFormat, timestampFormat, timestampNTZFormat } = output;
-  const typed = ignoreNullFields || dateFormat || timestampFormat || timestampNTZFormat;
-  return (format === 'text' || format === 'json') && partitionBy.length === 0 && !typed;
-}
-
 /** Writes a line for each element of an RDD, and a file for each partition. Gives the number of elements. */
 export async function produceLines(data: ElementData, { output, runId, signal, deliver }: Production): Promise<number> {
-  const { format, singleFile, partitions, maxRecordsPerFile, lineSep = '\n' } = output;
+  const { singleFile, partitions, maxRecordsPerFile, lineSep = '\n' } = output;
+  const asText = printedAs(output) === 'text';
   // A text may hold line feeds of its own, so only JSON tells where each element ends.
   const needsEnds = (partitions ?? 1) > 1 || !!maxRecordsPerFile || lineSep !== '\n';
-  const unquotes = format === 'text' && needsEnds;
-  const lines = await data.lines(format === 'text' && !needsEnds ? 'text' : 'json');
+  const unquotes = asText && needsEnds;
+  const lines = await data.lines(asText && !needsEnds ? 'text' : 'json');
 
   async function* respelled(blocks: AsyncIterable<Buffer>): AsyncGenerator<string> {
     for await (const block of blocks) {

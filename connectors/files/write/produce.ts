@@ -2,10 +2,10 @@ import type { Database, SinkData } from '../../../core/kit.ts';
 import { BIGINT, quote, STRING } from '../../../core/kit.ts';
 import { DEFAULT_PARTITION, partitionFolder } from '../partition-path.ts';
 import { sideBySide } from '../side-by-side.ts';
-import { type Column, divideColumns } from './columns.ts';
-import { copyStatement } from './copy-statement.ts';
+import { divideColumns } from './columns.ts';
 import type { Output } from './output.ts';
 import { checkFileCount, type Group, MAX_FILES, type PartFile, partFiles } from './part-names.ts';
+import type { Column } from './writer.ts';
 
 /** DuckDB shares a scan between threads by row group, so a file with fewer rows than one keeps one thread busy. */
 const ROW_GROUP = 122_880;
@@ -24,7 +24,7 @@ export interface Production {
 export async function produceFiles(data: SinkData, { output, runId, signal, deliver }: Production): Promise<number> {
   const { keys, stored } = divideColumns(data.schema, output);
   const { database, sql } = await data.query();
-  const writeFile = await fileWriter(stored, output, database);
+  const writeFile = (await output.format.sink.local!())(stored, output, database);
 
   let written = 0;
   const write = (path: string, query: string) =>
@@ -58,15 +58,6 @@ export async function produceFiles(data: SinkData, { output, runId, signal, deli
   await database.run(`DROP TABLE ${table}`);
   if (written !== total) throw new Error(`${written} of ${total} rows were written to ${output.path}.`);
   return written;
-}
-
-/** Gives a function that writes the rows of a FROM clause to one local file, and counts them. */
-async function fileWriter(columns: readonly Column[], output: Output, database: Database) {
-  if (output.format === 'avro') {
-    return (await import('../../formats/avro/write.ts')).avroWriter(columns, output.compression, database);
-  }
-  const copy = copyStatement(columns, output, database.emit);
-  return (from: string, file: string) => database.run(copy(from, file));
 }
 
 async function writeEncoded(file: string, output: Output, run: (file: string) => Promise<number>): Promise<number> {

@@ -1,7 +1,7 @@
 import type { OutputMode } from '../../../core/kit.ts';
 import { SpecError } from '../../../core/kit.ts';
-import { kindOfPath } from '../formats.ts';
 import type { SinkOptions } from './options.ts';
+import { namesOneFile } from './output.ts';
 
 /** Each batch of a stream is an append, whose parts are named after it. */
 export function streamedOptions(options: SinkOptions, mode: OutputMode): SinkOptions {
@@ -11,8 +11,7 @@ export function streamedOptions(options: SinkOptions, mode: OutputMode): SinkOpt
       hint: 'Use append, with a watermark for an aggregate, or write to MySQL, HBase, Kafka or the console.',
     });
   }
-  const { format, compression } = kindOfPath(options.path);
-  if (format || compression) {
+  if (namesOneFile(options.path)) {
     throw new SpecError(`A stream adds files to a folder, but ${options.path} names one file.`, {
       hint: 'Drop the extension and set "format", or end the path with a slash.',
     });

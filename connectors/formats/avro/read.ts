@@ -22,9 +22,9 @@ interface Columns {
 
 type AvroFile = Footer & Columns & { readonly header: Header };
 
-export const planRead: ReadPlanner = (files, reading, extent) => {
+export const planRead: ReadPlanner = async (files, reading, extent) => {
   const known = new Map<string, Columns>();
-  return planTypedRead(files, reading, extent, {
+  const plan = await planTypedRead<AvroFile>(files, reading, extent, {
     mismatch: MISMATCH,
     async describe(file) {
       const header = await readHeader(file);
@@ -35,6 +35,7 @@ export const planRead: ReadPlanner = (files, reading, extent) => {
     },
     scanAlike,
   });
+  return { ...plan, streamed: true };
 };
 
 /** The rows of one file: a 0, and then the columns at these positions. */

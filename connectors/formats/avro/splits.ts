@@ -2,8 +2,9 @@
 
 import type { Row, TaskCall } from '../../../core/kit.ts';
 import { type DataType, RunError, rowWire, sameType, typeName } from '../../../core/kit.ts';
+import type { TaskReader } from '../../files/cluster/read/reader.ts';
 import type { DataFile } from '../../files/read/listing.ts';
-import type { WantedColumn } from '../../files/read/source.ts';
+import type { WantedColumn } from '../../files/read/reader.ts';
 import type { FileSystemAddress, FileVersion } from '../../stores/file-system.ts';
 import { openFileSystem } from '../../stores/location.ts';
 import type { Footer } from '../parquet/footer.ts';
@@ -22,7 +23,9 @@ interface AvroSplit extends FileVersion {
   readonly constants: string;
 }
 
-export async function avroSplits(
+export const reader: TaskReader<TypedReadPlan> = { calls: avroSplits };
+
+async function avroSplits(
   plan: TypedReadPlan,
   files: readonly DataFile[],
   wanted: readonly WantedColumn[],

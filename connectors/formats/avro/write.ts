@@ -1,8 +1,6 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import type { Database } from '../../../core/kit.ts';
-import type { Column } from '../../files/write/columns.ts';
-import type { Codec } from '../../files/write/output.ts';
+import type { LocalWriter } from '../../files/write/writer.ts';
 import { ByteWriter } from './bytes.ts';
 import { type Block, containerBytes } from './container.ts';
 import { rowEncoder } from './encoders.ts';
@@ -11,15 +9,14 @@ import { rowEncoder } from './encoders.ts';
 const BLOCK_BYTES = 64 * 1024;
 const BLOCK_ROWS = 64 * 1024;
 
-/** Gives a function that writes the rows of a FROM clause to one local file, in their order, and counts them. */
-export function avroWriter(columns: readonly Column[], compression: Codec, database: Database) {
+export const localWriter: LocalWriter = (columns, { compression }, database) => {
   const encoder = rowEncoder(columns);
   const schema = JSON.stringify(encoder.schema);
   const codec = compression === 'snappy' || compression === 'deflate' ? compression : 'null';
   const select = `SELECT ${columns.map(({ sql }) => sql).join(', ')}`;
   const types = columns.map(({ type }) => type);
 
-  return async (from: string, file: string): Promise<number> => {
+  return async (from, file) => {
     let written = 0;
     async function* blocks(): AsyncGenerator<Block> {
       const writer = new ByteWriter();
@@ -38,4 +35,4 @@ export function avroWriter(columns: readonly Column[], compression: Codec, datab
     await pipeline(containerBytes(schema, codec, blocks()), createWriteStream(file));
     return written;
   };
-}
+};

@@ -4,7 +4,8 @@
 import type { DataType, Schema } from '../../../core/kit.ts';
 import { quoteText, sparkNull } from '../../../core/kit.ts';
 import { settled } from '../json/shape.ts';
-import { type Conversion, type Converted, convertText } from './text-spark.ts';
+import type { TextConversion } from './text-rules.ts';
+import { type Converted, convertText } from './text-spark.ts';
 
 const BODY = String.raw`(?:[^"\\]++|\\.)*+`;
 const WORD = String.raw`true|false|NaN|-?Infinity|-?(?:0|[1-9]\d*+)(?:\.\d++)?(?:[eE][+-]?\d++)?`;
@@ -27,13 +28,13 @@ export const hasDistinctKeys = (members: string): string =>
   `size(array_distinct(map_keys(${members}))) = size(${members})`;
 
 /** While the fields are a guess, no key is new. */
-export function hasKnownKeys(members: string, fields: Schema, { origin }: Conversion): string {
+export function hasKnownKeys(members: string, fields: Schema, { origin }: TextConversion): string {
   const known = `CAST(array(${fields.map(({ name }) => quoteText(name)).join(', ')}) AS array<string>)`;
   return origin === 'guessed' ? `size(array_except(map_keys(${members}), ${known})) = 0` : 'true';
 }
 
 /** `depth` keeps the parameters of nested lambdas apart. */
-export function convertJson(json: string, type: DataType, conversion: Conversion, depth = 0): Converted {
+export function convertJson(json: string, type: DataType, conversion: TextConversion, depth = 0): Converted {
   const { origin } = conversion;
   const each = `j${depth}`;
   const inner = (value: string, to: DataType) => convertJson(value, to, conversion, depth + 1);

@@ -1,13 +1,13 @@
 import type { PatternField } from '../../../core/kit.ts';
 import { readPattern } from '../../../core/kit.ts';
-import type { Reading } from '../../files/read/reader.ts';
-import type { Calendar } from '../../files/read/value-profile.ts';
+import type { Calendar } from '../conversion/value-profile.ts';
+import type { CsvReading } from './options.ts';
 
 /**
  * Recognises the columns that `dateFormat` and `timestampFormat` are meant for, by the shape of their text. A value
  * of that shape which is no real day, such as 31/02/2026, then fails when it is read.
  */
-export function calendarOf({ options: { dateFormat, timestampFormat } }: Reading): Calendar {
+export function calendarOf({ options: { dateFormat, timestampFormat } }: CsvReading): Calendar {
   return {
     isDate: dateFormat === undefined ? undefined : shapeTest(dateFormat),
     isTimestamp: timestampFormat === undefined ? undefined : shapeTest(timestampFormat),

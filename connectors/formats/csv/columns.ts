@@ -1,11 +1,10 @@
 import { isNumeric, RunError, type Schema, STRING } from '../../../core/kit.ts';
-import { statedDecimalMark } from '../../files/read/options.ts';
-import type { Reading } from '../../files/read/reader.ts';
-import { thousandsRemover } from '../../files/read/thousands.ts';
-import { type Calendar, ValueProfile } from '../../files/read/value-profile.ts';
+import { thousandsRemover } from '../conversion/thousands.ts';
+import { type Calendar, ValueProfile } from '../conversion/value-profile.ts';
 import { calendarOf } from './calendar.ts';
 import { type CsvLayout, findLayout } from './layout.ts';
 import { looksNumeric } from './margins.ts';
+import { type CsvReading, statedDecimalMark } from './options.ts';
 import type { CsvRecord } from './parser.ts';
 
 const swapMarks = (text: string) => text.replace(/[.,]/g, (mark) => (mark === ',' ? '.' : ','));
@@ -59,7 +58,7 @@ export class CsvColumns {
   private readonly columns = new Map<string, Column>();
   private readonly calendar: Calendar;
 
-  constructor(private readonly reading: Reading) {
+  constructor(private readonly reading: CsvReading) {
     this.calendar = calendarOf(reading);
   }
 
@@ -147,7 +146,7 @@ export function declaredPositions(schema: Schema, layout: CsvLayout): number[] {
 }
 
 /** A declared column that some files lack is NULL in those. One that all lack is a mistake. */
-export async function checkDeclaredNames(schema: Schema, layouts: readonly CsvLayout[], reading: Reading) {
+export async function checkDeclaredNames(schema: Schema, layouts: readonly CsvLayout[], reading: CsvReading) {
   const [first] = layouts;
   if (!first) return;
   const found = layouts.map((layout) => declaredPositions(schema, layout));

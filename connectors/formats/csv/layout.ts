@@ -1,11 +1,10 @@
 import { RunError } from '../../../core/kit.ts';
-import { kindOfPath } from '../../files/formats.ts';
 import { FileText } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
-import type { SourceOptions } from '../../files/read/options.ts';
-import { faultOf, malformed, type Reading } from '../../files/read/reader.ts';
+import { faultOf, malformed } from '../../files/read/reader.ts';
 import { RecordStream } from '../../files/read/record-stream.ts';
 import { continuesHeader, isBlank, joinedHeader, looksNumeric, withoutFooter } from './margins.ts';
+import { type CsvOptions, type CsvReading, usualSeparator } from './options.ts';
 import { type CsvDialect, CsvParser, type CsvRecord } from './parser.ts';
 
 /** How one CSV file is laid out. */
@@ -28,14 +27,14 @@ const MAX_TITLE_ROWS = 10;
 
 const filled = ({ fields }: CsvRecord) => fields.filter((field) => field?.trim()).length;
 
-export async function findLayout(file: DataFile, reading: Reading): Promise<CsvLayout> {
+export async function findLayout(file: DataFile, reading: CsvReading): Promise<CsvLayout> {
   const { options } = reading;
   const text = new FileText(file, reading);
   const head = await readHead(text);
   const announced = /^"?sep=(.)"?[\r\n]/i.exec(head)?.[1];
   const above = options.skipRows ?? (announced ? 1 : 0);
   const given = options.sep ?? options.delimiter ?? announced;
-  const usual = kindOfPath(file.path).separator ?? ',';
+  const usual = usualSeparator(file.path);
   const separators = given
     ? [given]
     : [usual, ...SEPARATORS.filter((other) => other !== usual && head.includes(other))];
@@ -77,7 +76,12 @@ async function readHead(text: FileText): Promise<string> {
 }
 
 /** For a header that has several rows, is longer than the head, or is at fault. */
-async function firstRecords(file: DataFile, reading: Reading, parser: CsvParser, count: number): Promise<CsvRecord[]> {
+async function firstRecords(
+  file: DataFile,
+  reading: CsvReading,
+  parser: CsvParser,
+  count: number,
+): Promise<CsvRecord[]> {
   const first: CsvRecord[] = [];
   for await (const records of new RecordStream(file, new FileText(file, reading), parser)) {
     if (first.push(...records.filter((record) => !isBlank(record)).slice(0, count - first.length)) === count) break;
@@ -85,15 +89,12 @@ async function firstRecords(file: DataFile, reading: Reading, parser: CsvParser,
   return first;
 }
 
-export function dialectOf(
-  separator: string,
-  { quote = '"', escape: escaper, comment = '' }: SourceOptions,
-): CsvDialect {
+export function dialectOf(separator: string, { quote = '"', escape: escaper, comment = '' }: CsvOptions): CsvDialect {
   return { separator, quote, escape: escaper || quote, comment };
 }
 
 /** Scores a dialect by how many rows it makes as wide as the first, and then by that width. */
-function tryDialect(file: DataFile, head: string, dialect: CsvDialect, above: number, options: SourceOptions) {
+function tryDialect(file: DataFile, head: string, dialect: CsvDialect, above: number, options: CsvOptions) {
   const records = recordsBeforeFault(head, () => new CsvParser(file, dialect, above));
   const rows = records.filter((record) => !isBlank(record));
   const seeksTitle = options.skipRows === undefined && options.header !== false;
@@ -167,7 +168,7 @@ export class CsvRows implements AsyncIterable<CsvRecord[]> {
 
   constructor(
     private readonly layout: CsvLayout,
-    reading: Reading,
+    reading: CsvReading,
     limit?: number,
   ) {
     const { file, dialect, skippedLines } = layout;

@@ -20,22 +20,23 @@ import {
   PARSED_ROW_PLACE,
   parsedTable,
   portion,
-  type Reading,
   type ReadPlan,
   type ReadPlanner,
   type Scan,
 } from '../../files/read/reader.ts';
 import { withoutRejects } from '../../files/read/record-check.ts';
-import { type Conversion, type Origin, typedValue } from '../conversion/text-duckdb.ts';
+import { type Conversion, typedValue } from '../conversion/text-duckdb.ts';
+import type { Origin } from '../conversion/text-rules.ts';
 import { CsvColumns, checkDeclaredNames, declaredPositions, positionsByName } from './columns.ts';
 import { type CsvLayout, CsvRows, findLayout, rowText } from './layout.ts';
 import { hasTotalLabel, lastFilled, repeatsHeader, sumsUp } from './margins.ts';
+import type { CsvReading } from './options.ts';
 import type { CsvRecord } from './parser.ts';
 
 /** From this many bytes on, a file's size matters to the order of joins. */
 const PLANNED_SIZE = 1024 * 1024;
 
-export const planRead: ReadPlanner = async (files, reading, extent) => {
+export const planRead: ReadPlanner = async (files, reading: CsvReading, extent) => {
   const declared = reading.options.schema;
   const nested = declared?.find(({ type }) => isNested(type));
   if (nested) {
@@ -69,7 +70,7 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
 };
 
 /** Read as data, it would turn every column into strings. A declared schema has its own checks. */
-function refuseRepeatedHeader(rows: readonly CsvRecord[], { file, names }: CsvLayout, { options }: Reading): void {
+function refuseRepeatedHeader(rows: readonly CsvRecord[], { file, names }: CsvLayout, { options }: CsvReading): void {
   const repeat = !options.headerRows && !options.schema && rows.find((row) => repeatsHeader(row, names));
   if (!repeat) return;
   throw new RunError(`${file.shown}, line ${repeat.line}: the header comes again, as if files were joined.`, {
@@ -78,7 +79,7 @@ function refuseRepeatedHeader(rows: readonly CsvRecord[], { file, names }: CsvLa
 }
 
 /** Read as data, a row of totals would double every sum. */
-async function refuseTotal(last: CsvRecord, layout: CsvLayout, reading: Reading): Promise<void> {
+async function refuseTotal(last: CsvRecord, layout: CsvLayout, reading: CsvReading): Promise<void> {
   if (reading.options.skipFooter !== undefined || !hasTotalLabel(last)) return;
   if (!(await sumsUp(last, new CsvRows(layout, reading)))) return;
   const fault = `the last row is a total of those above it: ${rowText(last, layout.dialect)}`;
@@ -96,7 +97,7 @@ export class CsvReadPlan implements ReadPlan {
   private readonly layouts: Map<DataFile, CsvLayout>;
 
   constructor(
-    readonly reading: Reading,
+    readonly reading: CsvReading,
     layouts: readonly CsvLayout[],
     readonly seen: CsvColumns,
     readonly complete: boolean,
@@ -243,7 +244,7 @@ function suitsDuckDb({ encoding, dialect, skippedLines, headerRows }: CsvLayout)
 /** What DuckDB would misread without an error. It takes a quick pass over the bytes, which few layouts need. */
 async function misleadsDuckDb(
   { file, names, dialect }: CsvLayout,
-  { context }: Reading,
+  { context }: CsvReading,
   database: Database,
 ): Promise<boolean> {
   const escapes = dialect.escape !== dialect.quote;

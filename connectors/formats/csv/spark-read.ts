@@ -1,22 +1,25 @@
 // Spark's CSV reader mends what it does not understand: it closes an open quote, and changes line ends within quotes.
-// So it only cuts the files into records. Each record's own text is then held to the grammar of read/csv-parser.ts.
+// So it only cuts the files into records. Each record's own text is then held to the grammar of parser.ts.
+
 import type { Cluster } from '../../../core/kit.ts';
 import { arrayOf, quoteText, type Schema, STRING, sparkNull } from '../../../core/kit.ts';
+import { optionObstacle, type Verdict } from '../../files/cluster/read/judged-options.ts';
 import {
   beyondSpark,
-  type ClusterReader,
   checkCompression,
   failure,
   loadFiles,
   matches,
+  type SparkReader,
 } from '../../files/cluster/read/reader.ts';
 import { refine, WITNESSES } from '../../files/cluster/read/refinement.ts';
 import { namesUtf8 } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
-import { statedDecimalMark } from '../../files/read/options.ts';
 import { groupAlike } from '../../files/read/reader.ts';
-import { type Conversion, convertText, guarded } from '../conversion/text-spark.ts';
+import type { TextConversion } from '../conversion/text-rules.ts';
+import { convertText, guarded } from '../conversion/text-spark.ts';
 import type { CsvLayout } from './layout.ts';
+import { type readCsv, statedDecimalMark } from './options.ts';
 import type { CsvDialect } from './parser.ts';
 import { CsvReadPlan } from './read.ts';
 
@@ -41,7 +44,25 @@ const OBSTACLES: Readonly<Record<keyof CsvLayout | keyof CsvDialect, (layout: Cs
   skippedLines: ({ skippedLines }) => skippedLines > 0 && 'it has a title or other lines above its first row',
 };
 
-export const reader: ClusterReader<CsvReadPlan> = {
+const VERDICTS: Readonly<Record<keyof typeof readCsv, Verdict>> = {
+  inferSchema: 'plan',
+  header: 'sql',
+  quote: 'sql',
+  escape: 'sql',
+  nullValue: 'sql',
+  decimalSeparator: 'sql',
+  thousandsSeparator: 'sql',
+  sep: 'layout',
+  delimiter: 'layout',
+  comment: 'layout',
+  skipRows: 'layout',
+  headerRows: 'layout',
+  skipFooter: { obstacle: 'they cannot leave out the last rows, as `skipFooter` asks' },
+};
+
+export const reader: SparkReader<CsvReadPlan> = {
+  obstacle: (options) => optionObstacle(options, VERDICTS),
+
   async scan(plan, files, fields, cluster) {
     const parts = await partsOf(await layoutsOf(plan, files), cluster);
     return parts.map(({ layout, files, from }) => ({
@@ -107,7 +128,7 @@ function cellsOf(plan: CsvReadPlan, layout: CsvLayout, fields: readonly number[]
 }
 
 /** A column, from its position in the array `cells`. */
-export function cellValue(position: number, { name, type }: Schema[number], conversion: Conversion) {
+export function cellValue(position: number, { name, type }: Schema[number], conversion: TextConversion) {
   const { nullValue } = conversion.options;
   const cell = `cells[${position}]`;
   const converted = convertText(nullValue ? `nullif(${cell}, ${quoteText(nullValue)})` : cell, type, conversion);

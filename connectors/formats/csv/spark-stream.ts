@@ -2,15 +2,20 @@
 
 import type { Schema } from '../../../core/kit.ts';
 import { quoteText } from '../../../core/kit.ts';
-import { type ClusterScan, failure } from '../../files/cluster/read/reader.ts';
-import { kindOfPath } from '../../files/formats.ts';
-import { type SourceOptions, statedDecimalMark } from '../../files/read/options.ts';
+import { type ClusterScan, failure, type SparkStreamReader } from '../../files/cluster/read/reader.ts';
+import { streamTexts } from '../../files/cluster/read/text.ts';
 import { dialectOf } from './layout.ts';
+import { type CsvOptions, statedDecimalMark, usualSeparator } from './options.ts';
 import { cellValue, fieldPattern, literal, rowsOfRecord } from './spark-read.ts';
 
+export const streamReader: SparkStreamReader = {
+  follows: 'header sep delimiter quote escape nullValue decimalSeparator thousandsSeparator'.split(' '),
+  scan: async (stream) => scanWholeFiles(await streamTexts(stream, true), stream.schema, stream.options),
+};
+
 /** `texts` has the text of each file as `value`. */
-export function scanWholeFiles(texts: string, schema: Schema, options: SourceOptions): Omit<ClusterScan, 'files'> {
-  const separator = options.sep ?? options.delimiter ?? kindOfPath([options.path].flat()[0]!).separator ?? ',';
+function scanWholeFiles(texts: string, schema: Schema, options: CsvOptions): Omit<ClusterScan, 'files'> {
+  const separator = options.sep ?? options.delimiter ?? usualSeparator([options.path].flat()[0]!);
   const dialect = dialectOf(separator, options);
   const names = schema.map(({ name }) => name);
   const field = fieldPattern(dialect);

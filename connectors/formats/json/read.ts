@@ -26,7 +26,6 @@ import {
 } from '../../files/read/reader.ts';
 import { withoutRejects } from '../../files/read/record-check.ts';
 import { RecordStream } from '../../files/read/record-stream.ts';
-import { fitsDouble } from '../../files/read/value-profile.ts';
 import {
   asMembers,
   hasFittingKeys,
@@ -37,7 +36,9 @@ import {
   plainJson,
   visitScalars,
 } from '../conversion/json-duckdb.ts';
-import type { Conversion, Origin } from '../conversion/text-duckdb.ts';
+import type { Conversion } from '../conversion/text-duckdb.ts';
+import type { Origin } from '../conversion/text-rules.ts';
+import { fitsDouble } from '../conversion/value-profile.ts';
 import { type JsonRecord, JsonRecordParser } from './records.ts';
 import { JsonShape, MAX_JSON_FIELDS, settled } from './shape.ts';
 

@@ -9,7 +9,7 @@ import {
   structOf,
   VOID,
 } from '../../../core/kit.ts';
-import { ValueProfile } from '../../files/read/value-profile.ts';
+import { ValueProfile } from '../conversion/value-profile.ts';
 
 /** Objects whose keys are data, such as ids, would otherwise make a schema as large as the file. */
 export const MAX_JSON_FIELDS = 10_000;

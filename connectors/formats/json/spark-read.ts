@@ -1,8 +1,14 @@
 import type { Cluster } from '../../../core/kit.ts';
 import { type Schema, STRING } from '../../../core/kit.ts';
-import { beyondSpark, type ClusterReader, failure, matches } from '../../files/cluster/read/reader.ts';
+import {
+  beyondSpark,
+  failure,
+  matches,
+  type SparkReader,
+  type SparkStreamReader,
+} from '../../files/cluster/read/reader.ts';
 import { refine, WITNESSES } from '../../files/cluster/read/refinement.ts';
-import { loadText, textHeads } from '../../files/cluster/read/text.ts';
+import { loadText, streamTexts, textHeads } from '../../files/cluster/read/text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { groupAlike, type Reading } from '../../files/read/reader.ts';
 import {
@@ -14,7 +20,8 @@ import {
   textOf,
   untagged,
 } from '../conversion/json-spark.ts';
-import { type Conversion, guarded } from '../conversion/text-spark.ts';
+import type { TextConversion } from '../conversion/text-rules.ts';
+import { guarded } from '../conversion/text-spark.ts';
 import { JsonReadPlan } from './read.ts';
 import { JsonRecordParser } from './records.ts';
 import { MAX_JSON_FIELDS, settled } from './shape.ts';
@@ -30,7 +37,16 @@ const RECORD = untagged(
     `if(startswith(entry.value, '='), ${asString('entry.value')}, coalesce(entry.value, 'null')))), ','), '}')`,
 );
 
-export const reader: ClusterReader<JsonReadPlan> = {
+export const streamReader: SparkStreamReader = {
+  follows: [],
+  async scan(stream) {
+    const { schema, options } = stream;
+    const records = recordsOf(await streamTexts(stream, options.multiLine ?? false));
+    return scanRecords(records, schema, [...schema.keys()], { origin: 'declared', options });
+  },
+};
+
+export const reader: SparkReader<JsonReadPlan> = {
   async scan(plan, files, fields, cluster) {
     const conversion = { origin: plan.origin, options: plan.reading.options };
     const parts = await partsOf(files, plan.reading, cluster);
@@ -67,7 +83,7 @@ export const reader: ClusterReader<JsonReadPlan> = {
 };
 
 /** Some fields of the records that `recordsOf` gives. */
-export function scanRecords(records: string, found: Schema, fields: readonly number[], conversion: Conversion) {
+function scanRecords(records: string, found: Schema, fields: readonly number[], conversion: TextConversion) {
   const columns = fields.map((field) => {
     const { name, type } = found[field]!;
     const json = member('members', name);
@@ -92,7 +108,7 @@ async function partsOf(files: readonly DataFile[], reading: Reading, cluster: Cl
 }
 
 /** Spark ignores what follows a value. So the text is put in an object whose last field shows that all of it was read. */
-export function recordsOf(texts: string): string {
+function recordsOf(texts: string): string {
   const isArray = String.raw`value RLIKE '\\A\\s*\\['`;
   const document = `concat('{"records":', if(${isArray}, '', '['), ${tagged('value')}, if(${isArray}, '', ']'), ',"ended":true}')`;
   const options = "map('allowSingleQuotes', 'false', 'columnNameOfCorruptRecord', 'corrupt')";

@@ -4,17 +4,19 @@ import { fileArguments, localPath } from '../../files/read/local-files.ts';
 import { type FileRequest, mapFiles, type ReadPlanner, type Scan } from '../../files/read/reader.ts';
 import { planTypedRead } from '../typed/read.ts';
 import { indexOfName, storedValue } from '../typed/values-duckdb.ts';
-import { checkInstants, hasFineInstants } from './checks.ts';
+import { blameFile, checkInstants, hasFineInstants } from './checks.ts';
 import { type Footer, readFooter } from './footer.ts';
 
 export const MISMATCH = 'PARQUET_COLUMN_DATA_TYPE_MISMATCH';
 
-export const planRead: ReadPlanner = (files, reading, extent) =>
-  planTypedRead(files, reading, extent, {
+export const planRead: ReadPlanner = async (files, reading, extent) => ({
+  ...(await planTypedRead(files, reading, extent, {
     mismatch: MISMATCH,
     describe: readFooter,
     scanAlike: (...scan) => scanAlike(...scan, reading.context.signal),
-  });
+  })),
+  blame: (failure, { files, database }) => blameFile(failure, files, database, reading.context.signal),
+});
 
 async function scanAlike(
   group: readonly Footer[],

@@ -1,6 +1,6 @@
 import type { Value } from '../../../core/kit.ts';
 import { MALFORMED, RunError } from '../../../core/kit.ts';
-import { FileText, type TextReading, unreadable } from '../../files/read/file-text.ts';
+import { type Decoding, FileText, unreadable } from '../../files/read/file-text.ts';
 import { hasInvalidBytes, INVALID_BYTES } from '../../files/read/invalid-bytes.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { MAX_RECORD_CHARACTERS } from '../../files/read/reader.ts';
@@ -45,12 +45,12 @@ class LineParser implements RecordParser<string> {
 const splitLines = (text: string) => text.split(text.includes('\r') ? /\r\n?|\n/ : '\n');
 
 /** A file's lines in batches, or those in a range that is bounded by the starts of lines. */
-export function readLines(file: DataFile, reading: TextReading, range?: ByteRange): AsyncIterable<string[]> {
+export function readLines(file: DataFile, reading: Decoding, range?: ByteRange): AsyncIterable<string[]> {
   const batches = allLines(file, reading, range);
   return reading.options.rejects ? validLines(batches) : batches;
 }
 
-const allLines = (file: DataFile, reading: TextReading, range?: ByteRange) =>
+const allLines = (file: DataFile, reading: Decoding, range?: ByteRange) =>
   new RecordStream(file, new FileText(file, reading, range), new LineParser());
 
 async function* validLines(batches: AsyncIterable<string[]>): AsyncGenerator<string[]> {
@@ -60,7 +60,7 @@ async function* validLines(batches: AsyncIterable<string[]>): AsyncGenerator<str
 /** Tells of the lines that `readLines` leaves out. */
 export async function rejectLines(
   file: DataFile,
-  reading: TextReading,
+  reading: Decoding,
   reject: (rejected: Rejected) => void,
 ): Promise<void> {
   let line = 0;
@@ -72,7 +72,7 @@ export async function rejectLines(
   }
 }
 
-export async function wholeText(file: DataFile, reading: TextReading): Promise<string> {
+export async function wholeText(file: DataFile, reading: Decoding): Promise<string> {
   let text = '';
   for await (const piece of new FileText(file, reading)) {
     text += piece;
@@ -96,7 +96,7 @@ export async function* readTextSplit(split: TextSplit): AsyncGenerator<readonly 
 }
 
 /** Neighbours move their common boundary to the same start of a line, so no line is lost or read twice. */
-async function* linesStartingIn(range: ByteRange, file: DataFile, reading: TextReading): AsyncGenerator<string[]> {
+async function* linesStartingIn(range: ByteRange, file: DataFile, reading: Decoding): AsyncGenerator<string[]> {
   const start = await nextLineStart(file, range.start, range.end ?? Infinity);
   if (start >= (range.end ?? Infinity)) return;
   const end = range.end && (await nextLineStart(file, range.end, range.end + OVERLONG_BYTES));

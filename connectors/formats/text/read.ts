@@ -3,11 +3,12 @@ import { quote, SpecError, STRING } from '../../../core/kit.ts';
 import { encodingDetails, FileText, namesUtf8 } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { fileArguments, hasHugeLine, lineEnds, localTextFiles } from '../../files/read/local-files.ts';
-import { groupAlike, mapFiles, parsedTable, portion, type Reading, type ReadPlanner } from '../../files/read/reader.ts';
-import { readLines, wholeText } from './lines.ts';
+import { groupAlike, mapFiles, parsedTable, portion, type ReadPlanner } from '../../files/read/reader.ts';
+import { readLines, rejectLines, wholeText } from './lines.ts';
+import { TEXT_COLUMNS, type TextReading } from './options.ts';
 import { textElements } from './splits.ts';
 
-async function* rows(files: readonly DataFile[], reading: Reading): AsyncGenerator<Row[]> {
+async function* rows(files: readonly DataFile[], reading: TextReading): AsyncGenerator<Row[]> {
   for (const [index, file] of files.entries()) {
     if (reading.options.wholetext) {
       yield [[index, null, await wholeText(file, reading)]];
@@ -19,14 +20,14 @@ async function* rows(files: readonly DataFile[], reading: Reading): AsyncGenerat
   }
 }
 
-async function foundEncoding(file: DataFile, reading: Reading): Promise<string> {
+async function foundEncoding(file: DataFile, reading: TextReading): Promise<string> {
   const text = new FileText(file, reading);
   for await (const _ of text) break;
   return text.encoding;
 }
 
 /** DuckDB adds empty lines where line ends are mixed. */
-async function suitsDuckDb(file: DataFile, reading: Reading, database: Database): Promise<boolean> {
+async function suitsDuckDb(file: DataFile, reading: TextReading, database: Database): Promise<boolean> {
   return (
     namesUtf8(await foundEncoding(file, reading)) && !(await lineEnds(file, database, reading.context.signal)).mixed
   );
@@ -35,8 +36,8 @@ async function suitsDuckDb(file: DataFile, reading: Reading, database: Database)
 /** A line feed as the separator makes each line one field.  */
 const AS_LINES = `auto_detect = false, strict_mode = true, header = false, delim = ${quote('\n')}, quote = '', escape = ''`;
 
-export const planRead: ReadPlanner = async (allFiles, reading) => {
-  const { schema = [{ name: 'value', type: STRING }], wholetext } = reading.options;
+export const planRead: ReadPlanner = async (allFiles, reading: TextReading) => {
+  const { schema = TEXT_COLUMNS, wholetext } = reading.options;
   if (schema.length !== 1 || schema[0]!.type.kind !== 'string') {
     throw new SpecError('The schema of a text source is one column of type string.', {
       hint: 'For several columns, set `format: csv` or `format: json`.',
@@ -49,6 +50,7 @@ export const planRead: ReadPlanner = async (allFiles, reading) => {
     complete: true,
     irregular: wholetext,
     elements: await textElements(allFiles, reading),
+    elementsDiffer: wholetext ? 'with `wholetext`' : undefined,
     async scan({ files, fields, database }) {
       if ((await mapFiles(files, (file) => suitsDuckDb(file, reading, database))).includes(false)) return undefined;
       const locals = await localTextFiles(files, database, reading.context.signal);
@@ -61,6 +63,9 @@ export const planRead: ReadPlanner = async (allFiles, reading) => {
           columns: fields.map(() => "coalesce(f0, '')"),
         };
       });
+    },
+    async findRejects(files) {
+      for (const file of files) await rejectLines(file, reading, reading.rejects!.pass(file));
     },
     async scanInJavaScript(request) {
       const from = await parsedTable(request, [STRING], rows(request.files, reading));

@@ -1,11 +1,12 @@
 import type { ElementSource, TaskCall } from '../../../core/kit.ts';
-import { kindOfPath } from '../../files/formats.ts';
+import { endOfPath } from '../../files/extensions.ts';
 import { splittableEncoding } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
-import { readByExecutors, type SourceOptions } from '../../files/read/options.ts';
-import { mapFiles, type Reading } from '../../files/read/reader.ts';
+import { readByExecutors } from '../../files/read/options.ts';
+import { mapFiles } from '../../files/read/reader.ts';
 import type { ByteRange } from '../../stores/file-system.ts';
 import type { TextSplit } from './lines.ts';
+import type { TextOptions, TextReading } from './options.ts';
 
 const DEFAULT_PARTITIONS = 2;
 const MAX_SPLIT_BYTES = 32 * 2 ** 20;
@@ -23,18 +24,21 @@ const OPEN_COST = 16 * 1024;
 const INFLATION = 4;
 
 /** Text files as an RDD. Only the files that are to be cut are opened, to see whether they can be. */
-export async function textElements(files: readonly DataFile[], { options, context }: Reading): Promise<ElementSource> {
+export async function textElements(
+  files: readonly DataFile[],
+  { options, context }: TextReading,
+): Promise<ElementSource> {
   const { partitions: wanted = DEFAULT_PARTITIONS, wholetext } = options;
   const countOf = wholetext ? () => 1 : splitCounter(files, wanted);
   const splits = (await mapFiles(files, (file) => splitFile(file, countOf(file), options))).flat();
   const partitions = pack(splits, wholetext ? wanted : Math.max(wanted, MAX_LONE_SPLITS));
-  const portable = (argument: TextSplit): TaskCall => ({ name: 'read text', argument });
+  const callOf = (argument: TextSplit): TaskCall => ({ name: 'read text', argument });
   return {
     partitions: partitions.length,
     servesSql: true,
     localOnly: !readByExecutors(options, context),
     bytes: sum(splits.map(textBytes)),
-    splits: async () => partitions.map((partition) => partition.map(portable)),
+    splits: async () => partitions.map((partition) => partition.map(callOf)),
   };
 }
 
@@ -50,7 +54,7 @@ function splitCounter(files: readonly DataFile[], wanted: number): (file: DataFi
   return counter(sum(files.map(counter(SLACK))) >= wanted ? SLACK : 0);
 }
 
-async function splitFile(file: DataFile, count: number, options: SourceOptions): Promise<TextSplit[]> {
+async function splitFile(file: DataFile, count: number, options: TextOptions): Promise<TextSplit[]> {
   const { fileSystem, path, shown, size, modified } = file;
   const whole = { fileSystem: fileSystem.address, path, shown, size, modified, rejects: options.rejects };
   const encoding = count > 1 && (await splittableEncoding(file, options.encoding));
@@ -86,7 +90,7 @@ function pack(splits: readonly TextSplit[], most: number): TextSplit[][] {
 
 function textBytes({ path, size, range }: TextSplit): number {
   if (range) return Math.max(0, (range.end ?? size) - range.start);
-  return kindOfPath(path).compression ? size * INFLATION : size;
+  return endOfPath(path).compression ? size * INFLATION : size;
 }
 
 const sum = (numbers: readonly number[]) => numbers.reduce((total, number) => total + number, 0);

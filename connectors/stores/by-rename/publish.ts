@@ -1,9 +1,8 @@
 import { dirname, join } from 'node:path/posix';
 import { json } from 'node:stream/consumers';
 import { RunError } from '../../../core/kit.ts';
-import { SUCCESS_MARKER } from '../../files/write/part-names.ts';
 import type { FileStatus, FileSystem } from '../file-system.ts';
-import { checkReplaceable, chooseAction, holds } from './destination.ts';
+import { checkReplaceable, chooseAction, holds, SUCCESS_MARKER } from './destination.ts';
 import { parentsOf, type Staging } from './staging.ts';
 
 /** One rename from staging to the target. It has been made exactly when its source is gone. */
@@ -27,10 +26,10 @@ export async function publish(staging: Staging): Promise<void> {
 }
 
 /** A file keeps its name until the new one takes it, so that a reader always finds one of the two. */
-async function setAside({ target: { fileSystem, output } }: Staging, path: string, aside: string): Promise<void> {
+async function setAside({ target: { fileSystem, singleFile } }: Staging, path: string, aside: string): Promise<void> {
   const found = await fileSystem.stat(path);
   if (!found || (await fileSystem.stat(aside))) return;
-  const linked = output.singleFile && found.kind === 'file' && (await fileSystem.link?.(path, aside));
+  const linked = singleFile && found.kind === 'file' && (await fileSystem.link?.(path, aside));
   if (!linked) await fileSystem.rename(path, aside);
 }
 
@@ -52,8 +51,8 @@ export async function withdraw(staging: Staging): Promise<void> {
 }
 
 /** Other runs may have appended to a folder since this one made it, and their files stay. */
-async function takeBack({ target: { fileSystem, output }, runId }: Staging, path: string, staged: string) {
-  const files = output.mode === 'append' ? await filesBelow(fileSystem, path) : [];
+async function takeBack({ target: { fileSystem, mode }, runId }: Staging, path: string, staged: string) {
+  const files = mode === 'append' ? await filesBelow(fileSystem, path) : [];
   const isOwn = ({ name }: FileStatus) => name.includes(runId);
   if (files.every((file) => isOwn(file) || file.name === SUCCESS_MARKER)) return fileSystem.rename(path, staged);
   for (const file of files.filter(isOwn)) await fileSystem.remove(file.path);
@@ -87,23 +86,23 @@ async function recordMoves(staging: Staging): Promise<Move[]> {
 
 /** The target is looked at again, since it may have changed while the rows were computed. */
 async function planMoves(staging: Staging): Promise<Move[]> {
-  const { fileSystem, output } = staging.target;
+  const { fileSystem, location, depth } = staging.target;
   if (await fileSystem.stat(staging.draft)) {
-    throw new RunError(`Cannot publish ${output.path}: its files were not written to the end.`);
+    throw new RunError(`Cannot publish ${location}: its files were not written to the end.`);
   }
   if (!(await fileSystem.stat(staging.complete))) return [];
   const action = await chooseAction(staging.target);
   if (action === 'skip') return [];
   if (action !== 'merge') return [{ path: '', replaces: action === 'replace' }];
 
-  const moves = await mergeMoves(staging, '', output.partitionBy.length);
+  const moves = await mergeMoves(staging, '', depth);
   const marked = await fileSystem.stat(join(staging.complete, SUCCESS_MARKER));
   return marked ? [...moves, { path: SUCCESS_MARKER, replaces: true }] : moves;
 }
 
 /** What is new moves whole. `depth` counts the levels of partition folders below this one. */
 async function mergeMoves(staging: Staging, folder: string, depth: number): Promise<Move[]> {
-  const { fileSystem, path: target, output } = staging.target;
+  const { fileSystem, path: target, location, mode } = staging.target;
   const moves: Move[][] = [];
   for (const entry of await fileSystem.list(join(staging.complete, folder))) {
     const path = join(folder, entry.name);
@@ -112,8 +111,8 @@ async function mergeMoves(staging: Staging, folder: string, depth: number): Prom
     if (!present) {
       moves.push([{ path, replaces: false }]);
     } else if (present.kind === 'file' || entry.kind === 'file') {
-      throw new RunError(`Cannot add to ${output.path}: ${path} is in the way.`);
-    } else if (depth === 1 && output.mode === 'overwritePartitions') {
+      throw new RunError(`Cannot add to ${location}: ${path} is in the way.`);
+    } else if (depth === 1 && mode === 'overwritePartitions') {
       await checkReplaceable(staging.target, present.path);
       moves.push([{ path, replaces: true }]);
     } else {

@@ -36,7 +36,7 @@ export class Staging {
     const parent = await nearestFolder(target);
     const staging = new Staging(target, join(parent, stagingName(target, runId)), runId);
     await target.fileSystem.remove(staging.path);
-    await target.fileSystem.mkdir(target.output.singleFile ? staging.path : staging.draft);
+    await target.fileSystem.mkdir(target.singleFile ? staging.path : staging.draft);
     return staging;
   }
 
@@ -90,11 +90,11 @@ export class Staging {
   }
 
   async #makeNewFolder(relative: string): Promise<void> {
-    const { fileSystem, output } = this.target;
+    const { fileSystem, location } = this.target;
     await this.makeFolder(dirname(relative));
     const path = join(this.draft, relative);
     if (await fileSystem.stat(path)) {
-      throw new RunError(`Cannot write ${output.path}: its disk does not tell ${relative} from another partition.`, {
+      throw new RunError(`Cannot write ${location}: its disk does not tell ${relative} from another partition.`, {
         hint: 'The disk ignores case. Fold the values with lower(), or write to a disk that does not.',
       });
     }
@@ -112,11 +112,11 @@ export function parentsOf(path: string): string[] {
   return parent === path ? [] : [parent, ...parentsOf(parent)];
 }
 
-export async function nearestFolder({ fileSystem, path, output }: Destination): Promise<string> {
+export async function nearestFolder({ fileSystem, path, location }: Destination): Promise<string> {
   for (const parent of parentsOf(path)) {
     const found = await fileSystem.stat(parent);
     if (found?.kind === 'folder') return parent;
-    if (found) throw new RunError(`Cannot write ${output.path}: ${parent} is a file, not a folder.`);
+    if (found) throw new RunError(`Cannot write ${location}: ${parent} is a file, not a folder.`);
   }
-  throw new RunError(`Cannot write ${output.path}: it has no parent folder.`, { hint: 'Name a folder below it.' });
+  throw new RunError(`Cannot write ${location}: it has no parent folder.`, { hint: 'Name a folder below it.' });
 }

@@ -1,9 +1,10 @@
 import { createReadStream } from 'node:fs';
 import { stat as localStat } from 'node:fs/promises';
+import { dirname } from 'node:path/posix';
 import { Readable } from 'node:stream';
 import { RunError } from '../../../core/kit.ts';
 import { type HttpRequest, TransientError } from '../../http/index.ts';
-import type { ByteRange, FileStatus, FileSystem, FileVersion } from '../file-system.ts';
+import type { ByteRange, DropFolder, FileStatus, FileSystem, FileVersion } from '../file-system.ts';
 import type { HdfsAddress } from './address.ts';
 import { memberOf, refusedWith } from './answers.ts';
 import { answerOf, Cluster, encodePath, locationOf, type Operation } from './cluster.ts';
@@ -134,8 +135,27 @@ export class HdfsFileSystem implements FileSystem {
     return undefined;
   }
 
+  /** Spark's own Hadoop client cannot open webhdfs://. */
+  async sparkPrefix(): Promise<string> {
+    const address = await this.#rpcAddress();
+    if (address) return `hdfs://${address}`;
+    if (/^hdfs:/i.test(this.prefix)) return this.prefix;
+    throw new RunError(`${this.prefix} does not tell the address at which Spark can reach it.`, {
+      hint: 'Write the path as hdfs://NAMENODE:PORT/..., and give this address in the option `webhdfs`.',
+    });
+  }
+
+  async openDropFolder(path: string): Promise<DropFolder> {
+    const url = (await this.sparkPrefix()) + path;
+    await this.mkdir(path);
+    await this.#keepAccessBelow(path);
+    await this.setPermission(dirname(path), '711');
+    await this.setPermission(path, '777');
+    return { url, options: {}, take: (file, to) => this.rename(file, to) };
+  }
+
   /** The `host:port` or name service of `hdfs://` URLs. The first step of a CREATE tells it, and creates nothing. */
-  async rpcAddress(): Promise<string | undefined> {
+  async #rpcAddress(): Promise<string | undefined> {
     const ask = () =>
       this.#cluster.ask({ method: 'PUT', path: '/.tsspark', parameters: { op: 'CREATE', overwrite: false } });
     const location = await locationOf(await this.#cluster.retrying(ask));
@@ -147,7 +167,7 @@ export class HdfsFileSystem implements FileSystem {
   }
 
   /** Lets a folder's owner change whatever other users make below it, unless the NameNode has ACLs turned off. */
-  keepAccessBelow(folder: string): Promise<void> {
+  #keepAccessBelow(folder: string): Promise<void> {
     return this.#doing('set the ACL of', folder, async () => {
       const { owner } = await this.#cluster.metadata<{ owner: string }>('FileStatus', (client, done) =>
         client.stat(encodePath(folder), done),

@@ -67,6 +67,8 @@ export const localFileSystem: FileSystem = {
   write: (path, content) => disk.writeFile(path, content),
   upload: (localFile, path) => disk.copyFile(localFile, path),
   localPath: (path) => path,
+  sparkPrefix: async () => 'file://',
+  openDropFolder: async (...request) => (await import('./drop-folder.ts')).openDropFolder(...request),
   async link(file, path) {
     const linked = disk.link(file, path).then(() => true);
     return (await unless(linked, 'EPERM', 'ENOTSUP', 'ENOSYS', 'EMLINK')) ?? false;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { THOUSANDS_SEPARATORS, thousandsRemover } from '../../../connectors/files/read/thousands.ts';
+import { THOUSANDS_SEPARATORS, thousandsRemover } from '../../../connectors/formats/conversion/thousands.ts';
 import { workspace } from '../../support/workspace.ts';
 
 const job = (name, content, options = {}, sql = 'SELECT * FROM t') =>

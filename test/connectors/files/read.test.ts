@@ -1,22 +1,22 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { openSource } from '../../../connectors/files/read/source.ts';
+import { openSource } from '../../../connectors/files/read/open.ts';
 import { DuckDatabase } from '../../../core/engines/local/database.ts';
 import { datumText } from '../../../core/sql/datum-text.ts';
 import { parseSchema } from '../../../core/sql/parser/index.ts';
 import { INT, STRING, schemaDdl } from '../../../core/sql/types.ts';
 import { workspace } from '../../support/workspace.ts';
 
-const open = (folder, { schema, ...options }) => {
+const open = async (folder, { schema, ...options }) => {
   const context = { folder, timeZone: 'UTC', signal: new AbortController().signal };
   const declared = schema && parseSchema({ text: schema, place: () => undefined });
-  return { context, source: openSource({ ...options, schema: declared }, context) };
+  return { context, source: await openSource({ ...options, schema: declared }, context) };
 };
 
 /** Reads a source as a run does, and gives its DDL and then its last rows, with `|` between values. */
 async function read(files, options = {}, { filters = [], prepare } = {}) {
   const { folder } = workspace(files);
-  const { context, source } = open(folder, { path: Object.keys(files)[0], ...options });
+  const { context, source } = await open(folder, { path: Object.keys(files)[0], ...options });
   const database = await DuckDatabase.open({ ...context, scratch: workspace().folder, threads: 2, memory: 2 ** 29 });
   try {
     await prepare?.((sql, name) => database.run(`COPY (${sql}) TO '${folder}/${name}' (FORMAT parquet)`));
@@ -24,12 +24,12 @@ async function read(files, options = {}, { filters = [], prepare } = {}) {
       const schema = await source.schema();
       const types = schema.map(({ type }) => type);
       try {
-        const sql = await source.query({ fields: schema.map((_, index) => index), filters }, database);
+        const sql = await source.scan({ fields: schema.map((_, index) => index), filters }).query(database);
         const rows = (await database.all(sql, types)).slice(-10);
         const texts = rows.map((row) => row.map((datum, index) => datumText(datum, types[index], 'UTC')).join('|'));
         return [schemaDdl(schema), ...texts];
       } catch (error) {
-        if (!(await source.reconsider(error))) throw error;
+        if (!(await source.inference.reconsider({ kind: 'unreadable', failure: error }))) throw error;
       }
     }
   } finally {

@@ -6,8 +6,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { afterAll, expect, test } from 'vitest';
-import { openSource } from '../../../connectors/files/read/source.ts';
-import { taskCode } from '../../../connectors/portable.ts';
+import { taskCode } from '../../../cli/task-code.ts';
+import { openSource } from '../../../connectors/files/read/open.ts';
 import { workspace } from '../../support/workspace.ts';
 
 const scratch = mkdtempSync(join(tmpdir(), 'tsspark-test-'));
@@ -15,7 +15,7 @@ afterAll(() => rmSync(scratch, { recursive: true }));
 
 async function elementsOf(folder, options) {
   const context = { folder, timeZone: 'UTC', signal: new AbortController().signal };
-  const source = openSource({ format: 'text', ...options }, context);
+  const source = await openSource({ format: 'text', ...options }, context);
   await source.schema();
   return source.elements;
 }

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { lstatSync, readdirSync, symlinkSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { openSink } from '../../../connectors/files/write/sink.ts';
+import { FileSink } from '../../../connectors/files/write/sink.ts';
 import { localFileSystem } from '../../../connectors/stores/local/file-system.ts';
 import { DuckDatabase } from '../../../core/engines/local/database.ts';
 import { STRING } from '../../../core/sql/types.ts';
@@ -74,7 +74,7 @@ test('a failed run changes nothing and leaves nothing', async () => {
 
 const { signal } = new AbortController();
 const open = (job, options, name = 'out') =>
-  openSink(
+  FileSink.open(
     { format: 'text', mode: 'overwrite', ...options },
     { name, folder: job.path('project'), timeZone: 'UTC', env: {}, runId: 'run', signal },
   );
@@ -98,11 +98,6 @@ test('a target that must not be written is refused before any work', async () =>
   await (await refusal({ path: 'file/below' })).toThrow('is a file, not a folder');
   await (await refusal({ path: '../lake', mode: 'error' })).toThrow(/already exists[\s\S]*overwrite/);
   await (await refusal({ path: '../lake', mode: 'append' })).toThrow('is partitioned by k, but this sink is not');
-
-  const first = await open(job, { path: 'out' }, 'first');
-  await first.prepare();
-  await (await refusal({ path: '../link/out/inner.txt' })).toThrow('write to the same place');
-  await first.cleanUp();
 });
 
 const partitionBy = [{ text: 'k', placeOf: () => undefined }];
@@ -134,12 +129,13 @@ test.each([
     let left = renames;
     const spy = vi.spyOn(localFileSystem, 'rename');
     spy.mockImplementation((from, to) => (left-- > 0 ? rename(from, to) : Promise.reject(new Error('cut'))));
-    await sink.commit().catch((error) => expect(error.message).toBe('cut'));
+    await sink.publishing.commit().catch((error) => expect(error.message).toBe('cut'));
     spy.mockRestore();
 
     const later = await open(job, options);
-    await later[recovery]();
-    await later[recovery]();
+    const recover = () => (recovery === 'cleanUp' ? later.cleanUp() : later.publishing[recovery]());
+    await recover();
+    await recover();
     await later.cleanUp();
     return { before, after: tree(job), wasCut: left < 0 };
   }

@@ -1,14 +1,14 @@
-import type { HdfsOptions } from '../../../stores/hdfs/options.ts';
+import type { StoreOptions } from '../../../stores/registry.ts';
 import type { SourceOptions } from '../../read/options.ts';
 
 /**
  * How an option takes effect when the executors read: in the listing or the plan on this machine, in the SQL that
- * Spark is given, or in a layout that csv.ts or text.ts refuses where Spark would misread it. Else, why it cannot.
+ * Spark is given, or in a layout that the format refuses where Spark would misread it. Else, why it cannot.
  */
-type Verdict = 'listing' | 'plan' | 'sql' | 'layout' | { readonly obstacle: string };
+export type Verdict = 'listing' | 'plan' | 'sql' | 'layout' | { readonly obstacle: string };
 
 /** An option that is added to sources must be judged here to compile, so that none is ignored on a cluster. */
-const VERDICTS: Readonly<Record<Exclude<keyof SourceOptions, keyof HdfsOptions>, Verdict>> = {
+const VERDICTS: Readonly<Record<Exclude<keyof SourceOptions, keyof StoreOptions>, Verdict>> = {
   path: 'listing',
   format: 'listing',
   partitions: 'listing',
@@ -20,32 +20,21 @@ const VERDICTS: Readonly<Record<Exclude<keyof SourceOptions, keyof HdfsOptions>,
   pathGlobFilter: 'listing',
   recursiveFileLookup: 'listing',
   schema: 'plan',
-  inferSchema: 'plan',
   mergeSchema: 'plan',
-  wholetext: 'sql',
-  header: 'sql',
-  quote: 'sql',
-  escape: 'sql',
   multiLine: 'sql',
-  nullValue: 'sql',
-  decimalSeparator: 'sql',
-  thousandsSeparator: 'sql',
   dateFormat: 'sql',
   timestampFormat: 'sql',
   encoding: 'layout',
-  sep: 'layout',
-  delimiter: 'layout',
-  comment: 'layout',
-  skipRows: 'layout',
-  headerRows: 'layout',
   rejects: { obstacle: 'they cannot keep `rejects`' },
   maxRejects: { obstacle: 'they cannot keep `rejects`' },
-  skipFooter: { obstacle: 'they cannot leave out the last rows, as `skipFooter` asks' },
 };
 
 /** What stands against the first option that is in use and that the executors cannot follow. */
-export function optionObstacle(options: SourceOptions): string | undefined {
-  for (const [name, verdict] of Object.entries(VERDICTS)) {
+export function optionObstacle(
+  options: SourceOptions,
+  verdicts: Readonly<Record<string, Verdict>> = VERDICTS,
+): string | undefined {
+  for (const [name, verdict] of Object.entries(verdicts)) {
     if (typeof verdict === 'object' && options[name as keyof SourceOptions]) return verdict.obstacle;
   }
   return undefined;

@@ -1,17 +1,46 @@
-import type { Cluster, ClusterInput } from '../../../../core/kit.ts';
+import type { Cluster, ClusterInput, Schema, TaskCall } from '../../../../core/kit.ts';
 import { MALFORMED, quoteText, RunError } from '../../../../core/kit.ts';
 import type { FileSystem } from '../../../stores/file-system.ts';
-import { HdfsFileSystem } from '../../../stores/hdfs/file-system.ts';
 import { isGzip } from '../../read/file-text.ts';
 import type { DataFile } from '../../read/listing.ts';
-import { mapFiles, type ReadPlan } from '../../read/reader.ts';
+import type { SourceOptions } from '../../read/options.ts';
+import { mapFiles, type Reading, type ReadPlan, type WantedColumn } from '../../read/reader.ts';
 
 /** How Spark reads one format under a plan's schema. */
-export interface ClusterReader<Plan extends ReadPlan = ReadPlan> {
+export interface SparkReader<Plan extends ReadPlan = ReadPlan> {
+  /** What stands against the format's own options, if Spark cannot follow them. */
+  obstacle?(options: SourceOptions): string | undefined;
+  /** The plan, for a format that this machine cannot read. */
+  plan?(files: readonly DataFile[], reading: Reading, cluster: () => Promise<Cluster>): Promise<ReadPlan>;
   /** `fields` are positions in the plan's schema. */
-  scan(plan: Plan, files: readonly DataFile[], fields: readonly number[], cluster: Cluster): Promise<ClusterScan[]>;
+  scan(
+    plan: Plan,
+    files: readonly DataFile[],
+    fields: readonly number[],
+    cluster: Cluster,
+    reading: Reading,
+  ): Promise<ClusterScan[]>;
   /** The plan of all that the files hold, for a format whose sample only Spark can afford to check. */
   complete?(plan: Plan, files: readonly DataFile[], cluster: Cluster): Promise<ReadPlan>;
+}
+
+/** Our own reader, as calls of its task code that the executors make. */
+export interface TaskReader<Plan extends ReadPlan = ReadPlan> {
+  calls(plan: Plan, files: readonly DataFile[], wanted: readonly WantedColumn[]): Promise<TaskCall[]>;
+}
+
+/** The files that Structured Streaming finds. Nobody sees them before Spark does. */
+export interface FileStream {
+  readonly schema: Schema;
+  readonly options: SourceOptions;
+  /** A view of them, with the column `file` after the `columns`. */
+  load(input: Pick<ClusterInput, 'format' | 'schema' | 'options'> & { columns: readonly string[] }): Promise<string>;
+}
+
+export interface SparkStreamReader {
+  /** The format's own options that need no look at a file. */
+  readonly follows: readonly string[];
+  scan(stream: FileStream): Promise<Omit<ClusterScan, 'files'>>;
 }
 
 /** The parts of one SELECT over files that are alike. */
@@ -54,17 +83,6 @@ export async function checkCompression(files: readonly DataFile[]): Promise<void
 
 const urlStarts = new WeakMap<FileSystem, Promise<string>>();
 
-async function urlStart(fileSystem: FileSystem): Promise<string> {
-  if (!(fileSystem instanceof HdfsFileSystem)) return fileSystem.prefix || 'file://';
-  // Spark's own Hadoop client cannot open webhdfs://.
-  const address = await fileSystem.rpcAddress();
-  if (address) return `hdfs://${address}`;
-  if (/^hdfs:/i.test(fileSystem.prefix)) return fileSystem.prefix;
-  throw new RunError(`${fileSystem.prefix} does not tell the address at which Spark can reach it.`, {
-    hint: 'Write the path as hdfs://NAMENODE:PORT/..., and give this address in the option `webhdfs`.',
-  });
-}
-
 /** Spark takes every path for a glob. */
 export const escapeGlob = (path: string): string => path.replace(/[\\*?[\]{}]/g, '\\$&');
 
@@ -85,7 +103,7 @@ export async function loadFiles(
   for (const file of files) {
     const { fileSystem, path } = file;
     if (/\/[_.][^/]*$/.test(path)) throw beyondSpark(file, 'they pass over a name that starts with _ or a dot');
-    if (!urlStarts.has(fileSystem)) urlStarts.set(fileSystem, urlStart(fileSystem));
+    if (!urlStarts.has(fileSystem)) urlStarts.set(fileSystem, fileSystem.sparkPrefix());
     paths.push((await urlStarts.get(fileSystem)) + escapeGlob(path));
   }
   return cluster.load({

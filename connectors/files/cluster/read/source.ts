@@ -1,118 +1,109 @@
 import type {
-  Cluster,
   ConnectorContext,
-  Doubt,
   ElementSource,
+  JobError,
   ScanRequest,
   Source,
   SourceScan,
   TaskCall,
 } from '../../../../core/kit.ts';
-import { numbered, quoteText, SourceAbsent, sparkNull, typeDdl } from '../../../../core/kit.ts';
-import { avroSplits } from '../../../formats/avro/splits.ts';
-import { reader as csvReader } from '../../../formats/csv/spark-read.ts';
-import { reader as jsonReader } from '../../../formats/json/spark-read.ts';
-import type { TypedReadPlan } from '../../../formats/typed/read.ts';
-import { orcReader, parquetReader, surveyOrc } from '../../../formats/typed/spark-read.ts';
-import type { Format } from '../../formats.ts';
+import { MALFORMED, numbered, quoteText, SourceAbsent, sparkNull, typeDdl } from '../../../../core/kit.ts';
 import { statedFormat } from '../../read/format-choice.ts';
 import { type DataFile, listFiles } from '../../read/listing.ts';
 import type { SourceOptions } from '../../read/options.ts';
-import { type PartitionColumn, prune, sameName } from '../../read/partition-columns.ts';
-import type { Extent, ReadPlan } from '../../read/reader.ts';
-import { checkSource, FileSource, type WantedColumn } from '../../read/source.ts';
-import { reachFiles } from './file-access.ts';
+import { type PartitionColumn, sameName } from '../../read/partition-columns.ts';
+import type { WantedColumn } from '../../read/reader.ts';
+import { checkSource, FileSource, type TableReader } from '../../read/source.ts';
+import { FileTable, type Planner, planLocally } from '../../read/table.ts';
+import { accessFiles } from './file-access.ts';
 import { optionObstacle } from './judged-options.ts';
-import { beyondSpark, type ClusterReader, type ClusterScan, FILE_PATH, failure } from './reader.ts';
-import { loadText, textHeads } from './text.ts';
+import { beyondSpark, type ClusterScan, FILE_PATH, failure, type SparkReader, type TaskReader } from './reader.ts';
 
-/** Each reader is given only the plan of its own format. */
-const READERS: Readonly<Partial<Record<Format, ClusterReader>>> = {
-  csv: csvReader,
-  json: jsonReader,
-  parquet: parquetReader,
-  orc: orcReader,
-};
-
+/** Files that the executors read. They are listed, sampled and pruned as any others are, so the schema is the same. */
 export function openClusterSource(options: SourceOptions, context: ConnectorContext): Source {
-  return new ClusterFileSource(options, context, checkSource(options, context) || statedFormat(options) === 'orc');
+  const format = statedFormat(options);
+  const needsServer = checkSource(options, context) || (format !== undefined && !format.source.local);
+  const list = (given: SourceOptions) => listFiles(given, context, accessFiles);
+  const table = new FileTable(options, context, needsServer, { list }, planForCluster);
+  return new FileSource(table, new ClusterReader(table));
 }
+
+const planForCluster: Planner = async (request) => {
+  const { format, files, reading, extent, guess } = request;
+  const { cluster, local } = format.source;
+  const reader = cluster.by === 'spark' ? await cluster.reader() : undefined;
+  const complete = extent === 'whole' ? reader?.complete : undefined;
+  if (local && !complete) return planLocally(request);
+  const { options, context } = reading;
+  if (context.offline)
+    throw new SourceAbsent(`Only Spark can tell the columns of ${[options.path].flat().join(', ')}.`);
+  return complete ? complete(guess!, files, await context.cluster!()) : reader!.plan!(files, reading, context.cluster!);
+};
 
 const reachedThroughSpark = ({ fileSystem }: DataFile) => fileSystem.address.kind === 'cluster';
 
-/** Files that the executors read. They are listed, sampled and pruned as any others are, so the schema is the same. */
-class ClusterFileSource extends FileSource {
-  override get elements(): ElementSource | undefined {
-    const elements = super.elements;
-    if (!elements || !this.found.files.some(reachedThroughSpark)) return elements;
-    if (!this.options.wholetext) return { ...elements, fromRows: true };
-    const refusal = () =>
-      beyondSpark(this.found.files[0]!, 'with `wholetext`, only SQL can read what only the cluster reaches');
-    return { ...elements, splits: () => Promise.reject(refusal()) };
+class ClusterReader implements TableReader {
+  scanned = false;
+
+  constructor(private readonly table: FileTable) {}
+
+  async isAtFault({ diagnostics }: JobError): Promise<boolean> {
+    return this.scanned && diagnostics[0]?.errorClass === MALFORMED;
   }
 
-  override scan(request: ScanRequest): SourceScan {
-    if (this.found.format === 'avro') return { kind: 'tasks', calls: () => this.#avroCalls(request) };
-    return { kind: 'spark', query: () => this.#query(request) };
+  /** Only a guard or a header can show a guess to be wrong. */
+  suspectsColumns({ diagnostics }: JobError): boolean {
+    return this.table.inferring && MISFIT.test(diagnostics[0]?.errorClass ?? '');
   }
 
-  async #avroCalls({ fields, filters }: ScanRequest): Promise<TaskCall[]> {
+  elements(planned: ElementSource): ElementSource {
+    const hidden = this.table.inventory.files.find(reachedThroughSpark);
+    if (!hidden) return planned;
+    const obstacle = this.table.plan?.elementsDiffer;
+    if (!obstacle) return { ...planned, fromRows: true };
+    const refusal = () => beyondSpark(hidden, `${obstacle}, only SQL can read what only the cluster reaches`);
+    return { ...planned, splits: () => Promise.reject(refusal()) };
+  }
+
+  scan(request: ScanRequest): SourceScan {
+    const { format } = this.table.inventory;
+    const route = format?.source.cluster;
+    if (route?.by === 'tasks') return { kind: 'tasks', calls: async () => this.#calls(request, await route.reader()) };
+    return { kind: 'spark', query: async () => this.#query(request, await route?.reader()) };
+  }
+
+  async #calls({ fields, filters }: ScanRequest, reader: TaskReader): Promise<TaskCall[]> {
+    const { table } = this;
     const files = await this.#files(filters);
     const hidden = files.find(reachedThroughSpark);
-    if (hidden) throw beyondSpark(hidden, 'Avro is read only from HDFS, or from a disk that this machine shares');
-    return avroSplits(this.plan as TypedReadPlan, files, this.wanted(fields));
+    const { title } = table.inventory.format!;
+    if (hidden) throw beyondSpark(hidden, `${title} is read only from HDFS, or from a disk that this machine shares`);
+    return reader.calls(table.plan!, files, table.wanted(fields));
   }
 
-  protected override list(): Promise<DataFile[]> {
-    return listFiles(this.options, this.context, reachFiles);
-  }
-
-  protected override async surveyOf(files: readonly DataFile[], extent: Extent): Promise<ReadPlan> {
-    const { format } = this.found;
-    const complete = READERS[format!]?.complete;
-    if (format !== 'orc' && !(complete && extent === 'whole')) return super.surveyOf(files, extent);
-    if (this.context.offline) throw new SourceAbsent(`Only Spark can tell the columns of ${this.location}.`);
-    return complete ? complete(this.plan!, files, await this.context.cluster!()) : surveyOrc(files, this.reading);
-  }
-
-  override async reconsider(doubt: Doubt): Promise<boolean> {
-    // There is no more careful reader to turn to, and only a guard or a header can show a guess to be wrong.
-    if (doubt.kind === 'unreadable' && !(this.inferring && MISFIT.test(doubt.failure.diagnostics[0]?.errorClass ?? '')))
-      return false;
-    return super.reconsider(doubt);
-  }
-
-  override get guessed(): boolean {
-    return this.unlisted || this.inferring;
-  }
-
-  async #files(filters: ScanRequest['filters']): Promise<DataFile[]> {
-    await this.schema();
-    if (this.found.absence) throw this.found.absence;
-    const [first] = this.found.files;
-    const obstacle = optionObstacle(this.options);
-    if (first && obstacle) throw beyondSpark(first, obstacle);
-    this.scanned = true;
-    return prune(this.found.files, this.found.partitionColumns, filters);
-  }
-
-  async #query({ fields, filters }: ScanRequest): Promise<string> {
-    const files = await this.#files(filters);
-    const wanted = this.wanted(fields);
+  /** With no files there may be no format, and so no reader. */
+  async #query({ fields, filters }: ScanRequest, reader: SparkReader | undefined): Promise<string> {
+    const { table } = this;
+    const files = await this.#files(filters, reader);
+    const wanted = table.wanted(fields);
     const positions = wanted.filter(({ partitionColumn }) => !partitionColumn).map(({ position }) => position);
-    const scans = files.length > 0 ? await this.#scans(files, positions, await this.context.cluster!()) : [];
+    const scans =
+      reader && files.length > 0
+        ? await reader.scan(await table.planFor(files), files, positions, await table.context.cluster!(), table.reading)
+        : [];
     const empty = `SELECT ${numbered(wanted.map(({ type }) => sparkNull(type)))} WHERE false`;
     return scans.map((scan) => select(scan, wanted)).join(' UNION ALL ') || empty;
   }
 
-  async #scans(files: readonly DataFile[], fields: readonly number[], cluster: Cluster): Promise<ClusterScan[]> {
-    const reader = READERS[this.found.format!];
-    if (reader) return reader.scan(await this.surveyFor(files), files, fields, cluster);
-    await textHeads(files, this.reading);
-    const { wholetext = false } = this.options;
-    const empty = wholetext && files.find(({ size }) => size === 0);
-    if (empty) throw beyondSpark(empty, 'they give no row for an empty file');
-    return [{ files, from: await loadText(files, wholetext, cluster), columns: fields.map(() => 'value') }];
+  async #files(filters: ScanRequest['filters'], reader?: SparkReader): Promise<DataFile[]> {
+    await this.table.open();
+    const { inventory, options } = this.table;
+    if (inventory.absence) throw inventory.absence;
+    const [first] = inventory.files;
+    const obstacle = optionObstacle(options) ?? reader?.obstacle?.(options);
+    if (first && obstacle) throw beyondSpark(first, obstacle);
+    this.scanned = true;
+    return this.table.filesFor(filters);
   }
 }
 

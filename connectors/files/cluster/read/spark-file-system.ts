@@ -47,12 +47,14 @@ export class ClusterFileSystem implements FileSystem {
   list = async (folder: string) => (this.#children.get(folder) ?? []).sort((a, b) => (a.name < b.name ? -1 : 1));
   realPath = async (path: string) => path;
   localPath = () => undefined;
+  sparkPrefix = async () => this.prefix;
   mkdir = readOnly;
   rename = readOnly;
   remove = readOnly;
   removeEmpty = readOnly;
   write = readOnly;
   upload = readOnly;
+  openDropFolder = readOnly;
 
   read(path: string, range: ByteRange = { start: 0 }): Readable {
     return Readable.from(this.#bytes(path, range), { objectMode: false, highWaterMark: 0 });

@@ -2,7 +2,7 @@ import type { Cluster } from '../../../../core/kit.ts';
 import { FileText, namesUtf8 } from '../../read/file-text.ts';
 import type { DataFile } from '../../read/listing.ts';
 import { mapFiles, type Reading } from '../../read/reader.ts';
-import { beyondSpark, checkCompression, failure, loadFiles } from './reader.ts';
+import { beyondSpark, checkCompression, type FileStream, failure, loadFiles } from './reader.ts';
 
 /** The first piece of each file. Refuses those that Spark's text reader would misread. */
 export async function textHeads(files: readonly DataFile[], reading: Reading): Promise<string[]> {
@@ -23,8 +23,13 @@ export async function loadText(files: readonly DataFile[], whole: boolean, clust
   return checkedText(view, whole);
 }
 
-/** The same, from a view that Spark's text reader gives. */
-export function checkedText(view: string, whole: boolean): string {
+/** The same for the files of a stream. */
+export async function streamTexts({ load }: FileStream, whole: boolean): Promise<string> {
+  const view = await load({ format: 'text', options: { wholetext: String(whole) }, columns: ['value'] });
+  return checkedText(view, whole);
+}
+
+function checkedText(view: string, whole: boolean): string {
   const refusal = failure(['the bytes are not valid UTF-8 in: ', { sql: 'make_valid_utf8(value)' }]);
   // Spark drops a byte-order mark only when it reads by lines.
   const value = whole ? "if(startswith(value, '\\uFEFF'), substring(value, 2), value)" : 'value';

@@ -1,7 +1,8 @@
 import type { SinkData } from '../../../../core/kit.ts';
 import { backticks } from '../../../../core/kit.ts';
-import type { Column, Columns } from '../../write/columns.ts';
+import type { Columns } from '../../write/columns.ts';
 import type { Output } from '../../write/output.ts';
+import type { Column } from '../../write/writer.ts';
 
 /** A query whose rows lie in the tasks and the order that their files need. */
 export interface Arrangement {

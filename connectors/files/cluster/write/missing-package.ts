@@ -1,10 +1,8 @@
 import { messageOf, RunError } from '../../../../core/kit.ts';
-
-/** Has Spark's reader take `*` and `[` in a path for themselves. */
-export const LITERAL_PATHS = { __globPaths__: 'false' } as const;
+import type { Encoding } from './encoding.ts';
 
 /** Says which package to add, if the failure is that Spark lacks one. */
-export function withMissingPackage(error: unknown, path: string): unknown {
+export function withMissingPackage(error: unknown, path: string, encoding?: Encoding): unknown {
   const said = messageOf(error);
   if (/S3AFileSystem not found|No FileSystem for scheme "?s3a/.test(said)) {
     return new RunError(`Cannot write ${path}: the cluster lacks the classes for S3.`, {
@@ -12,9 +10,9 @@ export function withMissingPackage(error: unknown, path: string): unknown {
       cause: error,
     });
   }
-  if (/find (the )?data source: avro/i.test(said)) {
-    return new RunError(`Cannot write ${path}: the cluster lacks Spark's Avro package.`, {
-      hint: 'Start Spark with the package org.apache.spark:spark-avro_2.13, or write to a plain path.',
+  if (encoding?.package && /find (the )?data source: /i.test(said)) {
+    return new RunError(`Cannot write ${path}: the cluster lacks Spark's package for ${encoding.format}.`, {
+      hint: `Start Spark with the package ${encoding.package}, or write to a plain path.`,
       cause: error,
     });
   }

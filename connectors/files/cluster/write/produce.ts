@@ -1,9 +1,11 @@
+import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path/posix';
 import { gzipSync } from 'node:zlib';
 import type { Cluster, SinkData } from '../../../../core/kit.ts';
 import { numbered, sparkNull } from '../../../../core/kit.ts';
+import { text } from '../../../formats/text/index.ts';
 import type { Staging } from '../../../stores/by-rename/staging.ts';
 import type { FileSystem } from '../../../stores/file-system.ts';
 import { parsePartitionFolder, partitionFolder } from '../../partition-path.ts';
@@ -14,7 +16,6 @@ import { checkFileCount, partName } from '../../write/part-names.ts';
 import type { Production } from '../../write/produce.ts';
 import { type Arrangement, arrangeInParts, hasParts } from './arrangement.ts';
 import { encode } from './encoding.ts';
-import { openLanding } from './landing.ts';
 import { withMissingPackage } from './missing-package.ts';
 
 const MOVES_AT_ONCE = 8;
@@ -43,18 +44,21 @@ export async function produceOnCluster(
   production: ClusterProduction,
 ): Promise<number> {
   const { cluster, staging, output, signal } = production;
-  const printed: Output = kind === 'lines' ? { ...output, format: 'text' } : output;
+  const printed: Output = kind === 'lines' ? { ...output, format: text } : output;
   const columns = divideColumns(data.schema, printed);
-  const { format, values, options } = encode(columns.stored, printed);
-  const landing = await openLanding(staging, cluster);
+  const encoding = await encode(columns.stored, printed);
+  const { format, values, options } = encoding;
+  const { fileSystem } = staging.target;
+  const dropped = join(staging.path, randomUUID());
+  const drop = await fileSystem.openDropFolder(dropped, cluster, output.path);
 
   async function save(name: string, { query, partitionBy }: Arrangement, inParts: boolean) {
-    const path = `${landing.url}/${name}`;
+    const path = `${drop.url}/${name}`;
     const rows = await cluster
-      .save(query, { format, path, mode: 'error', partitionBy, options: { ...options, ...landing.options } })
-      .catch((error: unknown) => Promise.reject(withMissingPackage(error, output.path)));
-    if (rows > 0) await landing.verify?.(path, format, rows);
-    const files = await filesBelow(staging.target.fileSystem, join(landing.path, name));
+      .save(query, { format, path, mode: 'error', partitionBy, options: { ...options, ...drop.options } })
+      .catch((error: unknown) => Promise.reject(withMissingPackage(error, output.path, encoding)));
+    if (rows > 0) await drop.verify?.(path, printed.format.layout.kind === 'lines' ? text.name : format, rows);
+    const files = await filesBelow(fileSystem, join(dropped, name));
     return { rows, files: files.map((file) => identify(file, inParts)) };
   }
 
@@ -75,12 +79,12 @@ export async function produceOnCluster(
     signal.throwIfAborted();
     const name = output.singleFile ? '' : join(folder, partName({ part, piece, pieces }, output, production.runId));
     await staging.makeFolder(dirname(name));
-    await landing.take(path, join(staging.draft, name));
+    await drop.take(path, join(staging.draft, name));
   });
   if (kind === 'lines' && hasParts(data, output)) {
     await addEmptyParts(output.partitions ?? data.partitions!, files, pieces, production);
   }
-  await staging.target.fileSystem.remove(landing.path);
+  await fileSystem.remove(dropped);
   return rows;
 }
 

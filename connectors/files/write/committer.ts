@@ -1,0 +1,25 @@
+import type { ConnectorContext, ElementData, FileTree, Publishing, SinkData } from '../../../core/kit.ts';
+import type { SinkOptions } from './options.ts';
+import type { Output } from './output.ts';
+
+/** What a file sink is asked to write. `elements` are those of an RDD, which the format takes as they print. */
+export type Content =
+  | { readonly kind: 'rows'; readonly data: SinkData }
+  | { readonly kind: 'elements'; readonly data: ElementData }
+  | { readonly kind: 'files'; readonly files: FileTree };
+
+/** How files are kept from readers and then published, which depends on what their store can do. */
+export interface Committer {
+  readonly publishing: Publishing;
+  /** Fails if files could not be written there, and tells whether the target exists. */
+  prepare(): Promise<boolean>;
+  stage(content: Content): Promise<number>;
+  cleanUp(): Promise<void>;
+}
+
+/** The `output` is settled only once the sink has seen its dataset. The context has a `cluster` if executors write. */
+export type OpenCommitter = (
+  options: SinkOptions,
+  output: () => Output,
+  context: ConnectorContext,
+) => Promise<Committer>;

@@ -1,0 +1,31 @@
+// What a format's writers are given.
+
+import type { Database, DataType, Field, PlacedText, Schema } from '../../../core/kit.ts';
+import type { SinkOptions } from './options.ts';
+
+export type Codec = Exclude<SinkOptions['compression'], 'none' | undefined>;
+
+/** A sink's options, checked against each other and with their defaults filled in. */
+export interface FileSettings extends Omit<SinkOptions, 'format'> {
+  readonly singleFile: boolean;
+  readonly partitionBy: PlacedText[];
+  readonly compression: Codec;
+}
+
+export interface Column extends Field {
+  /** Its name in the query of the sink's rows. */
+  readonly sql: string;
+}
+
+/** Gives a function that writes the rows of a FROM clause to one local file, in their order, and counts them. */
+export type LocalWriter = (
+  columns: readonly Column[],
+  settings: FileSettings,
+  database: Database,
+) => (from: string, file: string) => Promise<number>;
+
+export function structsIn(type: DataType): Schema[] {
+  if (type.kind === 'array') return structsIn(type.element);
+  if (type.kind === 'map') return [...structsIn(type.key), ...structsIn(type.value)];
+  return type.kind === 'struct' ? [type.fields, ...type.fields.flatMap((field) => structsIn(field.type))] : [];
+}

@@ -1,0 +1,30 @@
+import { type Emitter, quote } from '../../core/kit.ts';
+import type { Column, FileSettings, LocalWriter } from '../files/write/writer.ts';
+
+/** The select list and the options of DuckDB's COPY. */
+export interface Copy {
+  readonly values: readonly string[];
+  readonly options: readonly string[];
+}
+
+/** The writer of a format that DuckDB writes. */
+export function copyWriter(
+  encode: (columns: readonly Column[], settings: FileSettings, emit: Emitter) => Copy,
+): LocalWriter {
+  return (columns, settings, database) => {
+    // The input is qualified, since a user's column may itself be called c0.
+    const inputs = columns.map((column) => ({ ...column, sql: `written.${column.sql}` }));
+    const { values, options } = encode(inputs, settings, database.emit);
+    const all = [...options, `COMPRESSION ${quote(settings.compression)}`, 'USE_TMP_FILE false'].join(', ');
+    return (from, file) => database.run(`COPY (SELECT ${values.join(', ')} FROM ${from}) TO ${quote(file)} (${all})`);
+  };
+}
+
+/** CSV of one column that is never quoted is plain lines. */
+export const copyLines = (value: string, settings: FileSettings): Copy => ({
+  values: [value],
+  options: ['FORMAT csv', 'HEADER false', "QUOTE ''", "ESCAPE ''", newLine(settings)],
+});
+
+export const newLine = ({ lineSep = '\n' }: FileSettings) =>
+  `NEW_LINE '${lineSep.replace('\r', '\\r').replace('\n', '\\n')}'`;

@@ -1,0 +1,75 @@
+import { type Emitter, identifier, isIntegral, isTimestamp, lowerFormat, quote, STRING } from '../../../core/kit.ts';
+import type { Column } from '../../files/write/writer.ts';
+import { withTimePatterns } from '../conversion/time-text.ts';
+import { type Copy, copyWriter, newLine } from '../copy-writer.ts';
+import { FORMULA_START, headerCell, TEXT_MARK } from './formulas.ts';
+import { type CsvSettings, writtenSeparator } from './options.ts';
+
+/** What a reader that looks for the separator might take for it. */
+const SEPARATORS = [',', ';', '|', '\t'];
+
+export const localWriter = copyWriter((columns, settings: CsvSettings, emit) =>
+  encode(
+    columns.map((column) => ({ ...column, name: headerCell(column.name, settings) })),
+    settings,
+    emit,
+  ),
+);
+
+function encode(columns: readonly Column[], settings: CsvSettings, emit: Emitter): Copy {
+  const { header = true, quote: mark = '"', escape: escaper = mark, nullValue = '', quoteAll } = settings;
+  const sep = writtenSeparator(settings);
+  const common = [
+    'FORMAT csv',
+    `HEADER ${header}`,
+    `DELIMITER ${quote(sep)}`,
+    `NULLSTR ${quote(nullValue)}`,
+    newLine(settings),
+  ];
+  const misleads = (name: string) => SEPARATORS.some((separator) => name.includes(separator));
+
+  if (quoteAll || (nullValue === '' && !columns.some(({ name }) => misleads(name)))) {
+    return {
+      values: columns.map((column) => `${csvValue(column, settings, emit)} AS ${identifier(column.name)}`),
+      options: [...common, `QUOTE ${quote(mark)}`, `ESCAPE ${quote(escaper)}`, ...(quoteAll ? ['FORCE_QUOTE *'] : [])],
+    };
+  }
+
+  // DuckDB would leave such a name bare, and the empty string too when NULL has another text. So we do the quoting.
+  const escaped = [...new Set([escaper, mark])];
+  const special = [...escaped, sep, '\n', '\r'];
+  const heading = (name: string) =>
+    misleads(name) || special.some((text) => name.includes(text))
+      ? mark + [...name].map((letter) => (escaped.includes(letter) ? escaper + letter : letter)).join('') + mark
+      : name;
+  const field = (value: string) => {
+    const tests = [
+      `${value} IN ('', ${quote(nullValue)})`,
+      ...special.map((text) => `contains(${value}, ${quote(text)})`),
+    ];
+    const inner = escaped.reduce(
+      (sql, letter) => `replace(${sql}, ${quote(letter)}, ${quote(escaper + letter)})`,
+      value,
+    );
+    return `CASE WHEN ${tests.join(' OR ')} THEN ${quote(mark)} || ${inner} || ${quote(mark)} ELSE ${value} END`;
+  };
+  return {
+    values: columns.map((column) => {
+      const text = `CAST(${csvValue(column, settings, emit)} AS VARCHAR)`;
+      return `${emit.share(text, field)} AS ${identifier(heading(column.name))}`;
+    }),
+    options: [...common, "QUOTE ''", "ESCAPE ''"],
+  };
+}
+
+function csvValue(column: Column, settings: CsvSettings, emit: Emitter): string {
+  const { sql, type } = column;
+  if (type.kind === 'string' && settings.escapeFormulas) {
+    return `CASE WHEN regexp_matches(${sql}, ${quote(FORMULA_START)}) THEN ${quote(TEXT_MARK)} || ${sql} ELSE ${sql} END`;
+  }
+  if (type.kind === 'string' || isIntegral(type)) return sql;
+  if (type.kind === 'date' && settings.dateFormat) return lowerFormat(sql, type, settings.dateFormat, emit);
+  if (!isTimestamp(type)) return emit.cast(sql, type, STRING);
+  const option = type.kind === 'timestamp' ? 'timestampFormat' : 'timestampNTZFormat';
+  return withTimePatterns([column], settings, (chosen) => lowerFormat(sql, type, chosen[option], emit));
+}

@@ -1,0 +1,60 @@
+import type * as z from 'zod';
+import type { DataType, Schema } from '../../core/kit.ts';
+import type { SparkReader, SparkStreamReader, TaskReader } from '../files/cluster/read/reader.ts';
+import type { SparkWriter } from '../files/cluster/write/writer.ts';
+import type { SourceOptions } from '../files/read/options.ts';
+import type { ReadPlanner } from '../files/read/reader.ts';
+import type { Codec, FileSettings, LocalWriter } from '../files/write/writer.ts';
+
+/** Every job loads every declaration, so the code that does the work is loaded only when it is needed. */
+type Lazy<Part> = () => Promise<Part>;
+
+/** All that the file source and the file sink know of a format. */
+export interface FileFormat {
+  /** As a spec, a journal and Spark name it. */
+  readonly name: string;
+  readonly title: string;
+  /** The first is that of the parts that a sink writes. */
+  readonly extensions: readonly [string, ...string[]];
+  /** Lines are compressed as a whole file. A container is compressed within, by its first codec unless told otherwise. */
+  readonly layout:
+    | { readonly kind: 'lines' }
+    | { readonly kind: 'container'; readonly codecs: readonly [Codec, ...Codec[]] };
+  readonly source: FormatSource;
+  readonly sink: FormatSink;
+}
+
+interface FormatSource {
+  /** Those beside the options of every file source. Any other format refuses them. */
+  readonly options: z.ZodRawShape;
+  /** A message for each option that does not go with the others. */
+  faults?(options: SourceOptions): (string | false | undefined)[];
+  /** The files state their columns, or the values tell them, or they are always the same. */
+  readonly columns: 'stored' | 'inferred' | Schema;
+  /** To read the files twice costs less than to store their rows. */
+  readonly rereadable?: boolean;
+  /** Absent where only Spark reads the format. */
+  readonly local?: Lazy<ReadPlanner>;
+  /** On a cluster, Spark's own reader takes the files, or ours does in tasks. */
+  readonly cluster:
+    | { readonly by: 'spark'; readonly reader: Lazy<SparkReader>; readonly stream: Lazy<SparkStreamReader> }
+    | { readonly by: 'tasks'; readonly reader: Lazy<TaskReader> };
+}
+
+interface FormatSink {
+  readonly options: z.ZodRawShape;
+  /** Refuses settings that do not go together, or that the executors would follow with a loss. */
+  check?(settings: FileSettings): void;
+  checkOnCluster?(settings: Pick<FileSettings, 'path'>): void;
+  /** What to do about a type that the format cannot hold. Undefined if it can. */
+  remedy?(type: DataType): string | undefined;
+  /** Refuses columns for their number or their names. */
+  checkColumns?(columns: Schema): void;
+  /** How an RDD's elements are printed, where these settings let them be written with no typed columns. */
+  printsElements?(settings: FileSettings): 'text' | 'json' | undefined;
+  /** Absent where only Spark writes the format. */
+  readonly local?: Lazy<LocalWriter>;
+  readonly spark: Lazy<SparkWriter>;
+}
+
+export const defineFormat = (format: FileFormat): FileFormat => format;

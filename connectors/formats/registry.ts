@@ -1,0 +1,72 @@
+import type * as z from 'zod';
+import { type ConnectorContext, SpecError } from '../../core/kit.ts';
+import { endOfPath } from '../files/extensions.ts';
+import { isStoreUrl } from '../stores/location.ts';
+import { avro } from './avro/index.ts';
+import { csv } from './csv/index.ts';
+import type { FileFormat } from './format.ts';
+import { json } from './json/index.ts';
+import { orc } from './orc/index.ts';
+import { parquet } from './parquet/index.ts';
+import { text } from './text/index.ts';
+
+export const FORMATS: readonly FileFormat[] = [text, csv, json, parquet, avro, orc];
+
+export const FORMAT_NAMES = FORMATS.map(({ name }) => name);
+
+export const formatNamed = (name: string | undefined): FileFormat | undefined =>
+  FORMATS.find((format) => format.name === name);
+
+export function formatOfPath(path: string): FileFormat | undefined {
+  const { extension } = endOfPath(path);
+  return FORMATS.find(({ extensions }) => extensions.includes(extension));
+}
+
+type Side = 'source' | 'sink';
+
+const takersOf = (option: string, side: Side) => FORMATS.filter((format) => option in format[side].options);
+
+/** The options of all formats, each described with the formats that take it. */
+export function formatOptions(side: Side): z.ZodRawShape {
+  const all: Record<string, z.ZodType> = Object.assign({}, ...FORMATS.map((format) => format[side].options));
+  const described = Object.entries(all).map(([option, type]) => {
+    const titles = takersOf(option, side).map(({ title }) => title);
+    return [option, type.describe(`${titles.join(', ')}: ${type.description}`)];
+  });
+  return Object.fromEntries(described);
+}
+
+/** The given options that only other formats take, each with the names of those. */
+export function foreignOptions(
+  options: object,
+  format: FileFormat,
+  side: Side,
+): { option: string; takers: string[] }[] {
+  return Object.entries(options)
+    .filter(([option, value]) => value !== undefined && !(option in format[side].options))
+    .map(([option]) => ({ option, takers: takersOf(option, side).map(({ name }) => name) }))
+    .filter(({ takers }) => takers.length > 0);
+}
+
+/** Refuses a format that only Spark handles, wherever Spark would not open the files itself. */
+export function checkHandled(
+  format: FileFormat | undefined,
+  side: Side,
+  paths: readonly string[],
+  context: Pick<ConnectorContext, 'cluster'>,
+): void {
+  if (!format || format[side].local) return;
+  if (!context.cluster) {
+    throw new SpecError(`${format.title} files need a Spark cluster.`, {
+      hint: 'Run the job with --master and a file://, hdfs:// or s3a:// path, or use Parquet.',
+    });
+  }
+  const plain = paths.find((path) => !isStoreUrl(path));
+  if (plain === undefined) return;
+  throw new SpecError(
+    `Only Spark's executors handle ${format.title}, and the plain path ${plain} is on this machine.`,
+    {
+      hint: 'Use file:// for a disk that the executors share with this machine, or hdfs:// or s3a://.',
+    },
+  );
+}

@@ -1,0 +1,34 @@
+// Options that mean the same in several formats. A description follows the titles of the formats that take it.
+
+import * as z from 'zod';
+
+export type OptionsOf<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
+
+export const readLines = {
+  encoding: z.string().optional().describe('the character set: UTF-8 by default, or what a byte-order mark says.'),
+  rejects: z.string().min(1).optional().describe('a JSON Lines file that takes the rows that do not fit.'),
+};
+
+export const readValues = {
+  multiLine: z
+    .literal(true, 'A record may always span lines, so multiLine cannot be turned off.')
+    .optional()
+    .describe('a record may span lines. This is always so.'),
+  dateFormat: z.string().min(1).optional().describe('the pattern of dates, such as `dd/MM/yyyy`.'),
+  timestampFormat: z.string().min(1).optional().describe('the pattern of timestamps.'),
+};
+
+export const readStoredColumns = {
+  mergeSchema: z.boolean().optional().describe('false takes the columns of the first file, not of all.'),
+};
+
+export const writeLines = {
+  lineSep: z.enum(['\n', '\r\n', '\r']).optional().describe('the end of a line.'),
+  encoding: z.string().min(1).optional().describe('the character set, UTF-8 by default.'),
+};
+
+export const writeValues = {
+  dateFormat: z.string().min(1).optional().describe('a Spark pattern for dates.'),
+  timestampFormat: z.string().min(1).optional().describe('a Spark pattern for timestamps.'),
+  timestampNTZFormat: z.string().min(1).optional().describe('the same for `timestamp_ntz`.'),
+};

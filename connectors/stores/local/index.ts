@@ -1,0 +1,31 @@
+import { resolve } from 'node:path';
+import { pathTarget, SpecError } from '../../../core/kit.ts';
+import { defineStore } from '../store.ts';
+import { localFileSystem } from './file-system.ts';
+
+/** Takes plain paths too. */
+export const local = defineStore({
+  kind: 'local',
+  title: 'this machine',
+  schemes: ['file'],
+  options: {},
+  needsServer: false,
+  commitsBy: 'rename',
+  locate(url, _, { folder }) {
+    const [, afterScheme] = /^file:(\/.*)$/is.exec(url) ?? [];
+    return { address: localFileSystem.address, path: resolve(folder, afterScheme ? fileUrlPath(afterScheme) : url) };
+  },
+  target: async ({ path }) => pathTarget('file', await localFileSystem.realPath(path).catch(() => path)),
+  open: async () => localFileSystem,
+  // The executors may have a disk that this machine lacks.
+  sparkMayFind: (_, failure) => failure === undefined,
+});
+
+/** As in Hadoop, `%` and `?` in a file URL stand for themselves. */
+function fileUrlPath(afterScheme: string): string {
+  const [, host = '', path = ''] = /^(?:\/\/([^/]*))?(.*)$/s.exec(afterScheme)!;
+  if (path !== '' && (host === '' || host === 'localhost')) return path;
+  throw new SpecError('A file:// URL takes an absolute path and no host.', {
+    hint: 'Write file:///data/orders with three slashes, or a plain relative path.',
+  });
+}

@@ -1,0 +1,13 @@
+import type * as z from 'zod';
+import { hdfs } from './hdfs/index.ts';
+import { hdfsOptions } from './hdfs/options.ts';
+import { local } from './local/index.ts';
+import { s3 } from './s3/index.ts';
+import type { Store } from './store.ts';
+
+export const STORES: readonly Store[] = [local, hdfs, s3];
+
+/** The options of all stores, which every entry with a path takes. */
+export const storeOptions = { ...hdfsOptions.shape };
+
+export type StoreOptions = z.output<z.ZodObject<typeof storeOptions>>;

@@ -1,0 +1,40 @@
+import type * as z from 'zod';
+import type { ConnectorContext, Target } from '../../core/kit.ts';
+import type { FileSystem, FileSystemAddress } from './file-system.ts';
+
+export interface Location<Address = FileSystemAddress> {
+  readonly address: Address;
+  /** Absolute. Glob characters are left as they are. */
+  readonly path: string;
+}
+
+export type Surroundings = Pick<ConnectorContext, 'folder' | 'env'>;
+
+/** A place that holds files, under URLs of its own. */
+export interface Store<Address extends FileSystemAddress = FileSystemAddress, Options = object> {
+  /** The `kind` of its addresses. */
+  readonly kind: Address['kind'];
+  /** Ends a sentence such as "the path is on ...". */
+  readonly title: string;
+  readonly schemes: readonly string[];
+  /** What a source or sink takes when a path of it lies here. None has a default, so other stores can refuse them. */
+  readonly options: z.ZodRawShape;
+  readonly needsServer: boolean;
+  /** Names one of the committers of the file sink. */
+  readonly commitsBy: 'rename' | 'spark';
+  /** Does no I/O. */
+  locate(url: string, options: Options, surroundings: Surroundings): Location<Address>;
+  /** Refuses options that cannot serve all the addresses of one source. */
+  check?(addresses: readonly Address[], options: Options): void;
+  /** The same for all paths that lead to one place. */
+  target(location: Location<Address>): Promise<Target>;
+  /** Absent where only Spark reaches the store. */
+  open?(address: Address): Promise<FileSystem>;
+  /** Whether Spark may find a path that this machine has not found, or has failed to look up. */
+  sparkMayFind?(url: string, failure?: unknown): boolean;
+}
+
+/** Checks a declaration, and forgets its own types: the registry gives it only its own addresses. */
+export const defineStore = <Address extends FileSystemAddress, Options = object>(
+  store: Store<Address, Options>,
+): Store => store as unknown as Store;
