@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { openSink } from '../../connectors/databases/mysql/dialect.ts';
 import { sinkOptions } from '../../connectors/databases/mysql/options.ts';
@@ -152,4 +153,22 @@ describe.each([
     await sinkOf(url).cleanUp();
     expect(await tables()).toEqual(before);
   });
+});
+
+test('what the first release left staged is published, once', async () => {
+  const left = readFileSync(new URL('../fixtures/released/mysql/tables.sql', import.meta.url), 'utf8');
+  const { url, ask, tables } = await database(left);
+  const { signal } = new AbortController();
+  const found = {};
+  for (const [name, mode] of Object.entries({ added: 'append', created: 'append', done: 'append', merged: 'upsert' })) {
+    const context = { name, folder: '.', timeZone: 'UTC', runId: '2026122506344873b6f992', signal };
+    const sink = await openSink(sinkOptions.parse({ url, table: name, mode }), context);
+    expect(await sink.publishing.isStaged()).toBe(true);
+    await sink.publishing.commit();
+    await sink.publishing.commit();
+    await sink.cleanUp();
+    found[name] = (await ask(`SELECT name FROM ${name} ORDER BY id`)).join();
+  }
+  expect(found).toEqual({ added: 'old,Ann,Bo', created: 'Ann,Bo', done: 'old,Ann,Bo', merged: 'old,Ann,Bo' });
+  expect(await tables()).toEqual(Object.keys(found));
 });

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parsePartitionFolder, partitionFolder } from '../../../connectors/files/partition-path.ts';
 import { partFiles } from '../../../connectors/files/write/part-names.ts';
+import { csv } from '../../../connectors/formats/csv/index.ts';
 import { workspace } from '../../support/workspace.ts';
 
 const parts = (job, folder) => job.list(folder).filter((file) => file.includes('part-'));
@@ -96,7 +97,7 @@ test('files cover every row once, within the limit, under names that sort in ord
   fc.assert(
     fc.property(sizes, fc.integer({ min: 1, max: 12 }), fc.nat(20), (counts, partitions, maxRecordsPerFile) => {
       const groups = counts.map((rows, index) => ({ folder: `k=${index}`, part: 0, rows }));
-      const files = [...partFiles(groups, { format: 'csv', compression: 'gzip', partitions, maxRecordsPerFile }, 'r')];
+      const files = [...partFiles(groups, { format: csv, compression: 'gzip', partitions, maxRecordsPerFile }, 'r')];
       const paths = files.map((file) => file.path);
       expect([...new Set(paths)].sort()).toEqual(paths);
       expect(files.every(({ rows }) => rows > 0 && rows <= (maxRecordsPerFile || rows))).toBe(true);

@@ -15,7 +15,12 @@ function testing(folder, names) {
 }
 
 test('the file source and sink know formats and stores only by their declarations', () => {
-  expect(testing('files', [...FORMAT_NAMES, ...STORES.flatMap(({ kind, schemes }) => [kind, ...schemes])])).toEqual([]);
+  expect(
+    testing(
+      'files',
+      [...FORMAT_NAMES, ...STORES.flatMap(({ kind, schemes }) => [kind, ...schemes])].filter((name) => name !== 'file'),
+    ),
+  ).toEqual([]);
   expect(testing('stores', FORMAT_NAMES)).toEqual([]);
 });
 

@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Clock } from '../../../connectors/databases/base/clock.ts';
@@ -62,4 +64,11 @@ test('remembering offsets changes no time', () => {
       expect(clock.local(micros)).toBe(localFromInstant(micros, zone));
     }),
   );
+});
+
+test('mysql2 is pinned, and still has the hook by which we parse its rows', () => {
+  const require = createRequire(import.meta.url);
+  const Execute = require(join(dirname(require.resolve('mysql2')), 'lib/commands/execute.js'));
+  expect(Execute.prototype.buildParserFromFields).toBeTypeOf('function');
+  expect(require('../../../package.json').devDependencies.mysql2).toBe(require('mysql2/package.json').version);
 });
