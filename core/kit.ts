@@ -21,11 +21,21 @@ export type { DisplaySink, Fingerprint, Publishing, Sink, TargetSink } from './c
 export type { DistributedRows, ElementData, FileTree, Lines, SinkData } from './connector/sink-data.ts';
 export type { ElementSource, Inference, InlineSource, OpenedSource, Rejects, Source } from './connector/source.ts';
 export { contains, overlap, pathTarget, type Target } from './connector/target.ts';
-
+export {
+  type Leftover,
+  type Ticket,
+  type Turn,
+  type TurnRequest,
+  type Turns,
+  UNFINISHED_PUBLISH,
+  type Verdict,
+  type Witness,
+} from './connector/turns.ts';
 // Errors, and their places in a spec.
 export { CommitUnknown, type Diagnostic, JobError, messageOf, RunError, SpecError } from './errors.ts';
 export { suggest } from './nearest-name.ts';
 export { type PlacedText, placedText, slicePlaced } from './placed-text.ts';
+export { isRunning, ownIdentity, type ProcessIdentity } from './process-identity.ts';
 // Fields for a connector's options.
 export { incrementalFiles, incrementalRows } from './spec/incremental.ts';
 // Types and values, with Spark's meaning.

@@ -43,12 +43,13 @@ export async function folderSink(options: SaveOptions, context: ConnectorContext
     { ...context, cluster: undefined },
   );
   const settings = { format: 'PipelineModel', mode: options.mode };
-  const { location, target, mode, publishing } = sink;
+  const { location, target, mode, publishing, turns } = sink;
   return {
     location,
     target,
     mode,
     publishing,
+    turns,
     fingerprint: { version: 1, settings },
     describe: () => settings,
     accept: (schema) => sink.accept(schema),

@@ -12,6 +12,8 @@ export interface FileSystem {
   list(folder: string): Promise<FileStatus[]>;
   /** The same in any order, where the first of many come cheaper than all. */
   browse?(folder: string): AsyncIterable<FileStatus>;
+  /** The names of the entries that start so, at less cost than all entries. None if there is no such folder. */
+  namesFrom(folder: string, start: string): Promise<string[]>;
   /** A remote file that is not, or does not stay, as it was `listed` is an error. */
   read(path: string, range?: ByteRange, listed?: FileVersion): Readable;
   /** Makes the parents too. The folder may exist. */
@@ -24,6 +26,12 @@ export interface FileSystem {
   removeEmpty(folder: string): Promise<boolean>;
   /** Creates or replaces a small file. */
   write(path: string, content: string): Promise<void>;
+  /** Sets a file's time of change. It fails if the file is gone. */
+  touch(path: string, modified: number): Promise<void>;
+  /** Has these files and folders, and with `whole` all below them, outlast a power cut. Absent where every change does. */
+  sync?(paths: readonly string[], whole?: boolean): Promise<void>;
+  /** Gives `to` the mode and ACL of `from`, and its owner and group as far as this user may. */
+  copyAccess(from: FileStatus, to: string): Promise<void>;
   /** Copies a file from this machine's disk. */
   upload(localFile: string, path: string, signal?: AbortSignal): Promise<void>;
   /** The path with every link resolved. Its end need not exist. */

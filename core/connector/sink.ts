@@ -3,6 +3,7 @@ import type { Described, Details } from './description.ts';
 import type { ExistingTarget, SaveMode } from './save-mode.ts';
 import type { ElementData, FileTree, SinkData } from './sink-data.ts';
 import type { Target } from './target.ts';
+import type { Turns } from './turns.ts';
 
 /** A run prepares every sink, stages every sink, publishes every sink, and always cleans up. */
 export type Sink = TargetSink | DisplaySink;
@@ -39,6 +40,8 @@ export interface TargetSink extends StagingSink {
    */
   prepare(): Promise<ExistingTarget | undefined>;
   readonly publishing: Publishing;
+  /** Needs a `publishing` that is resumable or reversible. */
+  readonly turns?: Turns;
 }
 
 /**

@@ -31,6 +31,8 @@ export interface Source extends Described {
   readonly partitions?: number;
   /** Where its data lies. A segment may be a glob. */
   targets?(): Promise<readonly Target[]>;
+  /** Whether its data is no longer what `schema` found. Asked before a job replaces data that it has read. */
+  hasChanged?(): Promise<boolean>;
 
   readonly inference?: Inference;
   readonly increments?: FileIncrements;

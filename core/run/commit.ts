@@ -1,95 +1,100 @@
-import type { Sink } from '../connector/sink.ts';
-import { canResume, canRollBack, type Publishing, type TargetSink } from '../connector/sink.ts';
-import { CommitUnknown, JobError, messageOf, type Place, placed, RunError } from '../errors.ts';
+import { canResume, canRollBack, type Publishing, type Sink } from '../connector/sink.ts';
+import { CommitUnknown, messageOf, RunError } from '../errors.ts';
+import { type NamedSink, withHint } from './named-sink.ts';
 import type { ProgressLog } from './progress.ts';
 import type { JournalEntry } from './state/journal.ts';
 import type { StoredFile } from './state/stored-file.ts';
-
-export interface NamedSink<Kind extends Sink = TargetSink> {
-  readonly name: string;
-  readonly sink: Kind;
-  readonly place?: Place;
-}
+import { HeldTurns, type TurnSetting } from './turns.ts';
 
 /** What can be taken back goes first, and then what only this process can do. */
-const TURN: Readonly<Record<Publishing['kind'], number>> = { reversible: 0, revocable: 0, once: 1, resumable: 2 };
+const ORDER: Readonly<Record<Publishing['kind'], number>> = { reversible: 0, revocable: 0, once: 1, resumable: 2 };
 
-/** Staged sinks on their way to being published: all of them or none, now or in the next run. */
+export const inCommitOrder = (sinks: readonly NamedSink[]): NamedSink[] =>
+  sinks.toSorted((a, b) => ORDER[a.sink.publishing.kind] - ORDER[b.sink.publishing.kind]);
+
+/** Staged sinks on their way to being published: all of them or none, now or by a later run. */
 export class Commit {
   readonly #sinks: readonly NamedSink[];
-  /** The staging places hold what the next run needs in order to finish or to undo. */
+  readonly #turns: HeldTurns;
+  /** The staging places hold what a later run needs in order to finish or to undo. */
   #pending = false;
 
   constructor(
     sinks: readonly NamedSink[],
-    private readonly progress: ProgressLog,
-    private readonly entry?: JournalEntry,
+    private readonly entry: JournalEntry,
+    private readonly setting: TurnSetting,
   ) {
-    this.#sinks = sinks.toSorted((a, b) => TURN[a.sink.publishing.kind] - TURN[b.sink.publishing.kind]);
+    this.#sinks = inCommitOrder(sinks);
+    this.#turns = new HeldTurns(sinks, setting);
+  }
+
+  /** Waits for the turn at every target. Answers false if one has changed, so that the rows must be staged again. */
+  async takeTurns(state: readonly StoredFile[]): Promise<boolean> {
+    await this.#turns.take(this.#sinks, this.entry.ticketFor(this.#sinks, state));
+    return this.#turns.ready();
   }
 
   /** `commit` commits one sink. */
   async publish(state: readonly StoredFile[], commit: (sink: NamedSink) => Promise<void>): Promise<void> {
     // From here on another process could do the rest, so this is the point of no return.
     const decision = this.#sinks.findLastIndex(({ sink }) => !canResume(sink.publishing)) + 1;
-    let done = 0;
+    let [done, spreading] = [0, false];
     try {
-      if (decision > 0) this.entry?.enter('undecided');
+      if (decision > 0) this.entry.enter('undecided');
       for (; done < decision; done++) await commit(this.#sinks[done]!);
-      this.entry?.enter('decided', state);
+      this.entry.enter('decided', state);
+      await this.#turns.decide();
+      // A target that has not heard of the decision may be in other hands, which have asked the witness.
+      spreading = true;
+      await this.#turns.spread();
+      spreading = false;
       for (; done < this.#sinks.length; done++) await commit(this.#sinks[done]!);
-      this.entry?.publish();
+      this.entry.publish();
     } catch (error) {
       const lasting =
         done === this.#sinks.length ||
         this.#sinks.slice(decision, done).some(({ sink }) => !canRollBack(sink.publishing));
       this.#pending = true;
-      if (this.entry && (lasting || error instanceof CommitUnknown))
+      if (lasting || spreading || error instanceof CommitUnknown)
         throw withHint(error, 'The rows stay staged, and the next run finishes the publish first.');
-      this.entry?.enter('undecided');
-      await this.#rollBack(this.#sinks.slice(0, done + 1), error);
+      await this.#turns.revoke().catch(() => {
+        throw withHint(error, 'The rows stay staged, and the next run finishes or undoes the publish first.');
+      });
+      this.entry.enter('undecided');
+      await rollBack(this.#sinks.slice(0, done + 1), error);
+      this.entry.enter('staging');
+      this.#pending = false;
       throw error;
     }
   }
 
-  /** Takes up where a dead run stopped. */
-  async resume(): Promise<void> {
-    const { phase } = this.entry!.record;
-    this.#pending = true;
-    if (phase === 'undecided') await this.#rollBack(this.#sinks);
-    if (phase === 'decided') {
-      for (const named of this.#sinks) {
-        const { publishing } = named.sink;
-        if (canResume(publishing)) await atSink(named, () => publishing.commit());
-      }
-      this.entry!.publish();
-    }
-    this.#pending = false;
-  }
-
-  /** The journal keeps its entry until every staging place is gone. */
+  /** The journal keeps its entry until every turn has ended, and every staging place is gone. */
   async cleanUp(): Promise<void> {
-    if (this.#pending) return;
-    if (await cleanUpSinks(this.#sinks, this.progress)) this.entry?.close();
+    const { progress } = this.setting;
+    if (this.#pending) return this.#turns.leave();
+    try {
+      await this.#turns.release();
+    } catch (error) {
+      return progress.warn(`A target could not be handed on, so its next writer clears up: ${messageOf(error)}`);
+    }
+    if (await cleanUpSinks(this.#sinks, progress)) this.entry.close();
   }
+}
 
-  async #rollBack(begun: readonly NamedSink[], cause?: unknown): Promise<void> {
-    const faults: string[] = [];
-    for (const { name, sink } of begun.toReversed()) {
-      if (!canRollBack(sink.publishing)) continue;
-      await sink.publishing
-        .rollBack()
-        .catch((fault) => faults.push(`Sink ${name} could not be rolled back: ${messageOf(fault)}`));
-    }
-    if (faults.length > 0) {
-      const message = [...(cause ? [messageOf(cause)] : []), ...faults].join('\n');
-      throw new RunError(message, {
-        cause,
-        hint: 'The old data is kept in its staging place, and the next run puts it back.',
-      });
-    }
-    this.entry?.enter('staging');
-    this.#pending = false;
+export async function rollBack(begun: readonly NamedSink[], cause?: unknown): Promise<void> {
+  const faults: string[] = [];
+  for (const { name, sink } of begun.toReversed()) {
+    if (!canRollBack(sink.publishing)) continue;
+    await sink.publishing
+      .rollBack()
+      .catch((fault) => faults.push(`Sink ${name} could not be rolled back: ${messageOf(fault)}`));
+  }
+  if (faults.length > 0) {
+    const message = [...(cause ? [messageOf(cause)] : []), ...faults].join('\n');
+    throw new RunError(message, {
+      cause,
+      hint: 'The old data is kept in its staging place, and the next run puts it back.',
+    });
   }
 }
 
@@ -103,21 +108,4 @@ export async function cleanUpSinks(sinks: readonly NamedSink<Sink>[], progress: 
     });
   }
   return clear;
-}
-
-export function withHint(error: unknown, hint: string): unknown {
-  if (error instanceof JobError)
-    error.rewrite((fault) => ({ ...fault, hint: [fault.hint, hint].filter(Boolean).join(' ') }));
-  return error;
-}
-
-/** Gives the sink's place to a failure that has none. */
-export async function atSink<Result>({ name, place }: NamedSink<Sink>, work: () => Promise<Result>): Promise<Result> {
-  try {
-    return await work();
-  } catch (error) {
-    if (error instanceof Error && 'syscall' in error)
-      throw new RunError(`Sink ${name} failed: ${error.message}`, { place, cause: error });
-    throw placed(error, place);
-  }
 }

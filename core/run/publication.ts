@@ -1,20 +1,31 @@
 import { resolveMode } from '../connector/save-mode.ts';
 import { type DisplaySink, hasTarget, type Sink } from '../connector/sink.ts';
 import type { Computation, Engine } from '../engines/engine.ts';
+import { messageOf } from '../errors.ts';
 import type { Dataset, Plan, PlannedSink } from '../plan/plan.ts';
 import type { Cancellation } from './cancellation.ts';
-import { atSink, Commit, cleanUpSinks, type NamedSink } from './commit.ts';
+import { Commit, cleanUpSinks } from './commit.ts';
+import { atSink, type NamedSink } from './named-sink.ts';
 import { type ProgressLog, secondsSince } from './progress.ts';
 import type { JournalEntry } from './state/journal.ts';
 import type { StoredFile } from './state/stored-file.ts';
+import { settleTargets, type TurnSetting } from './turns.ts';
 
 /** What a command wants done: the spec's sinks, or the screen of `show` and `sql`. */
 export interface Delivery extends Pick<Plan, 'sinks' | 'broadcasts'> {
   readonly gates?: readonly PublishGate[];
   /** Whether this sink is left as it is if it gets no rows. */
   skipsEmpty?(sink: PlannedSink): boolean;
+  /** Needed if any sink has a target. */
+  readonly journalling?: Journalling;
+}
+
+export interface Journalling {
+  readonly turns: TurnSetting;
   /** Records these sinks, before anything is staged for them. */
-  journal?(sinks: readonly NamedSink[]): JournalEntry;
+  begin(sinks: readonly NamedSink[]): JournalEntry;
+  /** Asked with every turn in hand: whether the rows rest on data that has been replaced since it was read. */
+  isStale?(sinks: readonly NamedSink[]): Promise<boolean>;
 }
 
 /** Reads from the same computation as the sinks, once they are staged. If it throws, nothing is published. */
@@ -46,46 +57,75 @@ export class Publication {
   readonly #progress: ProgressLog;
   readonly #begun: PlannedSink[] = [];
   readonly #state: StoredFile[] = [];
+  readonly #journalling?: Journalling;
   #entry?: JournalEntry;
   #computation?: Computation;
 
   static async stage(delivery: Delivery, engine: Promise<Engine>, progress: ProgressLog): Promise<Publication> {
-    const publication = new Publication(progress);
+    const publication = new Publication(progress, delivery.journalling);
     try {
       await publication.#stage(delivery, engine);
       return publication;
     } catch (error) {
       const traced = (await publication.#computation?.trace(error)) ?? error;
-      await publication.#cleanUp(publication.#commitOfTargets());
+      await publication.#commitOfTargets()?.cleanUp();
+      await publication.#cleanUp();
       throw traced;
     }
   }
 
-  private constructor(progress: ProgressLog) {
+  private constructor(progress: ProgressLog, journalling: Journalling | undefined) {
     this.#progress = progress;
+    this.#journalling = journalling;
   }
 
   get accumulators(): ReadonlyMap<string, number> {
     return this.#computation!.accumulators;
   }
 
-  /** Commits the targets, and then prints. Once it has begun, only the printing can be cancelled. */
-  async publish(cancellation: Cancellation): Promise<void> {
+  /**
+   * Commits the targets, and then prints. Once it has its turns, only the printing can be cancelled. Answers false, with
+   * nothing published, if another run has changed a target so that the job must be planned again.
+   */
+  async publish(cancellation: Cancellation): Promise<boolean> {
     const commit = this.#commitOfTargets();
     try {
-      await cancellation.hold(() =>
-        commit.publish(this.#state, (named) => this.#timed(named, () => named.sink.publishing.commit())),
-      );
-      for (const screen of this.#screens()) await this.#timed(screen, () => screen.sink.publishing.show());
+      try {
+        if (commit && !(await this.#commit(commit, cancellation))) return false;
+      } finally {
+        await commit?.cleanUp();
+      }
+      for (const screen of this.#screens()) await this.#show(screen);
+      return true;
     } finally {
-      await this.#cleanUp(commit);
+      await this.#cleanUp();
+    }
+  }
+
+  async #commit(commit: Commit, cancellation: Cancellation): Promise<boolean> {
+    if (!(await commit.takeTurns(this.#state))) return false;
+    if (await this.#journalling!.isStale?.(this.#begun.filter(storesRows))) return false;
+    await cancellation.hold(() =>
+      commit.publish(this.#state, (named) => this.#timed(named, () => named.sink.publishing.commit())),
+    );
+    return true;
+  }
+
+  /** A run that has published must not look failed, or a scheduler would run it again. */
+  async #show(screen: NamedSink<DisplaySink>): Promise<void> {
+    try {
+      await this.#timed(screen, () => screen.sink.publishing.show());
+    } catch (error) {
+      if (!this.#begun.some(storesRows) && this.#state.length === 0) throw error;
+      this.#progress.warn(`The run is published, but sink ${screen.name} could not print: ${messageOf(error)}`);
     }
   }
 
   async #stage(
-    { sinks, broadcasts, gates = [], journal, skipsEmpty }: Delivery,
+    { sinks, broadcasts, gates = [], journalling, skipsEmpty }: Delivery,
     engine: Promise<Engine>,
   ): Promise<void> {
+    if (journalling) await settleTargets(sinks.filter(storesRows), journalling.turns);
     const writing: PlannedSink[] = [];
     for (const planned of sinks) {
       this.reports.set(planned.name, { location: planned.sink.location, status: 'skipped', rows: 0, seconds: 0 });
@@ -99,7 +139,7 @@ export class Publication {
         if (await gate.spares?.(planned, computation, this.#progress)) writing.splice(writing.indexOf(planned), 1);
     }
     const skipped = sinks.filter((planned) => !writing.includes(planned));
-    this.#entry = journal?.(writing.filter(storesRows));
+    this.#entry = journalling?.begin(writing.filter(storesRows));
     for (const planned of writing) {
       const { name, sink } = planned;
       const start = performance.now();
@@ -124,16 +164,15 @@ export class Publication {
     this.reports.set(named.name, { ...report, seconds: secondsSince(start - 1000 * report.seconds) });
   }
 
-  #commitOfTargets(): Commit {
-    return new Commit(this.#begun.filter(storesRows), this.#progress, this.#entry);
+  #commitOfTargets(): Commit | undefined {
+    return this.#entry && new Commit(this.#begun.filter(storesRows), this.#entry, this.#journalling!.turns);
   }
 
   #screens(): NamedSink<DisplaySink>[] {
     return this.#begun.filter((planned): planned is PlannedSink & NamedSink<DisplaySink> => !hasTarget(planned.sink));
   }
 
-  async #cleanUp(commit: Commit): Promise<void> {
-    await commit.cleanUp();
+  async #cleanUp(): Promise<void> {
     await cleanUpSinks(this.#screens(), this.#progress);
     await this.#computation?.release();
   }

@@ -5,11 +5,13 @@ import type { Sink } from '../connector/sink.ts';
 import { canResume, canRollBack, hasTarget } from '../connector/sink.ts';
 import { sameTarget } from '../connector/target.ts';
 import { messageOf, RunError, SpecError } from '../errors.ts';
-import { atSink, Commit, type NamedSink, withHint } from './commit.ts';
+import { cleanUpSinks, inCommitOrder, rollBack } from './commit.ts';
+import { atSink, type NamedSink } from './named-sink.ts';
 import type { ProgressLog } from './progress.ts';
 import type { Job } from './session.ts';
 import { JournalEntry, recordOf } from './state/journal.ts';
 import { AlreadyRunning, Lock, liveRuns } from './state/lock.ts';
+import { givingUp, HeldTurns, inTurnOrder, settleTargets, type TurnSetting, unsettled } from './turns.ts';
 
 export interface Recovery {
   readonly job: Job;
@@ -21,33 +23,28 @@ export interface Recovery {
 }
 
 const WAIT = 200;
-const OUTCOMES = {
-  staging: 'cleared what it had staged',
-  undecided: 'undid its publish',
-  decided: 'finished its publish',
-  published: 'cleared what it had staged',
-};
 
 /** Finishes or undoes whatever dead runs of the job left half done. It throws rather than build on a half. */
 export async function recover(recovery: Recovery): Promise<void> {
-  const { stateFolder } = recovery;
-  if (deadEntries(stateFolder).length === 0) return;
+  if (deadEntries(recovery).length === 0) return;
   // Runs with other parameters may have found the same entries.
   const lock = await waitForLock(recovery);
   try {
-    for (const entry of deadEntries(stateFolder)) await recoverEntry(entry, recovery);
+    for (const entry of deadEntries(recovery)) await recoverEntry(entry, recovery);
   } finally {
     lock.release();
   }
 }
 
-function deadEntries(stateFolder: string): JournalEntry[] {
+function deadEntries({ stateFolder, job }: Recovery): JournalEntry[] {
   // In this order: a run takes its lock before it writes an entry.
-  const owners = JournalEntry.all(stateFolder).map(({ record }) => record.owner);
+  const owners = JournalEntry.all(stateFolder, job.spec).map(({ record }) => record.owner);
   if (owners.length === 0) return [];
   const live = liveRuns(stateFolder);
   // Read again, since a run may have gone further before it ended.
-  return JournalEntry.all(stateFolder).filter(({ record }) => owners.includes(record.owner) && !live.has(record.owner));
+  return JournalEntry.all(stateFolder, job.spec).filter(
+    ({ record }) => owners.includes(record.owner) && !live.has(record.owner),
+  );
 }
 
 async function waitForLock({ stateFolder, context, job }: Recovery): Promise<Lock> {
@@ -62,34 +59,74 @@ async function waitForLock({ stateFolder, context, job }: Recovery): Promise<Loc
 }
 
 async function recoverEntry(entry: JournalEntry, recovery: Recovery): Promise<void> {
-  const { progress, abandon } = recovery;
-  const { owner, phase } = entry.record;
+  const { progress, abandon, context } = recovery;
+  const { owner, phase, stagingId } = entry.record;
   const { sinks, lost, changed } = await reopenSinks(entry, recovery);
-  const commit = new Commit(sinks, progress, entry);
+  const setting = { holder: context.runId, signal: context.signal, progress, abandon };
   try {
     if (lost.length > 0 && (phase === 'decided' || phase === 'undecided')) throw new RunError(lost.join('\n'));
-    if (phase === 'decided') {
-      if (changed.length > 0) throw new RunError(changed.join('\n'));
-      for (const named of sinks) await requireStaged(named);
-    }
-    await commit.resume();
-    progress.note(`Run ${owner} did not end. This run ${OUTCOMES[phase]}.`);
-    await commit.cleanUp();
+    if (changed.length > 0 && phase === 'decided') throw new RunError(changed.join('\n'));
+    await settle(entry, inCommitOrder(sinks), setting);
   } catch (error) {
-    if (!abandon) {
-      throw withHint(
-        error,
-        `Run ${owner} stopped while it was publishing, and that must be settled first. Mend the cause, or give it up with --abandon-unfinished.`,
-      );
-    }
-    progress.note(
-      `The publish of run ${owner} is given up, so some of its sinks may have its rows: ${messageOf(error)}`,
-    );
-    if (entry.record.state.length > 0) await withdrawAppends(sinks, progress);
+    context.signal.throwIfAborted();
+    if (!abandon) throw unsettled(error, `Run ${owner} stopped while it was publishing`);
+    progress.warn(givingUp(owner, error));
+    await settleTargets(sinks, { ...setting, givenUp: stagingId });
+    if (entry.record.state.length > 0) await withdrawAppends(leftToTheJournal(entry, sinks), progress);
     entry.enter('staging');
-    await new Commit(sinks, progress, entry).cleanUp();
   }
+  if (await cleanUpSinks(sinks, progress)) entry.close();
   for (const reason of lost) progress.note(`${reason} What run ${owner} staged there is left.`);
+}
+
+/** The sinks that have left no ticket at their targets, so that nobody else can have settled them. */
+const leftToTheJournal = ({ record }: JournalEntry, sinks: readonly NamedSink[]) =>
+  sinks.filter(({ sink }) => !(record.witness && sink.turns));
+
+async function settle(entry: JournalEntry, sinks: readonly NamedSink[], setting: TurnSetting): Promise<void> {
+  const { owner, phase, stagingId, witness } = entry.record;
+  const atTargets = await settleTargets(sinks, setting);
+  const tell = (deed: string) => {
+    if (!atTargets.settled.has(stagingId)) setting.progress.note(`Run ${owner} did not end. ${deed}.`);
+  };
+  if (phase === 'staging' || phase === 'published') return tell('This run cleared what it had staged');
+
+  const decided = phase === 'decided' && (await wasDecided(entry, sinks, atTargets));
+  const rest = leftToTheJournal(entry, sinks);
+  const turns = new HeldTurns(sinks, setting);
+  try {
+    await turns.take(rest);
+    if (decided) await commitAgain(rest);
+    else await rollBack(rest);
+  } finally {
+    await turns.release();
+  }
+  if (decided) entry.publish();
+  else entry.enter('staging');
+  if (rest.length > 0 || !witness) tell(`This run ${decided ? 'finished' : 'undid'} its publish`);
+  else tell('Another run has settled its publish');
+}
+
+async function wasDecided({ record }: JournalEntry, sinks: readonly NamedSink[], turns: HeldTurns): Promise<boolean> {
+  const { stagingId: run, witness, state } = record;
+  const verdictAt = ({ name, sink }: NamedSink) => turns.consult({ run, sink: name, target: sink.target });
+  const named = sinks.find(({ name }) => name === witness);
+  if (!named) return true;
+  // A verdict on which nothing depends is not kept.
+  if (sinks.length === 1 && state.length === 0) return turns.settled.get(run) ?? false;
+  if ((await verdictAt(named)) === 'undecided') return false;
+  for (const each of inTurnOrder(sinks)) if ((await verdictAt(each)) === 'gone') throw stagingGone(each);
+  return true;
+}
+
+async function commitAgain(sinks: readonly NamedSink[]): Promise<void> {
+  const resumable = sinks.flatMap((named) => {
+    const { publishing } = named.sink;
+    return canResume(publishing) ? [{ named, publishing }] : [];
+  });
+  for (const { named, publishing } of resumable)
+    if (!(await atSink(named, () => publishing.isStaged()))) throw stagingGone(named);
+  for (const { named, publishing } of resumable) await atSink(named, () => publishing.commit());
 }
 
 /** The state stays where it was, so these rows will come again. */
@@ -103,14 +140,10 @@ async function withdrawAppends(sinks: readonly NamedSink[], progress: ProgressLo
 }
 
 /** Staging outlasts a publish. If it is gone, someone else removed it, and moving the state could lose its rows. */
-async function requireStaged(named: NamedSink): Promise<void> {
-  const { name, sink, place } = named;
-  const { publishing } = sink;
-  if (!canResume(publishing) || (await atSink(named, () => publishing.isStaged()))) return;
-  throw new RunError(`What was staged for the sink "${name}" at ${sink.location} is gone, and may not be published.`, {
+const stagingGone = ({ name, sink, place }: NamedSink) =>
+  new RunError(`What was staged for the sink "${name}" at ${sink.location} is gone, and may not be published.`, {
     place,
   });
-}
 
 /** The journal holds no options, since they may hold secrets. The spec gives them again, under that run's parameters. */
 async function reopenSinks(

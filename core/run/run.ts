@@ -1,5 +1,4 @@
 import { JobError, messageOf } from '../errors.ts';
-import { compile } from '../job/compile.ts';
 import { type Explanation, explainPlan } from '../plan/explain/index.ts';
 import type { Plan } from '../plan/plan.ts';
 import { hasState } from '../spec/incremental.ts';
@@ -7,6 +6,7 @@ import { mask, maskTexts } from '../spec/secrets.ts';
 import { type CheckReport, checking } from './checks.ts';
 import { stateGate } from './incremental.ts';
 import type { EngineOptions } from './options.ts';
+import { compileSettled, replacesChangedData } from './own-targets.ts';
 import { secondsSince } from './progress.ts';
 import type { Publication, Published } from './publication.ts';
 import { recover } from './recovery.ts';
@@ -137,8 +137,10 @@ async function publish(
     await recover({ job, stateFolder: folder, context, progress, abandon: options.abandonUnfinished });
     const days = new PublishedDays(folder, spec);
     if (options.resume && days.includesThisRun()) throw new AlreadyPublished();
+    const turns = { holder: context.runId, signal: context.signal, progress, abandon: options.abandonUnfinished };
     return await deliverKeepingRejects(session, async () => {
-      const plan = await compile(spec, await session.compileOptions());
+      const plan = await compileSettled(spec, session, turns);
+      checks.length = 0;
       // A cancelled run has not waited for this, and its record is closed.
       context.signal.throwIfAborted();
       onPlan(plan);
@@ -146,7 +148,11 @@ async function publish(
       return {
         ...plan,
         gates: [checking(plan.checks ?? [], spec, checks), ...state, ...days.gates(context.runId)],
-        journal: (sinks) => JournalEntry.begin(folder, spec, { owner: context.runId, stagingId: context.runId }, sinks),
+        journalling: {
+          turns,
+          begin: (sinks) => JournalEntry.begin(folder, spec, { owner: context.runId, stagingId: context.runId }, sinks),
+          isStale: (sinks) => replacesChangedData(sinks, session.sources),
+        },
       };
     });
   } finally {

@@ -6,6 +6,7 @@ import type { EngineSettings } from '../engines/engine.ts';
 import type { LocalEngine } from '../engines/local/engine.ts';
 import { scratchOf } from '../engines/scratch.ts';
 import type { SparkEngine } from '../engines/spark/engine.ts';
+import { RunError } from '../errors.ts';
 import type { CompileOptions } from '../job/compile.ts';
 import type { SparkStatement } from '../plan/explain/index.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -29,6 +30,8 @@ export interface Job {
   /** Loads it again, with these parameters over those that it was given. */
   withParams(params: Readonly<Record<string, string>>): Promise<Job>;
 }
+
+const MAX_OVERTAKINGS = 10;
 
 export const newRunId = (): string =>
   `${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}${randomBytes(4).toString('hex')}`;
@@ -117,10 +120,10 @@ export class Session {
     return (await this.#openSpark()!).stream(stream, broadcasts);
   }
 
-  /** Stages and publishes the sinks that `plan` gives. If a guessed schema proves wrong on the way, it plans again. */
+  /** Stages and publishes the sinks that `plan` gives. It plans again if a guessed schema proves wrong, or a target changes. */
   async deliver(plan: () => Promise<Delivery>): Promise<Publication> {
     const engine = this.#openSpark() ?? this.#openLocal();
-    for (;;) {
+    for (let overtaken = 0; ; ) {
       const delivery = await this.#cancellation.race(plan());
       const publication = await Publication.stage(delivery, engine, this.progress).catch(async (error) => {
         this.#cancellation.signal.throwIfAborted();
@@ -128,11 +131,24 @@ export class Session {
         if (!(await this.#reconsider(error.source, { kind: 'unreadable', failure: error.failure })))
           throw error.failure;
       });
-      if (publication) {
-        await publication.publish(this.#cancellation);
-        return publication;
+      if (!publication) continue;
+      if (await publication.publish(this.#cancellation)) return publication;
+      if (++overtaken === MAX_OVERTAKINGS) {
+        throw new RunError(
+          `Other runs changed this job's targets while it ran, ${overtaken} times. Nothing is published.`,
+          {
+            hint: 'Run it when they have ended.',
+          },
+        );
       }
+      this.progress.note('Another run has changed a target meanwhile, so the rows are computed again.');
+      this.forgetSources();
     }
+  }
+
+  /** The next plan looks at the data again. The batch of a stream is given, and stays. */
+  forgetSources(): void {
+    if (!this.#spec?.stream) this.#sources.clear();
   }
 
   /** Has every guessed schema confirmed, as for a column that was not found. Answers whether one changed. */

@@ -85,6 +85,8 @@ export interface TableColumn {
 export interface TableIntrospector {
   /** Undefined if there is no such table. */
   columnsOf(table: string): Promise<TableColumn[] | undefined>;
+  /** The tables beside the entry's own whose names match a pattern of LIKE. */
+  tablesLike(pattern: string): Promise<string[]>;
   primaryKeyOf(table: string): Promise<string[]>;
   /** Why a failed write to the table could not be undone, if it could not. */
   obstacleToTransactions(table: string): Promise<{ readonly reason: string; readonly hint: string } | undefined>;
@@ -98,6 +100,11 @@ export interface TableIntrospector {
 export interface TableEditor {
   /** From here on, the connection refuses a value that it would otherwise change. */
   beStrict(): Promise<void>;
+  /**
+   * Waits up to a second for a lock that the whole server shares, and tells whether it came. It ends with the connection,
+   * which the server closes once it has been silent for so many seconds.
+   */
+  lock(name: string, silence: number): Promise<boolean>;
   /** The table must have transactions. */
   createTable(table: string, definitions: readonly string[]): Promise<void>;
   /** In one step, and never within a transaction. Throws `TableMissing` or `TableExists`. */

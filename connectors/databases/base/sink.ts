@@ -9,13 +9,16 @@ import {
   sameName,
   type Target,
   type TargetSink,
+  type Turns,
 } from '../../../core/kit.ts';
 import { TransientError } from '../../http/retry.ts';
 import { type SqlConnection, withConnection } from './connection.ts';
 import type { SinkDialect, TableIntrospector } from './dialect.ts';
+import { stagingPrefix } from './marker.ts';
 import type { WriteOptions } from './options.ts';
 import { type Manifest, Staging } from './staging.ts';
 import { checkSchema, matchedColumns } from './table-columns.ts';
+import { TableTurns } from './turns.ts';
 
 /** `commit` and `cleanUp` need only the options and the run's id, so they can finish what a dead run began. */
 export class SqlSink<Connection extends SqlConnection> implements TargetSink {
@@ -27,6 +30,8 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
     commit: () => this.#commit(),
     isStaged: () => this.#connected((connection) => this.#staging.exists(connection)),
   };
+  readonly turns: Turns;
+  readonly #runId: string;
   readonly #key: readonly string[];
   readonly #dialect: SinkDialect<Connection>;
   readonly #table: string;
@@ -39,7 +44,9 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
     this.#table = dialect.table;
     this.mode = options.mode;
     this.#key = options.key?.map(({ text }) => text) ?? [];
-    this.#staging = new Staging(dialect, context.runId, context.name);
+    this.#staging = new Staging(dialect, stagingPrefix(context.runId, context.name));
+    this.turns = new TableTurns(dialect, this.#staging, context.signal);
+    this.#runId = context.runId;
     this.#signal = context.signal;
     this.location = dialect.location;
     this.target = dialect.target;
@@ -72,7 +79,7 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
     const rows = await data.distribute();
     const layout = await this.#connected(async (connection) => {
       const found = await this.#layout(this.#dialect.createIntrospector(connection), data.schema);
-      await this.#staging.create(connection, found.columns);
+      await this.#staging.create(connection, this.#runId, found.columns);
       return found;
     });
     const writer = this.#dialect.createWriter(this.#staging.rows, layout.columns);

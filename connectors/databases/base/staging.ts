@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
-import { RunError } from '../../../core/kit.ts';
+import { CommitUnknown, changesExisting, ownIdentity, RunError } from '../../../core/kit.ts';
 import { type SqlConnection, TableExists, unlessMissing } from './connection.ts';
 import type { SinkDialect, TableColumn } from './dialect.ts';
+import { MARKER, type Owner, ROW, readMarker, requireKnown } from './marker.ts';
 import type { WriteOptions } from './options.ts';
 import { TAG } from './writer.ts';
 
@@ -18,6 +18,9 @@ export interface Manifest {
   readonly count: number;
 }
 
+export const lostTurn = (location: string): RunError =>
+  new CommitUnknown(`This run has lost its turn at ${location}, and another has settled its publish.`);
+
 /**
  * The tables in which one sink of one run keeps its rows until they are published. Each step may be repeated. A later
  * release must find and understand these tables, so their names and the manifest keep their form.
@@ -28,21 +31,18 @@ export class Staging<Connection extends SqlConnection> {
   readonly rows: string;
   /** The same table once it is sealed, where a task that is still running cannot reach it. */
   readonly #sealed: string;
-  /** One row: the manifest, and whether it has been published. */
-  readonly #marker: string;
+  readonly marker: string;
   /** A statement that publishes has been sent, and nothing since has shown that it failed. */
   inDoubt = false;
 
-  constructor(dialect: SinkDialect<Connection>, runId: string, sinkName: string) {
+  constructor(dialect: SinkDialect<Connection>, prefix: string) {
     this.#dialect = dialect;
-    const digest = createHash('sha256').update(`${runId}\n${sinkName}`).digest('hex').slice(0, 12);
-    const prefix = `_tsspark_${runId.toLowerCase().replace(/\W/g, '_').slice(0, 32)}_${digest}`;
     this.rows = `${prefix}_rows`;
     this.#sealed = `${prefix}_sealed`;
-    this.#marker = `${prefix}_marker`;
+    this.marker = prefix + MARKER;
   }
 
-  async create(connection: Connection, columns: readonly TableColumn[]): Promise<void> {
+  async create(connection: Connection, run: string, columns: readonly TableColumn[]): Promise<void> {
     const { quoted, longTextType } = this.#dialect;
     const definitions = columns.map(
       ({ name, type, collation }) => `${quoted(name)} ${type}${collation ? ` COLLATE ${collation}` : ''} NULL`,
@@ -50,11 +50,13 @@ export class Staging<Connection extends SqlConnection> {
     const editor = this.#dialect.createEditor(connection);
     await editor.beStrict();
     await this.drop(connection);
-    await editor.createTable(this.#marker, [
+    await editor.createTable(this.marker, [
       'id int PRIMARY KEY',
       `manifest ${longTextType} NOT NULL`,
       'published bool NOT NULL',
     ]);
+    const owner: Owner = { version: 1, run, table: this.#dialect.table, process: ownIdentity(), since: Date.now() };
+    await this.mark(connection, ROW.owner, owner);
     await editor.createTable(this.rows, [...definitions, `${TAG} bigint NOT NULL`]);
   }
 
@@ -76,11 +78,26 @@ export class Staging<Connection extends SqlConnection> {
         await connection.run(`ALTER TABLE ${sealed} DROP COLUMN ${TAG}${primaryKey}`);
       }
     }
-    await editor.replaceRow(this.#marker, ['1', this.#dialect.textLiteral(JSON.stringify(manifest)), 'false']);
+    await this.mark(connection, ROW.manifest, manifest);
+  }
+
+  mark(connection: Connection, id: number, content: object): Promise<void> {
+    const values = [String(id), this.#dialect.textLiteral(JSON.stringify(content)), 'false'];
+    return this.#dialect.createEditor(connection).replaceRow(this.marker, values);
+  }
+
+  /** Whether the rows were staged for a target that has since been created otherwise, or dropped. */
+  async isOutdated(connection: Connection, { isNew, mode }: Manifest): Promise<boolean> {
+    const present = await this.#columnsOf(connection, this.#dialect.table);
+    if (!isNew || !present) return !isNew && !present;
+    return (
+      !changesExisting(mode) ||
+      JSON.stringify(present) !== JSON.stringify(await this.#columnsOf(connection, this.#sealed))
+    );
   }
 
   async exists(connection: Connection): Promise<boolean> {
-    return (await this.#columnsOf(connection, this.#marker)) !== undefined;
+    return (await this.#columnsOf(connection, this.marker)) !== undefined;
   }
 
   /** Publishes, unless that has been done. Tells whether the staging tables were there. */
@@ -89,14 +106,14 @@ export class Staging<Connection extends SqlConnection> {
     await this.#dialect.createEditor(connection).beStrict();
     await connection.run('START TRANSACTION');
     // The lock waits for the transaction of a process that died while it was committing.
-    const markers = await unlessMissing(
-      connection.all<[string, number]>(`SELECT manifest, published FROM ${this.#marker} FOR UPDATE`),
-    );
-    if (!markers) return false;
-    if (!markers[0]) throw new RunError(`The rows for ${location} were not all staged, so they cannot be published.`);
-    if (markers[0][1]) return true;
-    const manifest: Manifest = JSON.parse(markers[0][0]);
-    if (manifest.version !== 1) throw new RunError(`The rows for ${location} were staged by a newer tsspark.`);
+    const marker = await readMarker<Manifest>(connection, `${this.marker} FOR UPDATE`);
+    if (!marker) return false;
+    if (!marker.manifest)
+      throw new RunError(`The rows for ${location} were not all staged, so they cannot be published.`);
+    if (marker.manifest.flag || marker.verdict?.flag) return true;
+    if (marker.verdict) throw lostTurn(location);
+    requireKnown(marker.manifest, location);
+    const manifest = marker.manifest.content;
 
     if (manifest.isNew) {
       // Some databases commit at a rename, and others end a transaction in which one fails. So it stands outside any.
@@ -104,7 +121,9 @@ export class Staging<Connection extends SqlConnection> {
       if (await this.#becomeTarget(connection, manifest)) return true;
       await connection.run('START TRANSACTION');
     }
-    if (await connection.store(`UPDATE ${this.#marker} SET published = true WHERE NOT published`)) {
+    if (
+      await connection.store(`UPDATE ${this.marker} SET published = true WHERE id = ${ROW.manifest} AND NOT published`)
+    ) {
       this.inDoubt = false;
       await this.#copy(connection, manifest);
       this.inDoubt = true;
@@ -115,7 +134,11 @@ export class Staging<Connection extends SqlConnection> {
 
   /** The marker goes first: without its sealed table, it would say that a new table has been published. */
   async drop(connection: Connection): Promise<void> {
-    await connection.run(`DROP TABLE IF EXISTS ${this.#marker}`);
+    await connection.run(`DROP TABLE IF EXISTS ${this.marker}`);
+    await this.dropRows(connection);
+  }
+
+  async dropRows(connection: Connection): Promise<void> {
     await connection.run(`DROP TABLE IF EXISTS ${this.rows}, ${this.#sealed}`);
   }
 

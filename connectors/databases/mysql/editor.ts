@@ -1,6 +1,6 @@
 import type { TableEditor } from '../base/dialect.ts';
 import type { MysqlConnection } from './connection.ts';
-import { quoted } from './sql-text.ts';
+import { quoted, textLiteral } from './sql-text.ts';
 
 /** Whatever the server's default is, nothing is cut, a zero stays a zero, and a backslash escapes. */
 export const STRICT_MODE = "SET sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION'";
@@ -14,6 +14,12 @@ export const createEditor = (connection: MysqlConnection): TableEditor => ({
     connection.run(`CREATE TABLE ${table} (${definitions.join(', ')}) ENGINE InnoDB CHARSET utf8mb4`),
   renameTable: (from, to) => connection.run(`RENAME TABLE ${from} TO ${to}`),
   replaceRow: (table, values) => connection.run(`REPLACE INTO ${table} VALUES (${values.join(', ')})`),
+
+  async lock(name, silence) {
+    await connection.run(`SET SESSION wait_timeout = ${silence}`);
+    const [answer] = await connection.all<[number | null]>(`SELECT GET_LOCK(${textLiteral(name)}, 1)`);
+    return Number(answer![0]) === 1;
+  },
 
   addIndex(table, columns) {
     const parts = columns.map(

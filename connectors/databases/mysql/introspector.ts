@@ -32,6 +32,12 @@ export class MysqlIntrospector implements QueryIntrospector<ResultColumn>, Table
     }));
   }
 
+  async tablesLike(pattern: string): Promise<string[]> {
+    return (await this.#connection.all<[string]>(`SHOW TABLES LIKE ${textLiteral(pattern)}`)).map(([name]) =>
+      String(name),
+    );
+  }
+
   async obstacleToTransactions(table: string) {
     const engine = await this.#engineOf(table);
     if (engine?.transactional) return undefined;

@@ -92,3 +92,6 @@ async function matchBelow(
   }
   return matches.flat();
 }
+
+/** The path up to its first name that may be a glob. */
+export const fixedStart = (path: string): string => path.replace(/\/[^/]*[*?[{\\].*$/s, '') || '/';

@@ -1,14 +1,14 @@
 import { type ConnectorContext, SourceAbsent } from '../../../core/kit.ts';
 import type { FileFormat } from '../../formats/format.ts';
 import { checkOptions, formatOfFiles, statedColumns, statedFormat } from './format-choice.ts';
-import type { DataFile } from './listing.ts';
+import type { DataFile, ListingManner } from './listing.ts';
 import { NewFiles } from './new-files.ts';
 import type { SourceOptions } from './options.ts';
 import { type PartitionColumn, partitionColumns } from './partition-columns.ts';
 
 /** Where a source's files come from: its paths, or a batch of a stream. */
 export interface FileFinder {
-  list(options: SourceOptions, context: ConnectorContext): Promise<DataFile[]>;
+  list(options: SourceOptions, context: ConnectorContext, manner?: ListingManner): Promise<DataFile[]>;
   /** Has the last word on the columns that the folders of the files give. */
   folderColumns?(found: readonly PartitionColumn[]): readonly PartitionColumn[];
 }

@@ -1,10 +1,11 @@
 import { posix } from 'node:path';
 import type { ConnectorContext } from '../../../core/kit.ts';
 import { JobError, messageOf, RunError, SourceAbsent } from '../../../core/kit.ts';
+import { listSteadily } from '../../stores/by-rename/steady-listing.ts';
 import type { FileStatus, FileSystem, FileVersion } from '../../stores/file-system.ts';
 import { locate, openFileSystem } from '../../stores/location.ts';
 import { parsePartitionFolder } from '../partition-path.ts';
-import { expandGlob, isHidden, MAX_FOLDER_DEPTH, nameMatcher } from './glob.ts';
+import { expandGlob, fixedStart, isHidden, MAX_FOLDER_DEPTH, nameMatcher } from './glob.ts';
 import type { SourceOptions } from './options.ts';
 
 export interface DataFile extends FileVersion {
@@ -36,18 +37,35 @@ export async function accessDirectly(
   return { fileSystem, pathOf: (text) => locate(text, options, context).path };
 }
 
+export interface ListingManner {
+  readonly access?: typeof accessDirectly;
+  /** Does not wait for a run that is publishing there. */
+  readonly atOnce?: boolean;
+}
+
 /** Every file that the options name, each once. Throws `SourceAbsent` if a path matches nothing. */
 export async function listFiles(
   options: SourceOptions,
   context: ConnectorContext,
-  access = accessDirectly,
+  { access = accessDirectly, atOnce }: ListingManner = {},
 ): Promise<DataFile[]> {
   const files = new Map<string, DataFile>();
+  // What a listing of new files misses, the next one finds.
+  const steadily = !(atOnce || options.stream || options.incremental === 'files');
   for (const written of [options.path].flat()) {
     const found = await access(written, options, context)
-      .then((opened) => listPath(written, opened, options, context))
+      .then(async (opened) => {
+        const list = () => listPath(written, opened, options, context);
+        if (!steadily) return list();
+        const { fileSystem, pathOf } = opened;
+        // A glob starts in the folder that may be a sink's target.
+        const path = fixedStart(pathOf(written));
+        return (await fileSystem.stat(path))?.kind === 'folder'
+          ? listSteadily({ fileSystem, path }, written, context.signal, list)
+          : list();
+      })
       .catch((cause: unknown) => {
-        throw cause instanceof JobError
+        throw cause instanceof JobError || context.signal.aborted
           ? cause
           : new RunError(`Cannot list ${written}: ${messageOf(cause)}`, { cause });
       });

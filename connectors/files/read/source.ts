@@ -90,6 +90,10 @@ export class FileSource implements Source, Inference, FileIncrements {
     return Promise.all([options.path].flat().map((path) => targetOf(path, options, context)));
   }
 
+  hasChanged(): Promise<boolean> {
+    return this.table.hasChanged();
+  }
+
   scan(request: ScanRequest): SourceScan {
     return this.reader.scan(request);
   }

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Database } from '../../../core/kit.ts';
 import { RunError } from '../../../core/kit.ts';
+import { sideBySide } from '../../side-by-side.ts';
 import { localFileSystem } from '../../stores/local/file-system.ts';
-import { sideBySide } from '../side-by-side.ts';
 import { unreadable } from './file-text.ts';
 import type { DataFile } from './listing.ts';
 

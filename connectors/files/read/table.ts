@@ -5,6 +5,7 @@ import { statedColumns } from './format-choice.ts';
 import { rememberedShape } from './increment.ts';
 import { type FileFinder, type Inventory, takeInventory } from './inventory.ts';
 import type { DataFile } from './listing.ts';
+import { versionOf } from './new-files.ts';
 import type { SourceOptions } from './options.ts';
 import { type PartitionColumn, prune, sameName } from './partition-columns.ts';
 import type { Extent, Reading, ReadPlan, WantedColumn } from './reader.ts';
@@ -114,6 +115,14 @@ export class FileTable {
   /** The plan under which these files are read. */
   async planFor(files: readonly DataFile[]): Promise<ReadPlan> {
     return this.#plansLate ? this.#planOf(files, 'sample') : this.plan!;
+  }
+
+  /** Whether a listing now would differ. The caller has the turn there, so it must not wait for one. */
+  async hasChanged(): Promise<boolean> {
+    const { files, news } = this.inventory;
+    const stamps = (listed: readonly DataFile[]) => listed.map((file) => `${file.path} ${versionOf(file)}`).join('\n');
+    const now = await this.finder.list({ ...this.options, allowEmpty: true }, this.context, { atOnce: true });
+    return stamps(now) !== stamps(news?.listed ?? files);
   }
 
   /** The files that may hold rows which pass the filters. */

@@ -1,22 +1,39 @@
 import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path/posix';
+import { dirname, join } from 'node:path/posix';
 import { getSystemErrorMap } from 'node:util';
-import { type ConnectorContext, type Publishing, RunError } from '../../../core/kit.ts';
+import {
+  type ConnectorContext,
+  type Publishing,
+  RunError,
+  type Schema,
+  type Turn,
+  type TurnRequest,
+  type Turns,
+  type Verdict,
+  type Witness,
+} from '../../../core/kit.ts';
+import type { Claim } from '../../stores/by-rename/claim.ts';
 import { chooseAction, type Destination, SUCCESS_MARKER } from '../../stores/by-rename/destination.ts';
+import { forgetVerdict, verdictAt } from '../../stores/by-rename/leftovers.ts';
+import { recordMoves } from '../../stores/by-rename/moves.ts';
 import { isHalfPublished, publish, withdraw } from '../../stores/by-rename/publish.ts';
 import { nearestFolder, Staging } from '../../stores/by-rename/staging.ts';
+import { isUnclaimed, takeTurn } from '../../stores/by-rename/turns.ts';
 import type { FileSystem } from '../../stores/file-system.ts';
+import { localFileSystem } from '../../stores/local/file-system.ts';
+import { LOCAL_SYSTEM } from '../../stores/local/index.ts';
 import { locate, openFileSystem } from '../../stores/location.ts';
-import type { Committer, Content, OpenCommitter } from './committer.ts';
-import { checkLayout } from './layout-check.ts';
-import { type Output, printedAs } from './output.ts';
+import type { CommittedSink, Committer, Content, OpenCommitter } from './committer.ts';
+import { checkColumns, checkLayout } from './layout-check.ts';
+import { printedAs } from './output.ts';
+import { respeltPartitions } from './partition-spellings.ts';
 import { type Production, produceFiles } from './produce.ts';
 import { produceLines } from './produce-lines.ts';
 
-export const openCommitter: OpenCommitter = async (options, output, context) => {
+export const openCommitter: OpenCommitter = async (options, sink, context) => {
   const { address, path } = locate(options.path, options, context);
-  return new RenameCommitter(options.path, { fileSystem: await openFileSystem(address), path }, output, context);
+  return new RenameCommitter(options.path, { fileSystem: await openFileSystem(address), path }, sink, context);
 };
 
 /** For a store with an atomic rename: the files are written in a hidden folder, and moved. */
@@ -24,15 +41,25 @@ class RenameCommitter implements Committer {
   readonly publishing: Publishing = {
     kind: 'reversible',
     commit: () => this.#commit(),
-    rollBack: () => this.#inStaging(withdraw),
+    rollBack: () => this.#inStaging((staging) => withdraw(staging, this.#fence)),
     isStaged: () => this.#atTarget(async (target) => (await Staging.find(target, this.context.runId)) !== undefined),
   };
+  readonly turns: Turns = {
+    isClear: () => this.#atTarget(isUnclaimed),
+    take: (request) => this.#atTarget((target) => this.#takeTurn(target, request)),
+    consult: (witness) => this.#consult(witness),
+  };
+  readonly #fence = () => this.#claim?.fence();
+  #claim?: Claim;
   #staging?: Staging;
+  /** Those of the staged rows, unless they are an RDD's. */
+  #schema?: Schema;
+  #isEmpty = false;
 
   constructor(
     private readonly location: string,
     private readonly place: { readonly fileSystem: FileSystem; readonly path: string },
-    private readonly output: () => Output,
+    private readonly sink: CommittedSink,
     private readonly context: ConnectorContext,
   ) {}
 
@@ -48,17 +75,13 @@ class RenameCommitter implements Committer {
     return this.#atTarget(async (target) => {
       const { fileSystem } = target;
       const { runId, signal } = this.context;
-      const output = this.output();
+      const { output } = this.sink;
       const staging = await Staging.create(target, runId);
       this.#staging = staging;
+      this.#schema = content.kind === 'rows' ? content.data.schema : undefined;
       const production = { output, runId, signal, deliver: staging.add.bind(staging) };
       const rows = await staging.uploads.during(signal, () => this.#produce(content, production, staging));
-
-      // The empty file of an empty result is there to keep the schema. It must not join other data, or replace any.
-      if (rows === 0 && (await chooseAction(target)) === 'merge') {
-        await fileSystem.remove(staging.draft);
-        await fileSystem.mkdir(staging.draft);
-      }
+      this.#isEmpty = rows === 0;
       if (!output.singleFile) await fileSystem.write(join(staging.draft, SUCCESS_MARKER), '');
       await staging.seal();
       return rows;
@@ -78,20 +101,73 @@ class RenameCommitter implements Committer {
     return produceOnCluster(await data.clusterLines!(printedAs(production.output)!), 'lines', onCluster);
   }
 
+  async #takeTurn(target: Destination, request: TurnRequest): Promise<Turn> {
+    const { fileSystem } = target;
+    const { claim, leftovers } = await takeTurn(target, request, this.#staging);
+    this.#claim = claim;
+    const end = (ending: Promise<void>) => {
+      this.#claim = undefined;
+      return ending;
+    };
+    return {
+      leftovers,
+      ready: () => this.#atTarget((now) => this.#planCommit(now)),
+      confirm: () => claim.renew(),
+      decide: (decided) =>
+        this.#inStaging(async (staging) => {
+          await claim.renew();
+          // A verdict must not outlast a power cut that its claim does not.
+          await fileSystem.sync?.([claim.path, dirname(claim.path), staging.path, dirname(staging.path)]);
+          await (decided ? fileSystem.write(staging.decided, '') : fileSystem.remove(staging.decided));
+          await fileSystem.sync?.([staging.path]);
+        }),
+      release: () => end(claim.remove()),
+      leave: () => end(claim.leave()),
+    };
+  }
+
+  async #planCommit(target: Destination): Promise<boolean> {
+    const { fileSystem } = target;
+    const staging = this.#staging!;
+    await this.#requireStaged(staging.complete);
+    const action = await chooseAction(target);
+    if (action === 'skip') return false;
+    // The empty file of an empty result is there to keep the schema. It must not join other data, or replace any.
+    if (this.#isEmpty && action === 'merge') {
+      for (const { name, path } of await fileSystem.list(staging.complete))
+        if (name !== SUCCESS_MARKER) await fileSystem.remove(path);
+    }
+    await recordMoves(staging, action);
+    return true;
+  }
+
+  /** This machine's disk needs no options, so every sink reaches it. */
+  async #consult({ run, target: { system, segments } }: Witness): Promise<Verdict | undefined> {
+    const fileSystem =
+      system === this.sink.target.system ? this.place.fileSystem : system === LOCAL_SYSTEM && localFileSystem;
+    return fileSystem ? verdictAt({ fileSystem, path: `/${segments.join('/')}` }, run) : undefined;
+  }
+
+  async #requireStaged(path: string): Promise<void> {
+    if (await this.place.fileSystem.stat(path)) return;
+    throw new RunError(`Cannot publish ${this.location}: ${path} was removed during the run.`);
+  }
+
   #commit(): Promise<void> {
     return this.#inStaging(async (staging) => {
-      if (!(await this.place.fileSystem.stat(staging.path))) {
-        throw new RunError(`Cannot publish ${this.location}: ${staging.path} was removed during the run.`);
-      }
-      await publish(staging);
+      await this.#requireStaged(staging.path);
+      await publish(staging, this.#fence);
     });
   }
 
   async cleanUp(): Promise<void> {
     await this.#inStaging(async (staging) => {
-      if (await isHalfPublished(staging)) await withdraw(staging);
+      // The staging folder of a dead run may hold the only copy of the old data.
+      if (!this.#staging && (await isHalfPublished(this.place.fileSystem, staging.path)))
+        await withdraw(staging, this.#fence);
       await staging.remove();
     });
+    if (this.context.stagedUnder) await this.#atTarget((target) => forgetVerdict(target, this.context.runId));
     this.#staging = undefined;
   }
 
@@ -107,7 +183,7 @@ class RenameCommitter implements Committer {
   async #atTarget<Result>(work: (target: Destination) => Promise<Result>): Promise<Result> {
     const { fileSystem, path } = this.place;
     try {
-      const output = this.output();
+      const { output } = this.sink;
       const real = await fileSystem.realPath(path);
       return await work({
         fileSystem,
@@ -118,6 +194,11 @@ class RenameCommitter implements Committer {
         depth: output.partitionBy.length,
         specFolder: this.context.folder,
         checkLayout: () => checkLayout(fileSystem, real, output),
+        checkColumns: async (replaced) => {
+          if (this.#schema && !this.#isEmpty)
+            await checkColumns({ fileSystem, path: real }, replaced, this.#schema, output, this.context);
+        },
+        respelt: (level, staged, present) => respeltPartitions(output, this.#schema ?? [], level, staged, present),
       });
     } catch (error) {
       const { errno = 0, syscall, path: at = path } = error as NodeJS.ErrnoException;

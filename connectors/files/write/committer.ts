@@ -1,4 +1,12 @@
-import type { ConnectorContext, ElementData, FileTree, Publishing, SinkData } from '../../../core/kit.ts';
+import type {
+  ConnectorContext,
+  ElementData,
+  FileTree,
+  Publishing,
+  SinkData,
+  Target,
+  Turns,
+} from '../../../core/kit.ts';
 import type { SinkOptions } from './options.ts';
 import type { Output } from './output.ts';
 
@@ -11,15 +19,23 @@ export type Content =
 /** How files are kept from readers and then published, which depends on what their store can do. */
 export interface Committer {
   readonly publishing: Publishing;
+  readonly turns?: Turns;
   /** Fails if files could not be written there, and tells whether the target exists. */
   prepare(): Promise<boolean>;
   stage(content: Content): Promise<number>;
   cleanUp(): Promise<void>;
 }
 
-/** The `output` is settled only once the sink has seen its dataset. The context has a `cluster` if executors write. */
+/** What a committer knows of its sink. */
+export interface CommittedSink {
+  readonly target: Target;
+  /** Settled only once the sink has seen its dataset. */
+  readonly output: Output;
+}
+
+/** The context has a `cluster` only if the executors write the files. */
 export type OpenCommitter = (
   options: SinkOptions,
-  output: () => Output,
+  sink: CommittedSink,
   context: ConnectorContext,
 ) => Promise<Committer>;

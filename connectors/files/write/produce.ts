@@ -1,7 +1,7 @@
 import type { Database, SinkData } from '../../../core/kit.ts';
 import { BIGINT, quote, STRING } from '../../../core/kit.ts';
+import { sideBySide } from '../../side-by-side.ts';
 import { DEFAULT_PARTITION, partitionFolder } from '../partition-path.ts';
-import { sideBySide } from '../side-by-side.ts';
 import { divideColumns } from './columns.ts';
 import type { Output } from './output.ts';
 import { checkFileCount, type Group, MAX_FILES, type PartFile, partFiles } from './part-names.ts';

@@ -11,6 +11,7 @@ import type {
   SinkData,
   Target,
   TargetSink,
+  Turns,
 } from '../../../core/kit.ts';
 import { parquet } from '../../formats/parquet/index.ts';
 import { checkHandled, formatNamed } from '../../formats/registry.ts';
@@ -53,12 +54,12 @@ export class FileSink implements TargetSink {
     if (cluster) (await import('../cluster/write/encoding.ts')).checkClusterOptions(options, format);
     const sink = new FileSink(options, await targetOf(options.path, options, context), context);
     const { openCommitter } = await COMMITTERS[storeOf(options.path).commitsBy]();
-    sink.#committer = await openCommitter(options, () => sink.output, { ...context, cluster });
+    sink.#committer = await openCommitter(options, sink, { ...context, cluster });
     return sink;
   }
 
   /** A sink that was offered no schema is given an RDD. */
-  private get output(): Output {
+  get output(): Output {
     this.#output ??= settleOutput(this.options, text);
     return this.#output;
   }
@@ -73,6 +74,10 @@ export class FileSink implements TargetSink {
 
   get publishing(): Publishing {
     return this.#committer.publishing;
+  }
+
+  get turns(): Turns | undefined {
+    return this.#committer.turns;
   }
 
   describe(): Details {

@@ -1,15 +1,12 @@
 import { homedir } from 'node:os';
 import { dirname } from 'node:path/posix';
 import { type ExistingTarget, RunError, resolveMode, type SaveMode } from '../../../core/kit.ts';
-import type { FileSystem } from '../file-system.ts';
+import type { Place } from './hidden-names.ts';
 
 export const SUCCESS_MARKER = '_SUCCESS';
 
 /** Where a sink's files end up. */
-export interface Destination {
-  readonly fileSystem: FileSystem;
-  /** With its links resolved, so that a link stays and what it points to is written. */
-  readonly path: string;
+export interface Destination extends Place {
   /** The path as the spec gives it. */
   readonly location: string;
   readonly mode: SaveMode;
@@ -17,8 +14,12 @@ export interface Destination {
   /** How many levels of partition folders it has. */
   readonly depth: number;
   readonly specFolder: string;
-  /** Fails if the files that are there could not be read together with the new ones. */
+  /** Fails if the files that are there have another format, or other partition columns. */
   checkLayout(): Promise<void>;
+  /** Fails if the files that are there, but for those in `replaced` folders, could not be read with the new columns. */
+  checkColumns(replaced: ReadonlySet<string>): Promise<void>;
+  /** Those of the `present` folders, at one level, that are other spellings of a `staged` one. */
+  respelt(level: number, staged: readonly string[], present: readonly string[]): Map<string, string>;
 }
 
 /** What a commit does with the target as it now stands. */

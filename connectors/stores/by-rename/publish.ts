@@ -1,28 +1,37 @@
 import { dirname, join } from 'node:path/posix';
-import { json } from 'node:stream/consumers';
-import { RunError } from '../../../core/kit.ts';
 import type { FileStatus, FileSystem } from '../file-system.ts';
-import { checkReplaceable, chooseAction, holds, SUCCESS_MARKER } from './destination.ts';
-import { parentsOf, type Staging } from './staging.ts';
+import { chooseAction, SUCCESS_MARKER } from './destination.ts';
+import { HIDDEN, parentsOf } from './hidden-names.ts';
+import { type Move, recordedMoves, recordMoves } from './moves.ts';
+import { COMPLETE, type Staging } from './staging.ts';
 
-/** One rename from staging to the target. It has been made exactly when its source is gone. */
-interface Move {
-  /** Relative to the target, and empty for the target itself. */
-  readonly path: string;
-  readonly replaces: boolean;
-}
+/** Called before each change, and throws if the turn at the target has lapsed. */
+export type Fence = () => void;
 
 /** Moves the staged files to the target. A second call, from any process, makes the moves that are left. */
-export async function publish(staging: Staging): Promise<void> {
+export async function publish(staging: Staging, fence: Fence): Promise<void> {
   const { fileSystem, path: target } = staging.target;
-  const moves = (await recordedMoves(staging)) ?? (await recordMoves(staging));
+  const moves =
+    (await recordedMoves(fileSystem, staging.path)) ?? (await recordMoves(staging, await chooseAction(staging.target)));
+  // What a removal names may since have been put there by this very commit.
+  const firstAddition = moves.find(({ removes }) => !removes);
+  const cleared = !firstAddition || !(await fileSystem.stat(join(staging.complete, firstAddition.path)));
   for (const [index, move] of moves.entries()) {
     const [from, to] = [join(staging.complete, move.path), join(target, move.path)];
-    if (!(await fileSystem.stat(from))) continue;
+    if (move.removes ? cleared : !(await fileSystem.stat(from))) continue;
+    fence();
     if (move.replaces) await setAside(staging, to, staging.replaced(index));
-    await fileSystem.mkdir(dirname(to));
+    if (move.removes) continue;
+    if (move.path === '') await fileSystem.mkdir(dirname(to));
     await fileSystem.rename(from, to);
   }
+  await syncMoved(staging, moves);
+}
+
+/** The folders that the moves have changed, and the parents that were made for them. */
+async function syncMoved({ target: { fileSystem, path: target }, path: staging }: Staging, moves: readonly Move[]) {
+  const made = parentsOf(target).filter((parent) => parent.length >= dirname(staging).length);
+  await fileSystem.sync?.([...new Set([...moves.map(({ path }) => dirname(join(target, path))), ...made, staging])]);
 }
 
 /** A file keeps its name until the new one takes it, so that a reader always finds one of the two. */
@@ -34,90 +43,49 @@ async function setAside({ target: { fileSystem, singleFile } }: Staging, path: s
 }
 
 /** Takes back whichever moves were made. It too can be repeated. */
-export async function withdraw(staging: Staging): Promise<void> {
+export async function withdraw(staging: Staging, fence: Fence): Promise<void> {
   const { fileSystem, path: target } = staging.target;
-  const moves = await recordedMoves(staging);
+  const moves = await recordedMoves(fileSystem, staging.path);
   if (!moves) return;
   for (const [index, move] of [...moves.entries()].reverse()) {
     const [from, to] = [join(staging.complete, move.path), join(target, move.path)];
-    if (!(await fileSystem.stat(from)) && (await fileSystem.stat(to))) await takeBack(staging, to, from);
-    if (await fileSystem.stat(staging.replaced(index))) await fileSystem.rename(staging.replaced(index), to);
+    fence();
+    if (!move.removes && !(await fileSystem.stat(from)) && (await fileSystem.stat(to))) await takeBack(staging, move);
+    if (move.replaces && (await fileSystem.stat(staging.replaced(index))))
+      await fileSystem.rename(staging.replaced(index), to);
   }
-  // Staging stands in the nearest parent that existed, so any nearer one is the commit's.
-  for (const parent of parentsOf(target)) {
-    if (holds(parent, staging.path)) break;
-    await fileSystem.removeEmpty(parent);
-  }
+  await syncMoved(staging, moves);
+  await fileSystem.remove(staging.moves);
 }
 
-/** Other runs may have appended to a folder since this one made it, and their files stay. */
-async function takeBack({ target: { fileSystem, mode }, runId }: Staging, path: string, staged: string) {
-  const files = mode === 'append' ? await filesBelow(fileSystem, path) : [];
+/** A folder that this run has made may hold what others are staging, or files of a writer that takes no turns. */
+async function takeBack({ target: { fileSystem, path: target }, runId, complete }: Staging, move: Move): Promise<void> {
+  const path = join(target, move.path);
+  const isFolder = !move.replaces && (await fileSystem.stat(path))?.kind === 'folder';
+  const files = isFolder ? await filesBelow(fileSystem, path) : [];
   const isOwn = ({ name }: FileStatus) => name.includes(runId);
-  if (files.every((file) => isOwn(file) || file.name === SUCCESS_MARKER)) return fileSystem.rename(path, staged);
-  for (const file of files.filter(isOwn)) await fileSystem.remove(file.path);
+  if (files.some((file) => /^part-\d+-/.test(file.name) && !isOwn(file))) {
+    for (const file of files.filter(isOwn)) await fileSystem.remove(file.path);
+  } else if (isFolder && move.path === '') {
+    const names = (await fileSystem.namesFrom(path, '')).filter((name) => !name.startsWith(HIDDEN));
+    for (const name of [SUCCESS_MARKER, ...names]) await fileSystem.remove(join(path, name));
+    await fileSystem.removeEmpty(path);
+  } else {
+    await fileSystem.rename(path, join(complete, move.path));
+  }
 }
 
-async function filesBelow(fileSystem: FileSystem, path: string): Promise<FileStatus[]> {
-  if ((await fileSystem.stat(path))?.kind !== 'folder') return [];
+async function filesBelow(fileSystem: FileSystem, folder: string): Promise<FileStatus[]> {
   const files: FileStatus[][] = [];
-  for (const entry of await fileSystem.list(path))
-    files.push(entry.kind === 'file' ? [entry] : await filesBelow(fileSystem, entry.path));
+  for (const entry of await fileSystem.list(folder)) {
+    if (!entry.name.startsWith(HIDDEN))
+      files.push(entry.kind === 'file' ? [entry] : await filesBelow(fileSystem, entry.path));
+  }
   return files.flat();
 }
 
-/** Whether a commit began and did not end, so that staging may hold the only copy of the old data. */
-export async function isHalfPublished(staging: Staging): Promise<boolean> {
-  const last = (await recordedMoves(staging))?.at(-1);
-  return !!last && !!(await staging.target.fileSystem.stat(join(staging.complete, last.path)));
-}
-
-async function recordedMoves({ target: { fileSystem }, moves }: Staging): Promise<Move[] | undefined> {
-  return (await fileSystem.stat(moves)) && ((await json(fileSystem.read(moves))) as Move[]);
-}
-
-async function recordMoves(staging: Staging): Promise<Move[]> {
-  const { fileSystem } = staging.target;
-  const moves = await planMoves(staging);
-  await fileSystem.write(`${staging.moves}.draft`, JSON.stringify(moves));
-  await fileSystem.rename(`${staging.moves}.draft`, staging.moves);
-  return moves;
-}
-
-/** The target is looked at again, since it may have changed while the rows were computed. */
-async function planMoves(staging: Staging): Promise<Move[]> {
-  const { fileSystem, location, depth } = staging.target;
-  if (await fileSystem.stat(staging.draft)) {
-    throw new RunError(`Cannot publish ${location}: its files were not written to the end.`);
-  }
-  if (!(await fileSystem.stat(staging.complete))) return [];
-  const action = await chooseAction(staging.target);
-  if (action === 'skip') return [];
-  if (action !== 'merge') return [{ path: '', replaces: action === 'replace' }];
-
-  const moves = await mergeMoves(staging, '', depth);
-  const marked = await fileSystem.stat(join(staging.complete, SUCCESS_MARKER));
-  return marked ? [...moves, { path: SUCCESS_MARKER, replaces: true }] : moves;
-}
-
-/** What is new moves whole. `depth` counts the levels of partition folders below this one. */
-async function mergeMoves(staging: Staging, folder: string, depth: number): Promise<Move[]> {
-  const { fileSystem, path: target, location, mode } = staging.target;
-  const moves: Move[][] = [];
-  for (const entry of await fileSystem.list(join(staging.complete, folder))) {
-    const path = join(folder, entry.name);
-    if (path === SUCCESS_MARKER) continue;
-    const present = await fileSystem.stat(join(target, path));
-    if (!present) {
-      moves.push([{ path, replaces: false }]);
-    } else if (present.kind === 'file' || entry.kind === 'file') {
-      throw new RunError(`Cannot add to ${location}: ${path} is in the way.`);
-    } else if (depth === 1 && mode === 'overwritePartitions') {
-      await checkReplaceable(staging.target, present.path);
-      moves.push([{ path, replaces: true }]);
-    } else {
-      moves.push(await mergeMoves(staging, path, depth - 1));
-    }
-  }
-  return moves.flat();
+/** Whether a commit was planned and did not end, so that staging may hold the only copy of the old data. */
+export async function isHalfPublished(fileSystem: FileSystem, staging: string): Promise<boolean> {
+  const last = (await recordedMoves(fileSystem, staging))?.at(-1);
+  return !!last && !!(await fileSystem.stat(join(staging, COMPLETE, last.path)));
 }

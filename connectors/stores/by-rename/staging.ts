@@ -1,52 +1,59 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path/posix';
-import { RunError } from '../../../core/kit.ts';
-import type { Destination } from './destination.ts';
+import { ownIdentity, RunError } from '../../../core/kit.ts';
+import { type Destination, holds } from './destination.ts';
+import { findHidden, hiddenPath, parentsOf } from './hidden-names.ts';
 import { Uploads } from './uploads.ts';
 
+export const [COMPLETE, MOVES, DECIDED] = ['new', 'moves.json', 'decided'];
+
 /**
- * A sink's hidden folder. It stands beside the target or, if the target's parents do not exist yet, in the nearest one
- * that does. What it holds tells a later process how far the run came:
+ * A sink's hidden folder. It stands in the target folder, so that it needs no other rights and stays on that disk and in
+ * that encryption zone. If there is none, it stands in the nearest parent. What it holds tells how far the run came:
  *
+ * - `owner.json`: the process that made it;
  * - `draft`: the file or folder being written;
  * - `new`: the same, once it is complete;
- * - `moves.json`: the renames of a commit that has begun;
+ * - `moves.json`: the renames of the commit;
+ * - `decided`: the commit is to be finished, by whoever comes next;
  * - `old-N`: what move N replaced.
  */
 export class Staging {
   readonly draft: string;
   readonly complete: string;
   readonly moves: string;
+  readonly owner: string;
+  readonly decided: string;
   readonly uploads: Uploads;
   readonly #folders = new Map<string, Promise<void>>();
 
-  private constructor(
+  constructor(
     readonly target: Destination,
     readonly path: string,
     readonly runId: string,
   ) {
     this.draft = join(path, 'draft');
-    this.complete = join(path, 'new');
-    this.moves = join(path, 'moves.json');
+    this.complete = join(path, COMPLETE);
+    this.moves = join(path, MOVES);
+    this.owner = join(path, 'owner.json');
+    this.decided = join(path, DECIDED);
     this.uploads = new Uploads(target.fileSystem);
   }
 
   static async create(target: Destination, runId: string): Promise<Staging> {
-    const parent = await nearestFolder(target);
-    const staging = new Staging(target, join(parent, stagingName(target, runId)), runId);
-    await target.fileSystem.remove(staging.path);
-    await target.fileSystem.mkdir(target.singleFile ? staging.path : staging.draft);
+    const { fileSystem, path } = target;
+    const staging = new Staging(target, hiddenPath(path, await stagingHome(target), runId), runId);
+    await fileSystem.remove(staging.path);
+    await fileSystem.mkdir(target.singleFile ? staging.path : staging.draft);
+    await fileSystem.write(staging.owner, JSON.stringify({ version: 1, ...ownIdentity() }));
     return staging;
   }
 
   /** The staging folder of a run, which may be that of a process long dead. */
   static async find(target: Destination, runId: string): Promise<Staging | undefined> {
-    for (const parent of parentsOf(target.path)) {
-      const path = join(parent, stagingName(target, runId));
-      if (await target.fileSystem.stat(path)) return new Staging(target, path, runId);
-    }
-    return undefined;
+    const path = await findHidden(target, runId);
+    return path === undefined ? undefined : new Staging(target, path, runId);
   }
 
   replaced(move: number): string {
@@ -70,15 +77,22 @@ export class Staging {
     }
   }
 
-  /** Marks the draft as complete. */
-  seal(): Promise<void> {
-    return this.target.fileSystem.rename(this.draft, this.complete);
+  /** Marks the draft as complete, once it is safe on the disk. */
+  async seal(): Promise<void> {
+    await this.target.fileSystem.sync?.([this.draft], true);
+    await this.target.fileSystem.rename(this.draft, this.complete);
   }
 
   /** The moves go first: without what they refer to, they would tell a false story. */
   async remove(): Promise<void> {
-    await this.target.fileSystem.remove(this.moves);
-    await this.target.fileSystem.remove(this.path);
+    const { fileSystem, path: target } = this.target;
+    await fileSystem.remove(this.moves);
+    await fileSystem.remove(this.path);
+    // Staging stands in the nearest parent that existed, so any nearer one was made for the commit.
+    for (const parent of parentsOf(target)) {
+      if (holds(parent, this.path)) break;
+      await fileSystem.removeEmpty(parent);
+    }
   }
 
   /** Makes a folder of the draft, once. */
@@ -102,14 +116,9 @@ export class Staging {
   }
 }
 
-function stagingName({ path }: Destination, runId: string): string {
-  return `.tsspark-${runId}-${createHash('sha256').update(path).digest('hex').slice(0, 12)}`;
-}
-
-/** From the nearest up to the root. */
-export function parentsOf(path: string): string[] {
-  const parent = dirname(path);
-  return parent === path ? [] : [parent, ...parentsOf(parent)];
+export async function stagingHome(target: Destination): Promise<string> {
+  const isFolder = !target.singleFile && (await target.fileSystem.stat(target.path))?.kind === 'folder';
+  return isFolder ? target.path : nearestFolder(target);
 }
 
 export async function nearestFolder({ fileSystem, path, location }: Destination): Promise<string> {

@@ -5,6 +5,7 @@ import { Readable } from 'node:stream';
 import { RunError } from '../../../core/kit.ts';
 import { type HttpRequest, TransientError } from '../../http/index.ts';
 import type { ByteRange, DropFolder, FileStatus, FileSystem, FileVersion } from '../file-system.ts';
+import { copyAccess } from './access.ts';
 import type { HdfsAddress } from './address.ts';
 import { memberOf, refusedWith } from './answers.ts';
 import { answerOf, Cluster, encodePath, locationOf, type Operation } from './cluster.ts';
@@ -35,10 +36,20 @@ export class HdfsFileSystem implements FileSystem {
   }
 
   async *browse(folder: string): AsyncIterable<FileStatus> {
-    const first = await this.#doing('list', folder, () => listFolder(this.#cluster, folder, 1));
+    const first = await this.#doing('list', folder, () => listFolder(this.#cluster, folder, { enough: 1 }));
     yield* first;
     const seen = new Set(first.map(({ name }) => name));
     yield* (await this.list(folder)).filter(({ name }) => !seen.has(name));
+  }
+
+  namesFrom(folder: string, start: string): Promise<string[]> {
+    return this.#doing('list', folder, async () => {
+      const entries = await listFolder(this.#cluster, folder, { start }).catch(async (error: unknown) => {
+        if ((await this.#stat(folder))?.kind === 'folder' && !refusedWith(error, 'FileNotFoundException')) throw error;
+        return [];
+      });
+      return entries.filter(({ name, path }) => name.startsWith(start) && path !== folder).map(({ name }) => name);
+    });
   }
 
   read(path: string, range: ByteRange = { start: 0 }, listed?: FileVersion): Readable {
@@ -118,6 +129,14 @@ export class HdfsFileSystem implements FileSystem {
 
   write(path: string, content: string): Promise<void> {
     return this.#create(path, Buffer.byteLength(content), () => content);
+  }
+
+  touch(path: string, modified: number): Promise<void> {
+    return this.#doing('touch', path, () => this.#change(path, { op: 'SETTIMES', modificationtime: modified }));
+  }
+
+  copyAccess(from: FileStatus, to: string): Promise<void> {
+    return this.#doing('set the permissions of', to, () => copyAccess(this.#cluster, from.path, to));
   }
 
   async upload(localFile: string, path: string, signal?: AbortSignal): Promise<void> {
@@ -204,7 +223,12 @@ export class HdfsFileSystem implements FileSystem {
 
   /** Each try starts the file anew, over whatever part of it the last one left. */
   #create(path: string, size: number, body: () => HttpRequest['body'], signal?: AbortSignal): Promise<void> {
-    const parameters = { op: 'CREATE', overwrite: true, createparent: false };
+    const parameters = {
+      op: 'CREATE',
+      overwrite: true,
+      createparent: false,
+      createflag: 'CREATE,OVERWRITE,SYNC_BLOCK',
+    };
     const headers = { 'content-type': 'application/octet-stream', 'content-length': size };
     const attempt = async () => {
       const redirect = await this.#cluster.ask({ method: 'PUT', path, parameters, signal });

@@ -26,8 +26,12 @@ export function statusOf(path: string, { type, length, modificationTime }: Remot
   return { path, name: basename(path), kind, size: length, modified: modificationTime };
 }
 
-/** Paging stops once there are `enough` entries. */
-export async function listFolder(cluster: Cluster, folder: string, enough = Infinity): Promise<FileStatus[]> {
+/** Paging stops once there are `enough` entries. With `start`, it skips the pages that hold no name which starts so. */
+export async function listFolder(
+  cluster: Cluster,
+  folder: string,
+  { enough = Infinity, start = '' } = {},
+): Promise<FileStatus[]> {
   const get = <Member>(member: string, parameters: Operation['parameters']) =>
     cluster.retrying(async () =>
       memberOf<Member>(await answerOf(await cluster.ask({ method: 'GET', path: folder, parameters })), member),
@@ -35,7 +39,7 @@ export async function listFolder(cluster: Cluster, folder: string, enough = Infi
 
   async function inPages(): Promise<RemoteStatus[]> {
     const pages: (readonly RemoteStatus[])[] = [];
-    for (let after = '', count = 0; ; ) {
+    for (let after = start, count = 0; ; ) {
       // Hadoop ignores the documented `startAfter`, and then repeats the first page.
       const page = await get<Page>('DirectoryListing', { op: 'LISTSTATUS_BATCH', ...(after && { startafter: after }) });
       const entries = page.partialListing.FileStatuses.FileStatus;
@@ -43,7 +47,8 @@ export async function listFolder(cluster: Cluster, folder: string, enough = Infi
       if (stuck) throw new RunError(`The server's listing does not advance past "${after}".`);
       pages.push(entries);
       count += entries.length;
-      if (page.remainingEntries === 0 || count >= enough) return pages.flat();
+      if (page.remainingEntries === 0 || count >= enough || !entries.at(-1)!.pathSuffix.startsWith(start))
+        return pages.flat();
       after = entries.at(-1)!.pathSuffix;
     }
   }

@@ -3,10 +3,13 @@ import * as disk from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import { RunError } from '../../../core/kit.ts';
+import { sideBySide } from '../../side-by-side.ts';
 import type { FileStatus, FileSystem } from '../file-system.ts';
 
 const READ_BLOCK = 256 * 1024;
 const MAX_LINKS = 40;
+/** A disk serves syncs that come together with one flush. */
+const SYNCS_AT_ONCE = 16;
 
 const hasCode = (error: unknown, ...codes: string[]) => codes.includes((error as NodeJS.ErrnoException).code ?? '');
 
@@ -36,6 +39,26 @@ async function realPath(path: string, links = 0): Promise<string> {
   return realPath(resolve(parent, danglingLink), links + 1);
 }
 
+/** Not every disk can sync a folder, and a parent may be closed to this user. */
+async function syncOne(path: string): Promise<void> {
+  const handle = await unless(disk.open(path, 'r'), 'ENOENT', 'EACCES', 'EISDIR', 'EPERM');
+  if (handle) await unless(handle.sync(), 'EINVAL', 'ENOTSUP', 'EPERM').finally(() => handle.close());
+}
+
+async function copyAccess(from: FileStatus, to: string): Promise<void> {
+  const { mode, uid, gid } = await disk.stat(from.path);
+  // Only root may give a file away, but its owner may choose among their own groups.
+  await disk
+    .chown(to, uid, gid)
+    .catch(() => disk.chown(to, -1, gid))
+    .catch(() => {});
+  await unless(disk.chmod(to, mode), 'EPERM', 'ENOTSUP');
+  if (from.kind !== 'file' || process.platform !== 'linux') return;
+  // Node cannot reach an ACL, but GNU's cp can. Where there is none, the mode must do.
+  const { execFile } = await import('node:child_process');
+  await new Promise((done) => execFile('cp', ['--attributes-only', '--preserve=mode', '--', from.path, to], done));
+}
+
 export const localFileSystem: FileSystem = {
   address: { kind: 'local' },
   prefix: '',
@@ -52,6 +75,10 @@ export const localFileSystem: FileSystem = {
       if (entry) yield entry;
     }
   },
+  async namesFrom(folder, start) {
+    const names = await unless(disk.readdir(folder), 'ENOENT', 'ENOTDIR');
+    return names?.filter((name) => name.startsWith(start)) ?? [];
+  },
   read(path, { start, end = Infinity } = { start: 0 }) {
     return end > start ? createReadStream(path, { start, end: end - 1, highWaterMark: READ_BLOCK }) : Readable.from([]);
   },
@@ -65,6 +92,13 @@ export const localFileSystem: FileSystem = {
     return (await unless(removed, 'ENOENT', 'ENOTEMPTY', 'EEXIST', 'ENOTDIR')) ?? false;
   },
   write: (path, content) => disk.writeFile(path, content),
+  touch: (path, modified) => disk.utimes(path, modified / 1000, modified / 1000),
+  async sync(paths, whole) {
+    const below = async (path: string) =>
+      ((await unless(disk.readdir(path, { recursive: true }), 'ENOTDIR')) ?? []).map((name) => join(path, name));
+    await sideBySide([...paths, ...(whole ? await Promise.all(paths.map(below)) : []).flat()], SYNCS_AT_ONCE, syncOne);
+  },
+  copyAccess,
   upload: (localFile, path) => disk.copyFile(localFile, path),
   localPath: (path) => path,
   sparkPrefix: async () => 'file://',

@@ -3,6 +3,8 @@ import { pathTarget, SpecError } from '../../../core/kit.ts';
 import { defineStore } from '../store.ts';
 import { localFileSystem } from './file-system.ts';
 
+export const LOCAL_SYSTEM = 'file';
+
 /** Takes plain paths too. */
 export const local = defineStore({
   kind: 'local',
@@ -15,7 +17,7 @@ export const local = defineStore({
     const [, afterScheme] = /^file:(\/.*)$/is.exec(url) ?? [];
     return { address: localFileSystem.address, path: resolve(folder, afterScheme ? fileUrlPath(afterScheme) : url) };
   },
-  target: async ({ path }) => pathTarget('file', await localFileSystem.realPath(path).catch(() => path)),
+  target: async ({ path }) => pathTarget(LOCAL_SYSTEM, await localFileSystem.realPath(path).catch(() => path)),
   open: async () => localFileSystem,
   // The executors may have a disk that this machine lacks.
   sparkMayFind: (_, failure) => failure === undefined,

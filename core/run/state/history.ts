@@ -1,8 +1,8 @@
 import { rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { messageOf, RunError } from '../../errors.ts';
+import { isRunning, ownIdentity, type ProcessIdentity } from '../../process-identity.ts';
 import type { RunReport } from '../report.ts';
-import { isRunning, ownIdentity, type ProcessIdentity } from './process-identity.ts';
 import { readStored, storedPaths, writeStored } from './stored-file.ts';
 
 /** How many runs of a job are kept. */

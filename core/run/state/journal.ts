@@ -2,8 +2,11 @@ import { rmSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import type { Fingerprint, TargetSink } from '../../connector/sink.ts';
 import type { Target } from '../../connector/target.ts';
+import type { Ticket } from '../../connector/turns.ts';
 import { mask, maskTexts } from '../../spec/secrets.ts';
 import type { Spec } from '../../spec/spec.ts';
+import type { NamedSink } from '../named-sink.ts';
+import { inTurnOrder } from '../turns.ts';
 import { readStored, type StoredFile, storedPaths, writeStored } from './stored-file.ts';
 
 /**
@@ -11,7 +14,7 @@ import { readStored, type StoredFile, storedPaths, writeStored } from './stored-
  *
  * - `staging`: no target has been touched, so clear the staging places;
  * - `undecided`: take back what was committed, then clear;
- * - `decided`: commit the rest and move the state, then clear;
+ * - `decided`: if the witness agrees, commit the rest and move the state, and else as `undecided`;
  * - `published`: only clear.
  */
 export type Phase = 'staging' | 'undecided' | 'decided' | 'published';
@@ -54,6 +57,8 @@ export interface JournalRecord {
   /** Those that hold no secret. With them, the spec gives the same sinks again. */
   readonly params: Readonly<Record<string, string>>;
   readonly sinks: readonly SinkRecord[];
+  /** The sink whose target records the decision. Absent if none takes turns, as none did in format 1. */
+  readonly witness?: string;
   /** The state that moves with this publish, by paths relative to the state folder. */
   readonly state: readonly StoredFile[];
 }
@@ -64,9 +69,9 @@ export class JournalEntry {
     stateFolder: string,
     spec: Spec,
     ids: Pick<JournalRecord, 'owner' | 'stagingId'>,
-    sinks: readonly { name: string; sink: TargetSink }[],
+    sinks: readonly NamedSink[],
   ): JournalEntry {
-    const entry = new JournalEntry(stateFolder, {
+    const entry = new JournalEntry(stateFolder, spec, {
       version: 2,
       ...ids,
       phase: 'staging',
@@ -79,20 +84,31 @@ export class JournalEntry {
   }
 
   /** Oldest first. */
-  static all(stateFolder: string): JournalEntry[] {
+  static all(stateFolder: string, spec: Spec): JournalEntry[] {
     return storedPaths(join(stateFolder, 'journal')).flatMap((path) => {
       const record = readStored<JournalRecord | FirstFormat>(path, 2);
-      return record ? [new JournalEntry(stateFolder, migrated(record))] : [];
+      return record ? [new JournalEntry(stateFolder, spec, migrated(record))] : [];
     });
   }
 
   private constructor(
     private readonly stateFolder: string,
+    private readonly spec: Spec,
     public record: JournalRecord,
   ) {}
 
   get path(): string {
     return join(this.stateFolder, 'journal', `${this.record.stagingId}.json`);
+  }
+
+  /** Chooses the witness, which the next phase records. */
+  ticketFor(sinks: readonly NamedSink[], state: readonly StoredFile[]): Ticket {
+    const [first] = inTurnOrder(sinks);
+    const run = this.record.stagingId;
+    this.record = { ...this.record, witness: first?.name };
+    const witness = first && { run, sink: first.name, target: maskTexts(first.sink.target, this.spec.secrets) };
+    const job = mask(this.spec.name, this.spec.secrets);
+    return { version: 1, run, job, witness, remembered: sinks.length > 1 || state.length > 0 };
   }
 
   enter(phase: Phase, state: readonly StoredFile[] = []): void {

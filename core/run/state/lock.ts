@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { scratchOf } from '../../engines/scratch.ts';
 import { JobError } from '../../errors.ts';
-import { isRunning, ownIdentity, type ProcessIdentity } from './process-identity.ts';
+import { isRunning, ownIdentity, type ProcessIdentity } from '../../process-identity.ts';
 import { readStored, storedPaths, writeStored } from './stored-file.ts';
 
 export class AlreadyRunning extends JobError {

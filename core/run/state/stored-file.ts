@@ -39,11 +39,11 @@ export function readStored<Content extends Versioned>(path: string, version: Con
   });
 }
 
-/** Readers find the old content or the new. What is `durable` is on the disk before it takes the name. */
+/** Readers find the old content or the new. What is `durable` outlasts a power cut. */
 export function writeStored({ path, content }: StoredFile, { durable = true } = {}): void {
   const draft = `${path}.draft`;
   try {
-    mkdirSync(dirname(path), { recursive: true });
+    const firstMade = mkdirSync(dirname(path), { recursive: true });
     const descriptor = openSync(draft, 'w');
     try {
       writeFileSync(descriptor, `${JSON.stringify(content)}\n`);
@@ -52,12 +52,27 @@ export function writeStored({ path, content }: StoredFile, { durable = true } = 
       closeSync(descriptor);
     }
     renameSync(draft, path);
+    if (durable) syncFolders(dirname(path), dirname(firstMade ?? path));
   } catch (error) {
     throw new RunError(`Cannot write ${path}: ${messageOf(error)}`, {
       cause: error,
       hint: 'Keep the state somewhere else with --state-dir.',
     });
   }
+}
+
+/** From `folder` up to `top`. Windows cannot open a folder, and some network disks cannot sync one. */
+function syncFolders(folder: string, top: string): void {
+  if (process.platform === 'win32') return;
+  const descriptor = openSync(folder, 'r');
+  try {
+    fsyncSync(descriptor);
+  } catch (error) {
+    if (!['EINVAL', 'ENOTSUP'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+  } finally {
+    closeSync(descriptor);
+  }
+  if (folder.length > top.length) syncFolders(dirname(folder), top);
 }
 
 /** The stored files of a folder, sorted by name. */

@@ -121,7 +121,7 @@ class MicroBatches {
 
   async #publish(advances: ReadonlyMap<string, Advance<OpenedSource>>, began: number, start: number): Promise<void> {
     const { job, session, tally, checks } = this.setting;
-    const { runId } = session.context;
+    const { runId, signal } = session.context;
     const id = this.checkpoint.position.batches;
     const stagingId = `${runId}_${id}`;
     const batch = this.checkpoint.nextBatch(stagingId);
@@ -150,7 +150,10 @@ class MicroBatches {
           gates: [checking(plan.checks ?? [], spec, checks), keeping(plan.operators)],
           // The first batch makes the targets.
           skipsEmpty: ({ outputMode }) => id > 0 && outputMode !== 'complete',
-          journal: (sinks) => JournalEntry.begin(this.folder, spec, { owner: runId, stagingId }, sinks),
+          journalling: {
+            turns: { holder: stagingId, signal, progress: session.progress, abandon: this.setting.abandonUnfinished },
+            begin: (sinks) => JournalEntry.begin(this.folder, spec, { owner: runId, stagingId }, sinks),
+          },
         };
       }),
     );

@@ -1,11 +1,9 @@
 import { type ConnectorContext, SourceAbsent } from '../../../../core/kit.ts';
 import { locate, storeOf } from '../../../stores/location.ts';
+import { fixedStart } from '../../read/glob.ts';
 import { accessDirectly, type FileAccess } from '../../read/listing.ts';
 import type { SourceOptions } from '../../read/options.ts';
 import { ClusterFileSystem } from './spark-file-system.ts';
-
-/** The path up to its first name that may be a glob. */
-const fixedStart = (path: string) => path.replace(/\/[^/]*[*?[{\\].*$/s, '') || '/';
 
 /** This machine looks at the files if it can. Otherwise Spark does. */
 export async function accessFiles(

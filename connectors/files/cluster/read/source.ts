@@ -9,6 +9,7 @@ import type {
 } from '../../../../core/kit.ts';
 import { MALFORMED, numbered, quoteText, SourceAbsent, sparkNull, typeDdl } from '../../../../core/kit.ts';
 import { statedFormat } from '../../read/format-choice.ts';
+import type { FileFinder } from '../../read/inventory.ts';
 import { type DataFile, listFiles } from '../../read/listing.ts';
 import type { SourceOptions } from '../../read/options.ts';
 import { type PartitionColumn, sameName } from '../../read/partition-columns.ts';
@@ -23,7 +24,7 @@ import { beyondSpark, type ClusterScan, FILE_PATH, failure, type SparkReader, ty
 export function openClusterSource(options: SourceOptions, context: ConnectorContext): Source {
   const format = statedFormat(options);
   const needsServer = checkSource(options, context) || (format !== undefined && !format.source.local);
-  const list = (given: SourceOptions) => listFiles(given, context, accessFiles);
+  const list: FileFinder['list'] = (given, _, manner) => listFiles(given, context, { ...manner, access: accessFiles });
   const table = new FileTable(options, context, needsServer, { list }, planForCluster);
   return new FileSource(table, new ClusterReader(table));
 }

@@ -45,6 +45,8 @@ export class ClusterFileSystem implements FileSystem {
 
   stat = async (path: string) => this.#entries.get(path);
   list = async (folder: string) => (this.#children.get(folder) ?? []).sort((a, b) => (a.name < b.name ? -1 : 1));
+  namesFrom = async (folder: string, start: string) =>
+    (await this.list(folder)).map(({ name }) => name).filter((name) => name.startsWith(start));
   realPath = async (path: string) => path;
   localPath = () => undefined;
   sparkPrefix = async () => this.prefix;
@@ -54,6 +56,8 @@ export class ClusterFileSystem implements FileSystem {
   removeEmpty = readOnly;
   write = readOnly;
   upload = readOnly;
+  touch = readOnly;
+  copyAccess = readOnly;
   openDropFolder = readOnly;
 
   read(path: string, range: ByteRange = { start: 0 }): Readable {

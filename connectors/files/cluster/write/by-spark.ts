@@ -3,13 +3,13 @@ import { text } from '../../../formats/text/index.ts';
 import { locate, storeOf } from '../../../stores/location.ts';
 import { LITERAL_PATHS } from '../../../stores/spark-paths.ts';
 import { divideColumns } from '../../write/columns.ts';
-import type { Committer, Content, OpenCommitter } from '../../write/committer.ts';
+import type { CommittedSink, Committer, Content, OpenCommitter } from '../../write/committer.ts';
 import { namesOneFile, type Output, printedAs } from '../../write/output.ts';
 import { arrangeInTasks } from './arrangement.ts';
 import { encode } from './encoding.ts';
 import { withMissingPackage } from './missing-package.ts';
 
-export const openCommitter: OpenCommitter = async (options, output, context) => {
+export const openCommitter: OpenCommitter = async (options, sink, context) => {
   const { path } = options;
   const { title, schemes } = storeOf(path);
   if (locate(path, options, context).path === '/' || /:\/\/\/|\/\.\.?(\/|$)/.test(path)) {
@@ -22,7 +22,7 @@ export const openCommitter: OpenCommitter = async (options, output, context) => 
       hint: 'Drop the extension and set "format".',
     });
   }
-  return new SparkCommitter(path, output, context.cluster!);
+  return new SparkCommitter(path, sink, context.cluster!);
 };
 
 /** For a store that only the cluster reaches: the executors hold the rows, and the commit has Spark write them. */
@@ -32,7 +32,7 @@ class SparkCommitter implements Committer {
 
   constructor(
     private readonly location: string,
-    private readonly output: () => Output,
+    private readonly sink: CommittedSink,
     private readonly connect: () => Promise<Cluster>,
   ) {}
 
@@ -48,7 +48,7 @@ class SparkCommitter implements Committer {
   }
 
   async stage(content: Content): Promise<number> {
-    const output = this.output();
+    const output = this.sink.output;
     if (content.kind === 'files') throw new Error('Spark writes rows, and no finished files.');
     if (content.kind === 'rows') return this.#hold(content.data, output);
     return this.#hold(await content.data.clusterLines!(printedAs(output)!), { ...output, format: text });

@@ -1,0 +1,123 @@
+import { dirname, join, relative } from 'node:path/posix';
+import { text } from 'node:stream/consumers';
+import {
+  CommitUnknown,
+  isRunning,
+  ownIdentity,
+  type ProcessIdentity,
+  RunError,
+  type Ticket,
+} from '../../../core/kit.ts';
+import type { FileSystem } from '../file-system.ts';
+
+/**
+ * In milliseconds. Others count a claim as dead after a `SILENCE`, and its holder gives it up in half that time, which
+ * leaves room for a rename that is under way and for clocks that differ.
+ */
+const HEARTBEAT = 5_000;
+const LEASE = 30_000;
+const SILENCE = 60_000;
+
+interface StoredClaim {
+  readonly version: 1;
+  readonly process: ProcessIdentity;
+  readonly ticket?: Ticket;
+  /** The way from the claim's folder to the staging folder. */
+  readonly staging?: string;
+}
+
+/** Another run's claim. With no ticket, that run was only settling, or had not yet written a word. */
+export interface RivalClaim {
+  readonly path: string;
+  readonly alive: boolean;
+  readonly ticket?: Ticket;
+  readonly staging?: string;
+}
+
+/** Undefined if the file is gone, or is not yet whole. */
+export async function readRecord<Stored extends { version: 1 }>(
+  fileSystem: FileSystem,
+  path: string,
+): Promise<Stored | undefined> {
+  let stored: Stored;
+  try {
+    stored = JSON.parse(await text(fileSystem.read(path)));
+  } catch (error) {
+    if (error instanceof SyntaxError || !(await fileSystem.stat(path))?.size) return undefined;
+    throw error;
+  }
+  if (stored.version === 1) return stored;
+  throw new RunError(`${path} was written by a newer tsspark.`, { hint: 'Upgrade tsspark.' });
+}
+
+/** Undefined if it has been released. */
+export async function readClaim(fileSystem: FileSystem, path: string): Promise<RivalClaim | undefined> {
+  const stored = await readRecord<StoredClaim>(fileSystem, path);
+  const ended = stored && isRunning(stored.process) === false;
+  // Last, since a run may release its claim and then end.
+  const status = await fileSystem.stat(path);
+  if (!status) return undefined;
+  const alive = !ended && Date.now() - status.modified < SILENCE;
+  return { path, alive, ticket: stored?.ticket, staging: stored?.staging && join(dirname(path), stored.staging) };
+}
+
+/** This run's claim, which it keeps alive. */
+export class Claim {
+  readonly #heartbeat = setInterval(() => this.renew().catch(() => {}), HEARTBEAT).unref();
+  #renewing: Promise<unknown> = Promise.resolve();
+
+  static async place(
+    fileSystem: FileSystem,
+    path: string,
+    location: string,
+    ticket?: Ticket,
+    staging?: string,
+  ): Promise<Claim> {
+    const way = staging && relative(dirname(path), staging);
+    const placed = Date.now();
+    await fileSystem.write(
+      path,
+      JSON.stringify({ version: 1, process: ownIdentity(), ticket, staging: way } satisfies StoredClaim),
+    );
+    return new Claim(fileSystem, path, location, placed);
+  }
+
+  private constructor(
+    private readonly fileSystem: FileSystem,
+    readonly path: string,
+    private readonly location: string,
+    private renewed: number,
+  ) {}
+
+  /** By the wall clock, which goes on while a machine sleeps. A claim that has lapsed is never revived. */
+  readonly fence = (): void => {
+    if (Date.now() - this.renewed < LEASE) return;
+    throw new CommitUnknown(`This run has lost its turn at ${this.location}, since it was not heard from in time.`);
+  };
+
+  async renew(): Promise<void> {
+    this.fence();
+    const now = Date.now();
+    const touching = this.fileSystem.touch(this.path, now);
+    this.#renewing = touching.catch(() => {});
+    await touching.catch(async (error: unknown) => {
+      if (!(await this.fileSystem.stat(this.path))) this.renewed = 0;
+      this.fence();
+      throw error;
+    });
+    this.fence();
+    this.renewed = now;
+  }
+
+  async remove(): Promise<void> {
+    clearInterval(this.#heartbeat);
+    await this.fileSystem.remove(this.path);
+  }
+
+  /** Lets it lapse at once, for this process may live on. */
+  async leave(): Promise<void> {
+    clearInterval(this.#heartbeat);
+    await this.#renewing;
+    await this.fileSystem.touch(this.path, Date.now() - 10 * SILENCE).catch(() => {});
+  }
+}

@@ -1,0 +1,87 @@
+// What dead runs have left at a target.
+
+import { join } from 'node:path/posix';
+import {
+  isRunning,
+  type Leftover,
+  messageOf,
+  type ProcessIdentity,
+  RunError,
+  type Verdict,
+} from '../../../core/kit.ts';
+import { type RivalClaim, readRecord } from './claim.ts';
+import type { Destination } from './destination.ts';
+import { findHidden, type HiddenEntry, type Place } from './hidden-names.ts';
+import { type Fence, isHalfPublished, publish, withdraw } from './publish.ts';
+import { DECIDED, Staging } from './staging.ts';
+
+/** In milliseconds. Of a run on another machine, only the age of its staging folder tells anything. */
+const STALE = 24 * 3_600_000;
+
+export async function leftoverOf(target: Destination, claim: RivalClaim, fence: Fence): Promise<Leftover> {
+  const { fileSystem, location } = target;
+  const ticket = claim.ticket!;
+  const staging = new Staging(target, claim.staging!, ticket.run);
+  return {
+    ticket,
+    decided: (await fileSystem.stat(staging.decided)) !== undefined,
+    async finish() {
+      if (!(await fileSystem.stat(staging.moves)))
+        throw new RunError(`What was staged for ${location} is gone from ${staging.path}, and may not be published.`);
+      await publish(staging, fence);
+    },
+    async undo() {
+      await fileSystem.remove(staging.decided);
+      await withdraw(staging, fence);
+    },
+    async dismiss(decided) {
+      const verdict = staging.path + (decided ? '.finished' : '.undone');
+      if (ticket.remembered) await fileSystem.write(verdict, '');
+      await fileSystem.sync?.([verdict, join(verdict, '..')]);
+      await fileSystem.remove(claim.path);
+      await staging.remove();
+    },
+  };
+}
+
+export async function verdictAt(target: Place, run: string): Promise<Verdict> {
+  // In this order: a verdict is written before its staging folder is removed.
+  const staging = await findHidden(target, run);
+  const decided = staging !== undefined && (await target.fileSystem.stat(join(staging, DECIDED))) !== undefined;
+  if (decided || (await findHidden(target, run, '.finished'))) return 'decided';
+  return staging || (await findHidden(target, run, '.undone')) ? 'undecided' : 'gone';
+}
+
+/** Once the run's own job has heard the verdict, nobody needs it. */
+export async function forgetVerdict(target: Place, run: string): Promise<void> {
+  for (const suffix of ['.finished', '.undone'] as const) {
+    const verdict = await findHidden(target, run, suffix);
+    if (verdict) await target.fileSystem.remove(verdict);
+  }
+}
+
+/** Clears a staging folder that has no claim, if its run is dead. */
+export async function sweep(
+  target: Destination,
+  { path, run }: HiddenEntry,
+  fence: Fence,
+  warn: (message: string) => void,
+): Promise<void> {
+  const { fileSystem, location } = target;
+  const staging = new Staging(target, path, run);
+  try {
+    const owner = await readRecord<ProcessIdentity & { version: 1 }>(fileSystem, staging.owner);
+    const running = owner && isRunning(owner);
+    if (running === false) return await staging.remove();
+    // The first release left no claim. Its publish must not be finished later, over newer data.
+    if (!owner && !path.endsWith('-self') && (await isHalfPublished(fileSystem, path)))
+      return await publish(staging, fence);
+    const age = Date.now() - ((await fileSystem.stat(path))?.modified ?? Infinity);
+    if (!running && age > STALE)
+      warn(
+        `Run ${run} has left ${path} at ${location}. If that run has ended, run its job again or remove the folder.`,
+      );
+  } catch (error) {
+    warn(`What run ${run} has left at ${location} could not be cleared: ${messageOf(error)}`);
+  }
+}

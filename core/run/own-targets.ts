@@ -1,0 +1,54 @@
+// A job may read what it also writes, as one does that rebuilds a table from itself.
+
+import { hasTarget } from '../connector/sink.ts';
+import type { OpenedSource } from '../connector/source.ts';
+import { overlap } from '../connector/target.ts';
+import { UNFINISHED_PUBLISH } from '../connector/turns.ts';
+import { JobError } from '../errors.ts';
+import { type CompiledPlan, compile } from '../job/compile.ts';
+import { planSinks } from '../job/sinks.ts';
+import type { Spec } from '../spec/spec.ts';
+import type { NamedSink } from './named-sink.ts';
+import type { Session } from './session.ts';
+import { settleTargets, type TurnSetting } from './turns.ts';
+
+/** The sinks of a spec that have targets, opened without their rows. One with a fault is left out. */
+export async function openTargets(spec: Spec, { context }: Session): Promise<NamedSink[]> {
+  const { opened } = await planSinks(spec.sinks, {
+    context: { ...context, folder: spec.folder, timeZone: spec.session.timeZone },
+    offline: false,
+    datasetOf: () => undefined,
+  });
+  return spec.sinks.flatMap(({ name, place }) => {
+    const sink = opened.get(name);
+    return sink && hasTarget(sink) ? [{ name, sink, place }] : [];
+  });
+}
+
+/** Compiles a job. Data that a dead run has left half published is settled first, if the job is one of its writers. */
+export async function compileSettled(spec: Spec, session: Session, turns: TurnSetting): Promise<CompiledPlan> {
+  try {
+    return await compile(spec, await session.compileOptions());
+  } catch (error) {
+    const unfinished =
+      error instanceof JobError && error.diagnostics.some((each) => each.errorClass === UNFINISHED_PUBLISH);
+    if (!unfinished || (await settleTargets(await openTargets(spec, session), turns)).settled.size === 0) throw error;
+    session.forgetSources();
+    return compile(spec, await session.compileOptions());
+  }
+}
+
+/** Whether a sink would replace data that the job has read, and that another run has changed since. */
+export async function replacesChangedData(
+  sinks: readonly NamedSink[],
+  sources: ReadonlyMap<string, OpenedSource>,
+): Promise<boolean> {
+  const replaced = sinks.filter(({ sink }) => sink.mode === 'overwrite' || sink.mode === 'overwritePartitions');
+  for (const source of replaced.length > 0 ? sources.values() : []) {
+    if (source.kind !== 'scanned' || !source.hasChanged) continue;
+    const read = (await source.targets?.()) ?? [];
+    const isReplaced = read.some((target) => replaced.some(({ sink }) => overlap(sink.target, target)));
+    if (isReplaced && (await source.hasChanged())) return true;
+  }
+  return false;
+}
