@@ -53,7 +53,7 @@ module.exports = {
       name: 'commands-use-the-api',
       severity: 'error',
       from: { path: '^cli/commands/' },
-      to: { path: '^(core|connectors)/' },
+      to: { path: '^(core|connectors)/', pathNot: '^core/standard-output' },
     },
     {
       name: 'duckdb-stays-in-its-engine',

@@ -1,5 +1,6 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import { type Diagnostic, headline } from '../core/errors.ts';
+import { print } from '../core/standard-output.ts';
 import { choiceFlag } from './flags.ts';
 
 export const annotationFlags = {
@@ -7,14 +8,14 @@ export const annotationFlags = {
 } as const;
 
 /** Prints faults as workflow commands, which GitHub shows beside the lines at fault. */
-export function annotate(faults: readonly Diagnostic[], jobFile: string, title?: string): void {
+export async function annotate(faults: readonly Diagnostic[], jobFile: string, title?: string): Promise<void> {
   for (const fault of faults) {
     const { file = jobFile, line, column } = fault.place ?? {};
     const properties = Object.entries({ file: inRepository(file), line, col: column, title })
       .filter(([, value]) => value !== undefined)
       .map(([key, value]) => `${key}=${String(value).replace(/[%\r\n:,]/g, encodeURIComponent)}`);
     const text = [headline(fault), fault.hint].filter(Boolean).join('\n  ');
-    process.stdout.write(`::error ${properties.join(',')}::${text.replace(/[%\r\n]/g, encodeURIComponent)}\n`);
+    await print(`::error ${properties.join(',')}::${text.replace(/[%\r\n]/g, encodeURIComponent)}\n`);
   }
 }
 

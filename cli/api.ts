@@ -1,5 +1,6 @@
 // The package's public face. The commands are written on it alone.
 
+import { existsSync } from 'node:fs';
 import { type PrintOptions, printingSink } from '../connectors/console/sink.ts';
 import { builtinConnectors } from '../connectors/index.ts';
 import { modelFolders } from '../connectors/model/index.ts';
@@ -16,7 +17,8 @@ import { type EngineOptions, parseMaster } from '../core/run/options.ts';
 import type { RunReport } from '../core/run/report.ts';
 import { type Job, newRunId, Session } from '../core/run/session.ts';
 import { type StateOptions, stateFolder } from '../core/run/state/folder.ts';
-import { History } from '../core/run/state/history.ts';
+import { History, namesakesOf } from '../core/run/state/history.ts';
+import { type JobState, readJobState } from '../core/run/state/job-state.ts';
 import type { NamedModule } from '../core/spec/code-sections.ts';
 import { dayRangeOf } from '../core/spec/day-range.ts';
 import { loadSpec } from '../core/spec/index.ts';
@@ -48,6 +50,7 @@ export {
 export type { PlacedText } from '../core/placed-text.ts';
 export type { Explanation, PlanNode } from '../core/plan/explain/index.ts';
 export type { BackfillOptions, BackfillReport, DayReport } from '../core/run/backfill.ts';
+export { changeState, type StateChange } from '../core/run/change-state.ts';
 export { CheckFailure, type CheckReport } from '../core/run/checks.ts';
 export { explain, schemaOfDataset } from '../core/run/inspect.ts';
 export type { EngineOptions } from '../core/run/options.ts';
@@ -57,6 +60,7 @@ export type { RunReport } from '../core/run/report.ts';
 export { type RunOptions, run } from '../core/run/run.ts';
 export type { Job } from '../core/run/session.ts';
 export type { History, RunRecord } from '../core/run/state/history.ts';
+export type { JobState } from '../core/run/state/job-state.ts';
 export type { Datum, Row } from '../core/sql/datum.ts';
 export { type DataType, type Field, type Schema, schemaDdl } from '../core/sql/types.ts';
 export type { TestResult } from './spec-tests/index.ts';
@@ -107,11 +111,28 @@ export function validate(file: string, options: LoadOptions & Pick<EngineOptions
   return validateJob(file, { ...settings, forCluster: parseMaster(options.master, settings.env).kind !== 'local' });
 }
 
-/** The recorded runs of a job. Only its name is read, so it needs no variable, secret or parameter. */
+/** The recorded runs of a job, under every name that parameters not given may have made. It needs none of them. */
 export function history(file: string, options: LoadOptions & StateOptions = {}): History {
+  const { spec, folder } = offlineState(file, options);
+  if (!spec.nameTemplate) return new History(spec.name, folder);
+  const others = namesakesOf(
+    folder,
+    (params) => offlineState(file, { ...options, params: { ...params, ...options.params } }).spec.name,
+  );
+  const named = others.length === 0 && existsSync(folder);
+  return new History(named ? spec.name : spec.nameTemplate, folder, [folder, ...others]);
+}
+
+function offlineState(file: string, options: LoadOptions & StateOptions) {
   const settings = withDefaults(options);
   const { spec } = readSpec(file, { ...settings, offline: true });
-  return new History(spec.name, stateFolder({ spec, env: settings.env }, options));
+  return { spec, folder: stateFolder({ spec, env: settings.env }, options) };
+}
+
+/** What the published runs of a job have left for the next. Like `history`, it needs only the job's name. */
+export function state(file: string, options: LoadOptions & StateOptions = {}): JobState {
+  const { spec, folder } = offlineState(file, options);
+  return readJobState(spec, folder);
 }
 
 /** Runs the `tests` of a job file, and gives the result of each as it ends. */
@@ -122,9 +143,9 @@ export async function* test(file: string, options: LoadOptions & EngineOptions =
 /** Records a run whose spec did not load, and gives its report an id and the job's name. */
 export function recordUnstarted(file: string, report: RunReport, options: LoadOptions & StateOptions = {}): RunReport {
   try {
-    const runs = history(file, options);
-    const named = { ...report, job: runs.job, runId: newRunId() };
-    runs.add(named);
+    const { spec, folder } = offlineState(file, options);
+    const named = { ...report, job: spec.name, runId: newRunId() };
+    new History(spec.name, folder).add(named);
     return named;
   } catch {
     // A file that is not even YAML names no job to keep it under.

@@ -26,14 +26,13 @@ export const textFlag = (describe: string) =>
 export const choiceFlag = <const Choice extends string>(describe: string, choices: readonly [Choice, ...Choice[]]) =>
   ({ choices, default: choices[0], requiresArg: true, describe, coerce: last<Choice> }) as const;
 
+export const listFlag = (describe: string) => ({ type: 'string', array: true, requiresArg: true, describe }) as const;
+
 export const jobFlags = {
   param: {
-    type: 'string',
-    array: true,
-    requiresArg: true,
+    ...listFlag('Set a parameter: name=value'),
     alias: 'p',
-    describe: 'Set a parameter: name=value',
-    coerce: parameters,
+    coerce: assignments('--param takes name=value'),
   },
   master: textFlag(
     'Where to run: local[N], sc://host:port, spark://..., yarn or k8s://... Default: TSSPARK_MASTER, else local[*]',
@@ -49,6 +48,11 @@ export const stateFlags = {
   'state-dir': textFlag(
     'Where locks, state and history are kept. Default: TSSPARK_STATE_DIR, else .tsspark beside the job',
   ),
+} as const satisfies Record<string, Options>;
+
+export const historyFlags = {
+  ...stateFlags,
+  param: { ...jobFlags.param, describe: "Set a parameter of the job's name. Default: the runs under every name" },
 } as const satisfies Record<string, Options>;
 
 export const incrementalFlags = {
@@ -67,14 +71,15 @@ export function engineOptions({ master, memory, stateDir, fullRefresh }: EngineF
   return { master, memory, stateDir, fullRefresh, signal: cancelOnSignals() };
 }
 
-function parameters(pairs: string[]): Record<string, string> {
-  return Object.fromEntries(
-    pairs.map((pair) => {
-      const equals = pair.indexOf('=');
-      if (equals < 1) throw new Error(`--param takes name=value, not "${pair}".`);
-      return [pair.slice(0, equals), pair.slice(equals + 1)];
-    }),
-  );
+export function assignments(usage: string): (pairs: string[]) => Record<string, string> {
+  return (pairs) =>
+    Object.fromEntries(
+      pairs.map(String).map((pair) => {
+        const equals = pair.indexOf('=');
+        if (equals < 1) throw new Error(`${usage}, not "${pair}".`);
+        return [pair.slice(0, equals), pair.slice(equals + 1)];
+      }),
+    );
 }
 
 function rowCount(given: string | string[]): number {

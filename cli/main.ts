@@ -1,5 +1,6 @@
 import yargs from 'yargs';
 import manifest from '../package.json' with { type: 'json' };
+import { checkArguments, type Declared } from './arguments.ts';
 import { explain } from './commands/explain.ts';
 import { history } from './commands/history.ts';
 import { init } from './commands/init.ts';
@@ -7,11 +8,13 @@ import { run } from './commands/run.ts';
 import { schema } from './commands/schema.ts';
 import { show } from './commands/show.ts';
 import { sql } from './commands/sql.ts';
+import { state } from './commands/state.ts';
 import { test } from './commands/test.ts';
 import { ui } from './commands/ui.ts';
 import { validate } from './commands/validate.ts';
 import { loadEnvFiles } from './env-file.ts';
 import { reportFailure, UsageError } from './failure.ts';
+import { listFlag } from './flags.ts';
 import { log } from './log.ts';
 import { Cancelled } from './signals.ts';
 import { TimedOut } from './timeout.ts';
@@ -44,19 +47,16 @@ function commandLine(args: string[]) {
     .command(init)
     .command(history)
     .command(ui)
+    .command(state)
     .command(schema)
     .option('verbose', { type: 'boolean', describe: 'Show the stack trace of an error' })
-    .option('env-file', {
-      type: 'string',
-      array: true,
-      requiresArg: true,
-      describe: 'Read variables and secrets from a file of NAME=value lines',
-    })
+    .option('env-file', listFlag('Read variables and secrets from a file of NAME=value lines'))
     .middleware(({ logFormat, quiet }) => {
       // Before the flags are checked, so that a fault in them is logged as asked.
       log.json = logFormat === 'json';
       log.quiet = quiet === true;
     }, true)
+    .middleware((parsed, instance?: Declared) => checkArguments(args, parsed, instance!), true)
     .middleware(({ envFile = [] }) => loadEnvFiles(envFile))
     .demandCommand(1, 'Name a command.')
     .recommendCommands()

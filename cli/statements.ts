@@ -2,6 +2,7 @@ import { type PlacedText, slicePlaced } from '../core/placed-text.ts';
 import { functionNames } from '../core/sql/functions/index.ts';
 import { type Token, tokenize } from '../core/sql/lexer.ts';
 import { typeName } from '../core/sql/types.ts';
+import { print } from '../core/standard-output.ts';
 import { type Job, type PrintOptions, SpecError, type SqlSession } from './api.ts';
 import { planAsText } from './render-plan.ts';
 import { styleFor } from './style.ts';
@@ -26,7 +27,7 @@ export async function runStatement(session: SqlSession, statement: PlacedText, p
     }
     case 'EXPLAIN': {
       const plan = await session.explain(slicePlaced(statement, first!.end));
-      return void process.stdout.write(planAsText(plan, styleFor(process.stdout)));
+      return void (await print(planAsText(plan, styleFor(process.stdout))));
     }
     case 'SHOW': {
       const { column, names } = listing(statement, rest, job);

@@ -20,7 +20,7 @@ export type { ScanRequest, SourceFilter, SourceScan, Split } from './connector/s
 export type { DisplaySink, Fingerprint, Publishing, Sink, TargetSink } from './connector/sink.ts';
 export type { DistributedRows, ElementData, FileTree, Lines, SinkData } from './connector/sink-data.ts';
 export type { ElementSource, Inference, InlineSource, OpenedSource, Rejects, Source } from './connector/source.ts';
-export { contains, overlap, pathTarget, type Target } from './connector/target.ts';
+export { contains, LOCAL_SYSTEM, overlap, pathTarget, type Target } from './connector/target.ts';
 export {
   type Leftover,
   type Ticket,
@@ -118,6 +118,7 @@ export {
   VOID,
   type YearMonthUnit,
 } from './sql/types.ts';
+export { print } from './standard-output.ts';
 export { elementOf } from './steps/element-field.ts';
 export { columnName, columnNames, defineField, type NamedText, nameMap, readEach, schemaText } from './steps/fields.ts';
 export { partitionCount } from './steps/partitioning.ts';

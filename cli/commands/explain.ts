@@ -1,3 +1,4 @@
+import { print } from '../../core/standard-output.ts';
 import { choiceFlag, command, type EngineFlags, engineFlags, incrementalFlags, jobFile, loadApi } from '../flags.ts';
 import { log } from '../log.ts';
 import { planAsMermaid, planAsText } from '../render-plan.ts';
@@ -38,5 +39,5 @@ export async function printPlan(flags: PlanFlags): Promise<void> {
     json: () => `${JSON.stringify(plan, null, 2)}\n`,
     mermaid: () => planAsMermaid(plan),
   };
-  process.stdout.write(renderings[format]());
+  await print(renderings[format]());
 }

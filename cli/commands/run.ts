@@ -32,6 +32,7 @@ export const run = command({
         describe: 'Give up the publish of a killed run if it cannot be finished',
       },
       resume: { type: 'boolean', describe: 'Skip the days that have been published, as with --param day=A..B' },
+      'run-key': textFlag('Publish at most once under this key, so that the run can be retried'),
       timeout: {
         ...textFlag('Cancel the run after this long: 90s, 10m, 2h'),
         coerce: (given: string | string[]) => parseTimeout([given].flat().at(-1)!),
@@ -41,7 +42,7 @@ export const run = command({
       'dry-run': { type: 'boolean', describe: 'Explain the job instead' },
     }),
   async handler(flags) {
-    const { job: file, param: params, timeout, resume, stateDir, abandonUnfinished } = flags;
+    const { job: file, param: params, timeout, resume, stateDir, abandonUnfinished, runKey } = flags;
     const engine = engineOptions(flags);
     const giveUp = (error: Error) => process.exit(reportFailure(error, false));
     const signal = timeout ? withTimeout(engine.signal!, timeout, giveUp) : engine.signal;
@@ -67,6 +68,7 @@ export const run = command({
       ...engine,
       signal,
       abandonUnfinished,
+      runKey,
       onReport,
       onProgress: log.progress(),
       printAsJson: log.json,
@@ -92,8 +94,10 @@ function tellSuccess(report: RunReport): void {
   log.write({ level: 'info', event: 'summary', ...outcome }, summary(report));
 }
 
-function summary({ job, sources, sinks, accumulators, seconds }: RunReport): string {
-  const { green, dim } = styleFor(process.stderr);
+function summary({ job, sources, sinks, accumulators, seconds, checks, publishedBy }: RunReport): string {
+  const { green, yellow, dim } = styleFor(process.stderr);
+  if (publishedBy)
+    return `${green(`${job} has nothing to do`)}: run ${publishedBy.runId} has published under this run key.\n`;
   const rows = Object.entries(sinks).map(([name, sink]) =>
     sink.status === 'skipped'
       ? [name, 'skipped', '', `${sink.location} exists`]
@@ -104,9 +108,20 @@ function summary({ job, sources, sinks, accumulators, seconds }: RunReport): str
     ([name, count, time, location]) =>
       `  ${name!.padEnd(width(0))}  ${count!.padStart(width(1))}  ${time!.padStart(width(2))}  ${dim(location!)}\n`,
   );
-  for (const [name, { rejected, rejects }] of Object.entries(sources)) {
+  for (const [name, { rejected = 0, rejects, cursor }] of Object.entries(sources)) {
     if (rejected > 0) lines.push(`  ${name}: ${formatRows(rejected)} rejected, kept in ${rejects}\n`);
+    if (cursor !== undefined) lines.push(`  ${name}: read up to ${cursor}\n`);
   }
   lines.push(...Object.entries(accumulators).map(([name, total]) => `  ${name} = ${total}\n`));
-  return `${green(`${job} succeeded`)} in ${formatSeconds(seconds)}\n${lines.join('') || '  It has no sinks, so nothing was computed.\n'}`;
+  const warned = checks.filter(({ status }) => status === 'warned');
+  lines.push(...warned.map(({ name, of, message }) => `  check "${name}" of ${of} warns: ${message}\n`));
+  if (rows.length === 0 && checks.length > 0)
+    lines.push(
+      `  ${checks.length - warned.length} of ${checks.length} checks passed. It has no sinks, so nothing was written.\n`,
+    );
+  const outcome =
+    warned.length === 0
+      ? green(`${job} succeeded`)
+      : yellow(`${job} succeeded with ${warned.length} warned ${warned.length === 1 ? 'check' : 'checks'}`);
+  return `${outcome} in ${formatSeconds(seconds)}\n${lines.join('') || '  It has no sinks, so nothing was computed.\n'}`;
 }

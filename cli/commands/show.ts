@@ -1,3 +1,4 @@
+import { print } from '../../core/standard-output.ts';
 import { command, engineFlags, engineOptions, incrementalFlags, jobFile, loadApi, printFlags } from '../flags.ts';
 
 export const show = command({
@@ -17,7 +18,7 @@ export const show = command({
     const api = await loadApi();
     const job = await api.load(flags.job, { params: flags.param });
     if (flags.schema) {
-      process.stdout.write(`${api.schemaDdl(await api.schemaOfDataset(job, flags.dataset, engineOptions(flags)))}\n`);
+      await print(`${api.schemaDdl(await api.schemaOfDataset(job, flags.dataset, engineOptions(flags)))}\n`);
     } else {
       await api.show(job, flags.dataset, {
         ...engineOptions(flags),

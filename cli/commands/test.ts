@@ -26,7 +26,7 @@ export const test = command({
         for await (const result of api.test(file, options)) {
           const faults = result.faults.map(api.formatDiagnostic).join('\n\n');
           process.stderr.write(`${cases.length === 0 ? `${file}\n` : ''}${described(result, faults)}`);
-          if (flags.format === 'github') annotate(result.faults, file, result.name);
+          if (flags.format === 'github') await annotate(result.faults, file, result.name);
           statuses.push(result.status);
           cases.push(caseOf(result, faults));
         }
@@ -34,7 +34,7 @@ export const test = command({
       } catch (error) {
         if (!(error instanceof api.SpecError)) throw error;
         reportFailure(error, false);
-        if (flags.format === 'github') annotate(error.diagnostics, file);
+        if (flags.format === 'github') await annotate(error.diagnostics, file);
         statuses.push('invalid');
         cases.push({ name: 'the spec', outcome: { kind: 'error', text: error.message } });
       }

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { command, jobFile, loadApi, stateFlags, textFlag } from '../flags.ts';
+import { print } from '../../core/standard-output.ts';
+import { command, historyFlags, jobFile, loadApi, textFlag } from '../flags.ts';
 import { cancelOnSignals } from '../signals.ts';
 
 export const ui = command({
@@ -7,16 +8,16 @@ export const ui = command({
   describe: 'Show the runs of a job in a browser',
   builder: (yargs) =>
     yargs.positional('job', jobFile).options({
-      ...stateFlags,
+      ...historyFlags,
       port: { ...textFlag('The port to serve on, at 127.0.0.1. Default: a free one'), coerce: portNumber },
     }),
-  async handler({ job, stateDir, port = 0 }) {
+  async handler({ job, param, stateDir, port = 0 }) {
     const [api, { serve }] = await Promise.all([loadApi(), import('../ui/server.ts')]);
-    const history = api.history(job, { stateDir });
+    const history = api.history(job, { params: param, stateDir });
     const { url, server } = await serve(history, port);
     const stopped = once(cancelOnSignals(), 'abort');
     process.stderr.write(`Serving the runs of ${history.job}. Ctrl+C stops.\n`);
-    process.stdout.write(`${url}\n`);
+    await print(`${url}\n`);
     await stopped;
     server.close().closeAllConnections();
   },

@@ -13,14 +13,15 @@ export const validate = command({
     const api = await loadApi();
     for (const file of jobs) {
       try {
-        const { unchecked } = await api.validate(file, { params: param, master });
+        const { spec, unchecked } = await api.validate(file, { params: param, master });
         const notes = unchecked.map(
           ({ name, reason }) => `  The columns of ${name} were not checked, because ${reason}.\n`,
         );
+        for (const warning of spec.warnings) process.stderr.write(`${api.formatDiagnostic(warning)}\n`);
         process.stderr.write(`${file} is valid.\n${notes.join('')}`);
       } catch (error) {
         if (!(error instanceof api.JobError)) throw error;
-        if (format === 'github') annotate(error.diagnostics, file);
+        if (format === 'github') await annotate(error.diagnostics, file);
         process.exitCode = Math.max(Number(process.exitCode ?? 0), reportFailure(error, false));
       }
     }

@@ -123,11 +123,11 @@ function batches({ stream, sinks }: RunRecord): Content {
 }
 
 function rejects(run: RunRecord): Content {
-  const rows = Object.entries(run.sources);
+  const rows = Object.entries(run.sources).filter(([, source]) => source.rejects !== undefined);
   const list = table(rows, [
     { title: 'Source', cell: ([name]) => name },
     { title: 'Kept in', style: 'wide', cell: ([, source]) => html`<code>${source.rejects}</code>` },
-    { title: 'Rows', style: 'number', cell: ([, source]) => formatCount(source.rejected) },
+    { title: 'Rows', style: 'number', cell: ([, source]) => formatCount(source.rejected ?? 0) },
   ]);
   return rows.length > 0 && section('Rejected rows', list);
 }

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import type { Database, DisplaySink, Emitter, Lines, SinkData } from '../../core/kit.ts';
-import { type DataType, DOUBLE, lowerRowToJson, quote, type Schema, STRING } from '../../core/kit.ts';
+import { type DataType, DOUBLE, lowerRowToJson, print, quote, type Schema, STRING } from '../../core/kit.ts';
 import { LineCursor, linesIn, textOfJson } from '../line-cursor.ts';
 import { drawTable } from './table.ts';
 
@@ -17,23 +17,11 @@ export interface PrintOptions {
 
 /** Prints last, so that no row of a run that fails is ever seen. */
 export function printingSink(options: PrintOptions): DisplaySink {
-  const {
-    format,
-    limit = format === 'table' ? DEFAULT_ROWS : undefined,
-    truncate = false,
-    output = process.stdout,
-  } = options;
+  const { format, limit = format === 'table' ? DEFAULT_ROWS : undefined, truncate = false, output } = options;
   let staged: { print(): Promise<void>; drop?(): Promise<unknown> } | undefined;
   // A table takes one row more, to tell whether there are more.
   const most = limit === undefined ? undefined : limit + (format === 'table' ? 1 : 0);
-  /** Answers whether anyone still reads: `| head` may leave, and that is no failure. */
-  const write = (text: string | Uint8Array) =>
-    new Promise<boolean>((resolve, reject) => {
-      output.write(text, (error?: NodeJS.ErrnoException | null) => {
-        if (error && error.code !== 'EPIPE' && error.code !== 'ERR_STREAM_DESTROYED') reject(error);
-        else resolve(!error);
-      });
-    });
+  const write = (text: string | Uint8Array) => print(text, output);
 
   async function printTable(schema: Schema, cells: readonly (readonly (string | null)[])[]): Promise<void> {
     await write(drawTable(schema, cells.slice(0, limit), truncate));

@@ -12,6 +12,8 @@ export type FileLedger = Readonly<Record<string, string>>;
 /** Plain JSON. The format and the columns, as DDL, serve a run that finds no new file. */
 export interface FileMemory {
   readonly read: FileLedger;
+  /** How many of them were there at the last run. If absent, all were. */
+  readonly count?: number;
   readonly format?: string;
   readonly columns: string;
   readonly folderColumns: readonly string[];

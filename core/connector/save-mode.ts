@@ -25,3 +25,5 @@ export function resolveMode(
 
 /** Whether the mode lets a sink change a target that exists. */
 export const changesExisting = (mode: SaveMode): boolean => mode !== 'error' && mode !== 'ignore';
+
+export const replacesData = (mode: SaveMode): boolean => mode === 'overwrite' || mode === 'overwritePartitions';

@@ -42,6 +42,8 @@ export interface TargetSink extends StagingSink {
   readonly publishing: Publishing;
   /** Needs a `publishing` that is resumable or reversible. */
   readonly turns?: Turns;
+  /** After a commit in the mode `overwritePartitions`: those that had rows before, for a warning. */
+  replacedPartitions?(): readonly string[];
 }
 
 /**

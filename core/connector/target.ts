@@ -6,6 +6,9 @@ export interface Target {
   readonly segments: readonly string[];
 }
 
+/** The system of this machine's disks. */
+export const LOCAL_SYSTEM = 'file';
+
 /** Whether `inner` is `outer` or lies below it. */
 export const contains = (outer: Target, inner: Target): boolean =>
   outer.system === inner.system && outer.segments.every((segment, index) => segment === inner.segments[index]);

@@ -19,7 +19,7 @@ import { type Broadcast, neededBroadcasts } from './broadcasts.ts';
 import { planChecks } from './checks.ts';
 import { Dependencies } from './dependencies.ts';
 import { checkFunctions } from './function-check.ts';
-import { lookbackFaults } from './incremental/feeds.ts';
+import { sourcesReadOnce } from './incremental/feeds.ts';
 import type { Increment } from './incremental/increment.ts';
 import { planSinks } from './sinks.ts';
 import { openSource, placeFaults, type SourceOutcome, type SourceSetting } from './sources.ts';
@@ -72,11 +72,10 @@ export async function compileWith(
     [...targetsOf(spec, targets), ...checks.map(({ query }) => query)],
     functions,
   );
-  const { sinks, opened, faults } = await planSinks(typeof targets === 'string' ? spec.sinks : [], {
+  const { sinks, faults } = await planSinks(typeof targets === 'string' ? spec.sinks : [], {
     ...compilation.setting,
     datasetOf: (name) => analysis.outcomes.get(findDataset(spec, name)?.name ?? name)?.dataset,
   });
-  faults.push(...lookbackFaults(spec, compilation.dependencies, opened));
   const planned = { sinks, checks: planChecks(checks, analysis), broadcasts: compilation.planBroadcasts(analysis) };
   const streamed = analysis.stream && (await import('./streams.ts')).planBatch(spec, planned, analysis, options);
   const onCluster =
@@ -174,12 +173,15 @@ class Compilation {
     const used = new Set([...functions, ...datasets.flatMap((dataset) => dependencies.functionsOf(dataset))]);
     this.faults = [...cycles, ...(this.setting.batch ? [] : await checkFunctions([...used]))];
     if (this.setting.context.cluster) this.probes ??= new (await import('./spark-probes.ts')).SparkProbes();
+    const readOnce = await sourcesReadOnce(spec, dependencies, this.setting);
     for (;;) {
       const unopened = datasets
         .filter((dataset) => dataset.kind === 'source')
         .filter(({ name }) => !this.sources.has(name));
       await Promise.all(
-        unopened.map(async (source) => this.sources.set(source.name, await openSource(source, this.setting))),
+        unopened.map(async (source) =>
+          this.sources.set(source.name, await openSource(source, this.setting, readOnce.has(source.name))),
+        ),
       );
 
       const analysis = new Analysis(this.spec, this.dependencies, this.sources, this.setting, this.probes);
@@ -262,6 +264,8 @@ function noJob(): Spec {
     params: new Map(),
     paramTexts: new Map(),
     unsetParams: new Set(),
+    variableParams: new Set(),
+    warnings: [],
     config: { timeZone, spark: {} },
     session: { timeZone, now: BigInt(Date.now()) * 1000n },
     secrets: [],

@@ -1,4 +1,5 @@
 import type { ConnectorContext } from '../connector/connector.ts';
+import { replacesData } from '../connector/save-mode.ts';
 import type { Sink } from '../connector/sink.ts';
 import { hasTarget, type TargetSink } from '../connector/sink.ts';
 import { contains, overlap, sameTarget } from '../connector/target.ts';
@@ -22,7 +23,7 @@ export async function planSinks(
   const sinks: PlannedSink[] = [];
   const faults: Diagnostic[] = [];
   const targets: NamedTarget[] = [];
-  for (const { name, place, from, connection } of specs) {
+  for (const { name, place, from, connection, lostSegment } of specs) {
     if (connection.state === 'unset' && !setting.offline) faults.push(...connection.missing);
     if (connection.state !== 'read') continue;
     try {
@@ -38,6 +39,7 @@ export async function planSinks(
           hint: 'Give each sink a place of its own. To write two datasets as one, use "union".',
         });
       if (target) targets.push(target);
+      if (lostSegment && hasTarget(sink) && replacesData(sink.mode)) faults.push(lostSegment);
 
       const dataset = from && setting.datasetOf(from.text);
       if (!dataset) continue;

@@ -30,10 +30,11 @@ export interface SourceSetting {
   stateOf?(source: string): SourceState | undefined;
 }
 
-/** Opens a source, unless an earlier attempt has, and asks for its schema. */
+/** Opens a source, unless an earlier attempt has, and asks for its schema. With `readOnce`, a lookback repeats no row. */
 export async function openSource(
   spec: SourceSpec,
   { context, offline, opened, parallelism, secrets, stateOf }: SourceSetting,
+  readOnce: boolean,
 ): Promise<SourceOutcome> {
   const { name, place, connection } = spec;
   if (connection.state === 'faulty') return standIn(spec, undefined);
@@ -73,7 +74,7 @@ export async function openSource(
     const increment =
       incremental === 'files'
         ? (await import('./incremental/by-files.ts')).byFiles(table, asDataset(table), identity, state)
-        : (await import('./incremental/by-column.ts')).byColumn(table, incremental, identity, state);
+        : (await import('./incremental/by-column.ts')).byColumn(table, { ...incremental, readOnce }, identity, state);
     return { dataset: increment.dataset, increment, faults: [] };
   } catch (error) {
     if (offline && error instanceof SourceAbsent) return standIn(spec, 'it has no data yet');

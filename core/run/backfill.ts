@@ -62,7 +62,8 @@ export async function backfill(job: Job, range: DayRange, options: BackfillOptio
       options.onDay?.({ day, status: 'pending' });
       // The days share one state, which starts over only once.
       const fullRefresh = options.fullRefresh && index === 0;
-      await runDay(await job.withParams({ [param]: day }), { ...options, fullRefresh, onReport });
+      const runKey = options.runKey !== undefined && days.length > 1 ? `${options.runKey} ${day}` : options.runKey;
+      await runDay(await job.withParams({ [param]: day }), { ...options, fullRefresh, runKey, onReport });
     } catch (error) {
       if (error instanceof AlreadyPublished) {
         end('skipped');
@@ -72,7 +73,7 @@ export async function backfill(job: Job, range: DayRange, options: BackfillOptio
       report({ status: 'failed', error: ran?.error ?? { message: messageOf(error) } });
       throw error;
     }
-    end('succeeded');
+    end(ran?.publishedBy ? 'skipped' : 'succeeded');
   }
   return report({ status: 'succeeded' });
 }

@@ -3,24 +3,36 @@ import type { Computation } from '../engines/engine.ts';
 import { RunError } from '../errors.ts';
 import type { CompiledPlan } from '../job/compile.ts';
 import { sinksFedBy } from '../job/incremental/feeds.ts';
-import type { Increment, IncrementRun } from '../job/incremental/increment.ts';
+import type { Increment, IncrementRun, SourceState } from '../job/incremental/increment.ts';
+import { getsOtherRows } from '../job/incremental/other-rows.ts';
 import type { PlannedSink } from '../plan/plan.ts';
 import type { Spec } from '../spec/spec.ts';
+import { sourcesReading } from './own-targets.ts';
 import type { ProgressLog } from './progress.ts';
 import type { PublishGate } from './publication.ts';
+import type { Session } from './session.ts';
 import { sourceStatePath } from './state/source-state.ts';
 import type { StoredFile } from './state/stored-file.ts';
 
-/** Moves the state of the incremental sources with the publish. */
-export function stateGate(spec: Spec, plan: CompiledPlan, stateFolder: string): PublishGate {
-  const feeds = plan.increments.map((increment) => {
+const feedsOf = (spec: Spec, plan: CompiledPlan) =>
+  plan.increments.map((increment) => {
     const names = sinksFedBy(increment.table.name, spec).map(({ name }) => name);
     return { increment, sinks: plan.sinks.filter(({ name }) => names.includes(name)) };
   });
+
+/** Moves the state of the incremental sources with the publish. `moved` holds the new state of each. */
+export function stateGate(
+  spec: Spec,
+  plan: CompiledPlan,
+  stateFolder: string,
+  moved: Map<string, SourceState>,
+): PublishGate {
+  const feeds = feedsOf(spec, plan);
   const runOf = (sinks: readonly PlannedSink[], computation: Computation, progress: ProgressLog): IncrementRun => ({
     written: [...plan.broadcasts, ...sinks.map(({ from }) => from)],
     rows: (probe) => computation.rows(probe),
     note: (message) => progress.note(message),
+    warn: (message) => progress.warn(message),
   });
   const emptiness = new Map<Increment, Promise<boolean>>();
   const isEmpty = (increment: Increment, run: IncrementRun) =>
@@ -32,6 +44,13 @@ export function stateGate(spec: Spec, plan: CompiledPlan, stateFolder: string): 
     async spares(planned, computation, progress) {
       const inputs = feeds.filter(({ sinks }) => sinks.includes(planned));
       if (inputs.length === 0 || !hasTarget(planned.sink) || planned.sink.mode !== 'overwrite') return false;
+      if (
+        getsOtherRows(
+          planned.from,
+          inputs.map(({ increment }) => increment.dataset),
+        )
+      )
+        return false;
       for (const { increment, sinks } of inputs) {
         if (!(increment.previous && (await isEmpty(increment, runOf(sinks, computation, progress))))) return false;
       }
@@ -46,7 +65,9 @@ export function stateGate(spec: Spec, plan: CompiledPlan, stateFolder: string): 
         const run = runOf(sinks, computation, progress);
         const missing = sinks.find((sink) => skipped.includes(sink));
         if (!missing || (await isEmpty(increment, run))) {
-          state.push({ path: sourceStatePath(stateFolder, name), content: await increment.advance(run) });
+          const content = await increment.advance(run);
+          moved.set(name, content);
+          state.push({ path: sourceStatePath(stateFolder, name), content });
           continue;
         }
         const taking = sinks.find((planned) => hasTarget(planned.sink) && !skipped.includes(planned));
@@ -61,4 +82,21 @@ export function stateGate(spec: Spec, plan: CompiledPlan, stateFolder: string): 
       return state;
     },
   };
+}
+
+/** Warns where new rows have taken the place of a partition's earlier ones, unless the job has read those too. */
+export async function warnOfReplacedPartitions(
+  spec: Spec,
+  plan: CompiledPlan,
+  { sources, progress }: Session,
+): Promise<void> {
+  const fed = feedsOf(spec, plan).flatMap(({ increment, sinks }) => (increment.previous ? sinks : []));
+  for (const { name, sink } of new Set(fed)) {
+    if (!hasTarget(sink) || sink.mode !== 'overwritePartitions') continue;
+    const [first, ...others] = sink.replacedPartitions?.() ?? [];
+    if (first === undefined || (await sourcesReading([sink.target], sources)).length > 0) continue;
+    progress.warn(
+      `Sink ${name} has replaced the earlier rows of ${first || sink.location}${others.length > 0 ? ` and ${others.length} more` : ''} with only the new rows of an incremental source. To keep both, use mode: append.`,
+    );
+  }
 }

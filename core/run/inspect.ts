@@ -3,16 +3,20 @@ import { SpecError } from '../errors.ts';
 import { compile } from '../job/compile.ts';
 import { type Explanation, explainPlan } from '../plan/explain/index.ts';
 import type { Plan } from '../plan/plan.ts';
+import { hasState } from '../spec/incremental.ts';
 import { mask, maskTexts } from '../spec/secrets.ts';
 import { findDataset } from '../spec/spec.ts';
 import type { Schema } from '../sql/types.ts';
 import type { EngineOptions } from './options.ts';
-import { sourceReports } from './rejects.ts';
+import { ownershipOf, requireOwn } from './ownership.ts';
+import { rejectsReports } from './rejects.ts';
 import { type Job, Session } from './session.ts';
+import { stateFolder } from './state/folder.ts';
 
 /** What a run would do. It reads schemas and nothing else. */
 export function explain(job: Job, options: EngineOptions = {}): Promise<Explanation> {
   return Session.with(job, options, async (session) => {
+    await requireOwnState(job, session, options);
     const compiling = await session.compileOptions({ optional: true });
     const plan = await compile(job.spec, { ...compiling, context: { ...compiling.context, explaining: true } });
     return explanationOf(plan, session, job);
@@ -38,12 +42,13 @@ export function schemaOfDataset(job: Job, name: string, options: EngineOptions =
 /** Sends one dataset to a sink of the caller's, and touches none of the job's. */
 export async function sendDataset(job: Job, name: string, sink: Sink, options: EngineOptions = {}): Promise<void> {
   await Session.with(job, options, async (session) => {
+    await requireOwnState(job, session, options);
     await session.deliver(async () => {
       const { dataset, broadcasts } = await compileDataset(job, name, session);
       const place = dataset.kind === 'elements' ? findDataset(job.spec, name)!.place : undefined;
       return { sinks: [{ name, sink, from: dataset, place }], broadcasts };
     });
-    for (const [source, { rejected, rejects }] of sourceReports(session.sources)) {
+    for (const [source, { rejected, rejects }] of rejectsReports(session.sources)) {
       if (rejected > 0)
         session.progress.note(
           `Rows of ${source} that do not fit: ${rejected}. A run keeps them in ${mask(rejects, job.spec.secrets)}.`,
@@ -55,4 +60,10 @@ export async function sendDataset(job: Job, name: string, sink: Sink, options: E
 async function compileDataset({ spec }: Job, name: string, session: Session) {
   const { datasets, broadcasts } = await compile(spec, { ...(await session.compileOptions()), targets: [name] });
   return { dataset: datasets.get(findDataset(spec, name)!.name)!, broadcasts };
+}
+
+/** What a run would refuse is not shown as if it would be read. */
+async function requireOwnState(job: Job, session: Session, options: EngineOptions): Promise<void> {
+  if (hasState(job.spec) && !options.fullRefresh)
+    requireOwn(await ownershipOf(job, session, stateFolder(job, options)), session);
 }

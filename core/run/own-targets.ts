@@ -1,8 +1,9 @@
 // A job may read what it also writes, as one does that rebuilds a table from itself.
 
+import { replacesData } from '../connector/save-mode.ts';
 import { hasTarget } from '../connector/sink.ts';
-import type { OpenedSource } from '../connector/source.ts';
-import { overlap } from '../connector/target.ts';
+import type { OpenedSource, Source } from '../connector/source.ts';
+import { overlap, type Target } from '../connector/target.ts';
 import { UNFINISHED_PUBLISH } from '../connector/turns.ts';
 import { JobError } from '../errors.ts';
 import { type CompiledPlan, compile } from '../job/compile.ts';
@@ -43,12 +44,20 @@ export async function replacesChangedData(
   sinks: readonly NamedSink[],
   sources: ReadonlyMap<string, OpenedSource>,
 ): Promise<boolean> {
-  const replaced = sinks.filter(({ sink }) => sink.mode === 'overwrite' || sink.mode === 'overwritePartitions');
-  for (const source of replaced.length > 0 ? sources.values() : []) {
-    if (source.kind !== 'scanned' || !source.hasChanged) continue;
-    const read = (await source.targets?.()) ?? [];
-    const isReplaced = read.some((target) => replaced.some(({ sink }) => overlap(sink.target, target)));
-    if (isReplaced && (await source.hasChanged())) return true;
-  }
+  const replaced = sinks.filter(({ sink }) => replacesData(sink.mode)).map(({ sink }) => sink.target);
+  for (const source of await sourcesReading(replaced, sources)) if (await source.hasChanged?.()) return true;
   return false;
+}
+
+export async function sourcesReading(
+  targets: readonly Target[],
+  sources: ReadonlyMap<string, OpenedSource>,
+): Promise<Source[]> {
+  const reading: Source[] = [];
+  for (const source of targets.length > 0 ? sources.values() : []) {
+    if (source.kind !== 'scanned') continue;
+    const read = (await source.targets?.()) ?? [];
+    if (read.some((place) => targets.some((target) => overlap(target, place)))) reading.push(source);
+  }
+  return reading;
 }

@@ -85,6 +85,7 @@ const leftToTheJournal = ({ record }: JournalEntry, sinks: readonly NamedSink[])
 
 async function settle(entry: JournalEntry, sinks: readonly NamedSink[], setting: TurnSetting): Promise<void> {
   const { owner, phase, stagingId, witness } = entry.record;
+  if (phase === 'decided') await requireTraces(entry, sinks, new HeldTurns(sinks, setting));
   const atTargets = await settleTargets(sinks, setting);
   const tell = (deed: string) => {
     if (!atTargets.settled.has(stagingId)) setting.progress.note(`Run ${owner} did not end. ${deed}.`);
@@ -107,16 +108,25 @@ async function settle(entry: JournalEntry, sinks: readonly NamedSink[], setting:
   else tell('Another run has settled its publish');
 }
 
-async function wasDecided({ record }: JournalEntry, sinks: readonly NamedSink[], turns: HeldTurns): Promise<boolean> {
-  const { stagingId: run, witness, state } = record;
-  const verdictAt = ({ name, sink }: NamedSink) => turns.consult({ run, sink: name, target: sink.target });
-  const named = sinks.find(({ name }) => name === witness);
-  if (!named) return true;
-  // A verdict on which nothing depends is not kept.
-  if (sinks.length === 1 && state.length === 0) return turns.settled.get(run) ?? false;
-  if ((await verdictAt(named)) === 'undecided') return false;
-  for (const each of inTurnOrder(sinks)) if ((await verdictAt(each)) === 'gone') throw stagingGone(each);
-  return true;
+/** The verdict of a run on which nothing else depends is not kept. */
+const isRemembered = ({ record }: JournalEntry) => record.sinks.length > 1 || record.state.length > 0;
+
+const verdictAt = ({ record }: JournalEntry, { name, sink }: NamedSink, turns: HeldTurns) =>
+  turns.consult({ run: record.stagingId, sink: name, target: sink.target });
+
+/** Asked before any target is settled, since only until then can the publish be given up as a whole. */
+async function requireTraces(entry: JournalEntry, sinks: readonly NamedSink[], turns: HeldTurns): Promise<void> {
+  for (const named of entry.record.witness && isRemembered(entry) ? inTurnOrder(sinks) : []) {
+    const verdict = await verdictAt(entry, named, turns);
+    if (verdict === 'gone') throw stagingGone(named);
+    if (verdict === 'undecided' && named.name === entry.record.witness) return;
+  }
+}
+
+async function wasDecided(entry: JournalEntry, sinks: readonly NamedSink[], turns: HeldTurns): Promise<boolean> {
+  const witness = sinks.find(({ name }) => name === entry.record.witness);
+  if (!witness) return true;
+  return turns.settled.get(entry.record.stagingId) ?? (await verdictAt(entry, witness, turns)) === 'decided';
 }
 
 async function commitAgain(sinks: readonly NamedSink[]): Promise<void> {

@@ -5,7 +5,7 @@ import { SpecError } from '../errors.ts';
 import type { Delivery, Publication } from './publication.ts';
 import type { Session } from './session.ts';
 
-export interface SourceReport {
+export interface RejectsReport {
   readonly rejected: number;
   /** Where the rejected rows are. */
   readonly rejects: string;
@@ -20,7 +20,7 @@ function rejectsOf(sources: Sources): [name: string, rejects: Rejects][] {
 }
 
 /** The sources that have `rejects` and were read. */
-export function sourceReports(sources: Sources): [name: string, report: SourceReport][] {
+export function rejectsReports(sources: Sources): [name: string, report: RejectsReport][] {
   return rejectsOf(sources)
     .filter(([, { complete, overflowed }]) => complete || overflowed)
     .map(([name, { count, location }]) => [name, { rejected: count, rejects: location }]);

@@ -1,8 +1,13 @@
+import type { OpenedSource } from '../connector/source.ts';
+import type { SourceState } from '../job/incremental/increment.ts';
 import type { Explanation } from '../plan/explain/index.ts';
+import { maskTexts } from '../spec/secrets.ts';
 import type { CheckReport } from './checks.ts';
 import type { StageTiming } from './progress.ts';
 import type { SinkReport } from './publication.ts';
-import type { SourceReport } from './rejects.ts';
+import { type RejectsReport, rejectsReports } from './rejects.ts';
+import { positionOf, type SourcePosition } from './state/job-state.ts';
+import type { KeyedRun } from './state/run-keys.ts';
 import type { StreamReport } from './stream/tally.ts';
 
 export interface RunReport {
@@ -15,7 +20,9 @@ export interface RunReport {
   /** An ISO instant. */
   readonly started: string;
   readonly seconds: number;
-  /** Those that have `rejects`. */
+  /** Set if the run did nothing, because this one had published under its key. */
+  readonly publishedBy?: KeyedRun;
+  /** Those that have `rejects`, and the incremental ones once they are published. */
   readonly sources: Readonly<Record<string, SourceReport>>;
   /** What was published. After a failure that is nothing, or a stream's earlier batches. */
   readonly sinks: Readonly<Record<string, SinkReport>>;
@@ -28,4 +35,16 @@ export interface RunReport {
   /** Absent if the run did not get as far. */
   readonly plan?: Explanation;
   readonly error?: { readonly message: string; readonly errorClass?: string };
+}
+
+export type SourceReport = Partial<RejectsReport> & SourcePosition;
+
+export function sourceReports(
+  sources: ReadonlyMap<string, OpenedSource>,
+  moved: ReadonlyMap<string, SourceState>,
+  secrets: readonly string[],
+): RunReport['sources'] {
+  const reports = new Map<string, SourceReport>(rejectsReports(sources));
+  for (const [name, state] of moved) reports.set(name, { ...reports.get(name), ...positionOf(state) });
+  return maskTexts(Object.fromEntries(reports), secrets);
 }

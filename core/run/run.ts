@@ -1,28 +1,28 @@
-import { JobError, messageOf } from '../errors.ts';
+import { JobError, messageOf, SpecError } from '../errors.ts';
+import type { CompiledPlan } from '../job/compile.ts';
+import type { SourceState } from '../job/incremental/increment.ts';
 import { type Explanation, explainPlan } from '../plan/explain/index.ts';
 import type { Plan } from '../plan/plan.ts';
-import { hasState } from '../spec/incremental.ts';
 import { mask, maskTexts } from '../spec/secrets.ts';
 import { type CheckReport, checking } from './checks.ts';
-import { stateGate } from './incremental.ts';
+import { stateGate, warnOfReplacedPartitions } from './incremental.ts';
+import { type LockOptions, withJobLock } from './job-lock.ts';
 import type { EngineOptions } from './options.ts';
 import { compileSettled, replacesChangedData } from './own-targets.ts';
 import { secondsSince } from './progress.ts';
 import type { Publication, Published } from './publication.ts';
-import { recover } from './recovery.ts';
-import { deliverKeepingRejects, sourceReports } from './rejects.ts';
-import type { RunReport } from './report.ts';
+import { type RecollectionOptions, recollect } from './recollection.ts';
+import { deliverKeepingRejects } from './rejects.ts';
+import { type RunReport, sourceReports } from './report.ts';
 import { type Job, newRunId, Session } from './session.ts';
-import { digestOf, type StateOptions, stateFolder } from './state/folder.ts';
+import { type StateOptions, stateFolder } from './state/folder.ts';
 import { Recorder } from './state/history.ts';
 import { JournalEntry, openParams } from './state/journal.ts';
-import { Lock } from './state/lock.ts';
-import { AlreadyPublished, PublishedDays } from './state/published-days.ts';
+import { AlreadyPublished } from './state/published-days.ts';
+import type { KeyedRun } from './state/run-keys.ts';
 import { Tally } from './stream/tally.ts';
 
-export interface RunOptions extends EngineOptions, StateOptions {
-  /** Gives up the publish of a dead run if it cannot be finished. */
-  readonly abandonUnfinished?: boolean;
+export interface RunOptions extends EngineOptions, StateOptions, LockOptions {
   /** Gets the report however the run ends. */
   readonly onReport?: (report: RunReport) => void;
 }
@@ -34,7 +34,15 @@ export interface RunOptions extends EngineOptions, StateOptions {
 export const run = (job: Job, options: RunOptions = {}): Promise<RunReport> =>
   runDay(job, { ...options, resume: false });
 
-type DayOptions = RunOptions & { readonly resume?: boolean };
+type DayOptions = RunOptions & RecollectionOptions;
+
+/** What a run has found out so far, for its report. */
+interface Findings {
+  readonly checks: CheckReport[];
+  /** The state of each incremental source, if the run is published. */
+  readonly moved: Map<string, SourceState>;
+  publishedBy?: KeyedRun;
+}
 
 /** With `resume`, throws `AlreadyPublished` rather than publish the job's day again. */
 export async function runDay(job: Job, options: DayOptions): Promise<RunReport> {
@@ -44,7 +52,8 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
   let progress: Session['progress'] | undefined;
   let plan: Explanation | undefined;
   let sources: Session['sources'] = new Map();
-  const checks: CheckReport[] = [];
+  const findings: Findings = { checks: [], moved: new Map() };
+  const { checks } = findings;
   const tally = spec.stream && new Tally();
   const soFar = (publication: Published | undefined = tally): Omit<RunReport, 'status'> => {
     const sinks = [...(publication?.reports ?? [])].map(([name, sink]) => [
@@ -59,12 +68,8 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
       params: openParams(spec),
       started,
       seconds: secondsSince(start),
-      sources: Object.fromEntries(
-        sourceReports(sources).map(([name, source]) => [
-          name,
-          { ...source, rejects: mask(source.rejects, spec.secrets) },
-        ]),
-      ),
+      publishedBy: findings.publishedBy,
+      sources: sourceReports(sources, publication ? findings.moved : new Map(), spec.secrets),
       sinks: Object.fromEntries(sinks),
       accumulators: Object.fromEntries(totals),
       checks,
@@ -88,10 +93,12 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
   const publication = await Session.with(
     job,
     options,
-    async (session): Promise<Published> => {
+    async (session): Promise<Published | undefined> => {
       progress = session.progress;
       sources = session.sources;
-      if (!tally) return publish(job, session, options, onPlan, checks);
+      if (!tally) return publish(job, session, options, onPlan, findings);
+      if (options.runKey !== undefined)
+        throw new SpecError('A stream takes no run key.', { hint: 'Its checkpoint already publishes each row once.' });
       const runStream = session.context.cluster
         ? (await import('./stream/on-cluster.ts')).runOnCluster
         : (await import('./stream/micro-batches.ts')).runMicroBatches;
@@ -119,35 +126,32 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
   return report({ status: 'succeeded' }, publication);
 }
 
-/** Under the job's lock, and after whatever a dead run left has been settled. */
-async function publish(
+/** Nothing, if the run's key has been published. */
+function publish(
   job: Job,
   session: Session,
   options: DayOptions,
   onPlan: (plan: Plan) => void,
-  checks: CheckReport[],
-): Promise<Publication> {
+  findings: Findings,
+): Promise<Publication | undefined> {
   const { spec } = job;
   const { context, progress } = session;
   const folder = stateFolder(job, options);
-  // State is shared by all parameters, and so must its lock be.
-  const key = digestOf(JSON.stringify(hasState(spec) ? 'state' : openParams(spec)));
-  const lock = await Lock.take(folder, key, context.runId, spec.name);
-  try {
-    await recover({ job, stateFolder: folder, context, progress, abandon: options.abandonUnfinished });
-    const days = new PublishedDays(folder, spec);
-    if (options.resume && days.includesThisRun()) throw new AlreadyPublished();
+  return withJobLock({ job, session, stateFolder: folder }, options, async () => {
+    const { publishedBy, gates } = await recollect(job, session, folder, options);
+    findings.publishedBy = publishedBy;
+    if (publishedBy) return undefined;
     const turns = { holder: context.runId, signal: context.signal, progress, abandon: options.abandonUnfinished };
-    return await deliverKeepingRejects(session, async () => {
-      const plan = await compileSettled(spec, session, turns);
-      checks.length = 0;
+    let plan: CompiledPlan;
+    const publication = await deliverKeepingRejects(session, async () => {
+      plan = await compileSettled(spec, session, turns);
       // A cancelled run has not waited for this, and its record is closed.
       context.signal.throwIfAborted();
       onPlan(plan);
-      const state = plan.increments.length > 0 ? [stateGate(spec, plan, folder)] : [];
+      const state = plan.increments.length > 0 ? [stateGate(spec, plan, folder, findings.moved)] : [];
       return {
         ...plan,
-        gates: [checking(plan.checks ?? [], spec, checks), ...state, ...days.gates(context.runId)],
+        gates: [checking(plan.checks ?? [], spec, findings.checks), ...state, ...gates],
         journalling: {
           turns,
           begin: (sinks) => JournalEntry.begin(folder, spec, { owner: context.runId, stagingId: context.runId }, sinks),
@@ -155,8 +159,7 @@ async function publish(
         },
       };
     });
-  } finally {
-    // The claim is what leads the next run to the temporary files of a killed one.
-    await session.close().finally(() => lock.release());
-  }
+    await warnOfReplacedPartitions(spec, plan!, session);
+    return publication;
+  });
 }

@@ -6,7 +6,7 @@ import type { EngineSettings } from '../engines/engine.ts';
 import type { LocalEngine } from '../engines/local/engine.ts';
 import { scratchOf } from '../engines/scratch.ts';
 import type { SparkEngine } from '../engines/spark/engine.ts';
-import { RunError } from '../errors.ts';
+import { formatDiagnostic, RunError } from '../errors.ts';
 import type { CompileOptions } from '../job/compile.ts';
 import type { SparkStatement } from '../plan/explain/index.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -78,6 +78,7 @@ export class Session {
         event.kind === 'note' ? { ...event, message: mask(event.message, job?.spec.secrets ?? []) } : event,
       ),
     );
+    for (const warning of job?.spec.warnings ?? []) this.progress.warn(formatDiagnostic(warning));
     this.#printAsJson = options.printAsJson ?? false;
     const program = this.#makeProgram.bind(this);
     this.#program = job?.spec.stream ? lasting(program) : program;

@@ -6,6 +6,7 @@ import { entryOf, literalOf, numberOf, type Written, type WrittenEntry, type Wri
 import { keysOf } from './declaration.ts';
 import type { Reader } from './reader.ts';
 import type { Reading } from './reading.ts';
+import { lostSegmentOf, variablesIn } from './references.ts';
 import type { Connection, SinkSpec, SourceSpec } from './spec.ts';
 import { outputMode } from './stream.ts';
 import { type Subject, subjectAt } from './value-faults.ts';
@@ -45,12 +46,16 @@ export function readSource(
 export function readSink({ key, value }: WrittenEntry, connectors: readonly Connector[], reader: Reader): SinkSpec {
   const subject = { ...subjectAt(key, `sink "${key.text}"`), otherKeys: OWN_SINK_KEYS };
   const map = reader.mapping(value, subject.name, `${key.text}: {from: totals, path: out/totals.csv}`);
-  const sink = { name: key.text, place: key.place(), ...(map && readModes(map, reader)) };
-  if (!map) return { ...sink, connection: FAULTY };
+  const named = { name: key.text, place: key.place() };
+  if (!map) return { ...named, connection: FAULTY };
 
   const entry = entryOf(map, 'from');
   const options = { ...map, entries: map.entries.filter((each) => !OWN_SINK_KEYS.includes(each.key.text)) };
-  const { connection } = readConnection('sink', options, subject, connectors, reader);
+  const { connection, connector } = readConnection('sink', options, subject, connectors, reader);
+  const [lostSegment] = options.entries.flatMap(({ key, value }) =>
+    connector?.keys.includes(key.text) && value.kind === 'scalar' ? (lostSegmentOf(value, reader.expander) ?? []) : [],
+  );
+  const sink = { ...named, ...readModes(map, reader), variables: variablesIn(options), lostSegment };
   if (!entry) {
     const mistyped = options.entries.some((each) => nearestName(each.key.text, ['from', 'format']) === 'from');
     if (!mistyped || connection.state !== 'faulty') {

@@ -7,7 +7,7 @@ const byColumn = z.strictObject({
   lookback: z
     .string()
     .optional()
-    .describe('Reads again this far behind the cursor: a number, or a time such as `10m`. Only for upsert sinks.'),
+    .describe('Looks for late rows this far behind the cursor: a number, or a time such as `10m`.'),
 });
 
 export type ByColumn = z.output<typeof byColumn>;

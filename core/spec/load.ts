@@ -23,6 +23,7 @@ import { presentFaults, unknownDataset } from './faults.ts';
 import { fittedInStream, readModel } from './models.ts';
 import { type GivenParameters, Parameters } from './parameters.ts';
 import { Reader } from './reader.ts';
+import { referencesInSql } from './references.ts';
 import { maskPlace } from './secrets.ts';
 import { EXTENSION_PREFIX, SECTIONS, type SectionName } from './sections.ts';
 import { type DatasetSpec, findDataset, type Spec } from './spec.ts';
@@ -116,13 +117,16 @@ export function readSpec(file: string, options: LoadOptions): { spec: Spec; faul
     reader.faults.push(...strayOutputModes(sinks));
   if (stream) reader.faults.push(...fittedInStream(models));
   const broadcasts = readNames(entryOf(root, 'broadcasts'), broadcastNames, reader);
-  const spec: Spec = {
+  const writtenName = entryOf(root, 'name')?.value;
+  const spec: Omit<Spec, 'warnings'> = {
     file,
     folder: dirname(resolve(file)),
     name: nameOf(root, reader, offline) ?? basename(file, extname(file)),
+    nameTemplate: writtenName?.kind === 'scalar' && writtenName.text.includes('${') ? writtenName.text : undefined,
     params,
     paramTexts: texts,
     unsetParams: unset,
+    variableParams: parameters.fromVariables,
     config: { timeZone: session.timeZone, spark: config.sparkSettings(), parallelism: config.parallelism() },
     session,
     secrets,
@@ -140,7 +144,7 @@ export function readSpec(file: string, options: LoadOptions): { spec: Spec; faul
   };
   if (!lost.has('sources') && !lost.has('transforms') && !lost.has('models'))
     reader.faults.push(...unknownDatasets(spec, broadcasts));
-  return { spec, faults: reader.faults };
+  return { spec: { ...spec, warnings: referencesInSql(reader.sql, params) }, faults: reader.faults };
 }
 
 /** Every place in the file hides the secrets known by then, so errors of any later stage can show their line. */
@@ -200,7 +204,7 @@ function byName(datasets: readonly DatasetSpec[], reader: Reader): Map<string, D
   return new Map([...folded.values()].map((dataset) => [dataset.name, dataset]));
 }
 
-function unknownDatasets(spec: Spec, broadcasts: readonly PlacedText[]): Diagnostic[] {
+function unknownDatasets(spec: Omit<Spec, 'warnings'>, broadcasts: readonly PlacedText[]): Diagnostic[] {
   const inTransforms = [...spec.datasets.values(), ...spec.checks.map(({ query }) => query)].flatMap((dataset) =>
     dataset.kind === 'transform'
       ? [

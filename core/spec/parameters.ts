@@ -22,6 +22,7 @@ import {
   parseParameter,
 } from './parameter-values.ts';
 import type { Reader } from './reader.ts';
+import { variablesIn } from './references.ts';
 import { urlPasswords } from './secrets.ts';
 import { subjectAt } from './value-faults.ts';
 
@@ -60,6 +61,8 @@ interface ParameterContext {
 
 /** A job's parameters. Each is resolved when it is first used, so a default may use any other. */
 export class Parameters {
+  /** Those whose value is a default that holds a variable. */
+  readonly fromVariables = new Set<string>();
   private readonly declared = new Map<string, WrittenEntry>();
   /** A parameter is `undefined` while it is being resolved. */
   private readonly resolved = new Map<string, Resolved | undefined>();
@@ -190,6 +193,7 @@ export class Parameters {
     const byDefault = scalar && parse(scalar.text, `The default of parameter "${name}"`, scalar.place());
     if (Object.hasOwn(given, name))
       return { type, value: parse(String(given[name]), `Parameter "${name}"`, key.place()) };
+    if (source && variablesIn(source).length > 0) this.fromVariables.add(name);
     if (!offline && fallback.state === 'unset') reader.faults.push(...fallback.missing);
     if (!offline && fallback.state === 'read' && !scalar) {
       const message = `Parameter "${name}" has no value${description ? `: ${description}` : '.'}`;

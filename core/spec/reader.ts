@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { type Diagnostic, SpecError } from '../errors.ts';
 import { datasetOfModel } from '../models/names.ts';
 import { nearestName } from '../nearest-name.ts';
+import type { PlacedText } from '../placed-text.ts';
 import { type FieldKind, FieldValue, fieldKindOf } from '../steps/fields.ts';
 import {
   describeWritten,
@@ -46,6 +47,8 @@ import type { YamlTree } from './yaml-tree.ts';
 
 /** Reads written values against zod declarations, and gathers the faults of a whole spec. */
 export class Reader {
+  /** All the SQL that has been read. */
+  readonly sql = new Set<PlacedText>();
   readonly faults: Diagnostic[];
 
   constructor(
@@ -64,6 +67,7 @@ export class Reader {
     const input = walk.value(schema, written, subject);
     const mentions = { ...walk.mentions, chain: walk.chain };
     this.faults.push(...walk.faults);
+    for (const text of [...mentions.sql, ...mentions.sqlLists]) this.sql.add(text);
     if (walk.faulty) return { state: 'faulty', ...mentions };
     if (walk.missing) return { state: 'unset', missing: walk.missing, ...mentions };
     // Compiling a parser costs more than the one use that it would get.

@@ -19,11 +19,17 @@ export interface Spec {
   /** Absolute. Relative paths start here. */
   readonly folder: string;
   readonly name: string;
+  /** The name as written, if it holds a parameter or a variable. */
+  readonly nameTemplate?: string;
   readonly params: ReadonlyMap<string, Literal>;
   /** Each parameter that has a value, as `--param` would give it. */
   readonly paramTexts: ReadonlyMap<string, string>;
   /** The parameters that have no value, which only `offline` allows. `params` holds a stand-in of the right type. */
   readonly unsetParams: ReadonlySet<string>;
+  /** The parameters whose value is a default that holds a variable. */
+  readonly variableParams: ReadonlySet<string>;
+  /** What is allowed, but unlikely to be meant. */
+  readonly warnings: readonly Diagnostic[];
   readonly config: Config;
   readonly session: SessionClock;
   /** The values that no output may show. */
@@ -102,6 +108,10 @@ export interface SinkSpec {
   readonly outputMode?: { readonly value: OutputMode; readonly place: Place };
   /** Where `mode` is written, which a stream does not allow. */
   readonly modePlace?: Place;
+  /** The variables and secrets that its options hold, such as `env.LAKE`. */
+  readonly variables?: readonly string[];
+  /** A reference that has taken a segment out of its path, which is a fault if the sink replaces what is there. */
+  readonly lostSegment?: Diagnostic;
   readonly connection: Reading<Connection>;
 }
 

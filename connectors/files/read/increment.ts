@@ -43,6 +43,7 @@ export function takenFiles(
     notes: notes.filter((note): note is string => Boolean(note)),
     memory: {
       read: news.ledgerAfter(read),
+      count: news.countAfter(read),
       format: format?.name,
       columns,
       folderColumns: partitionColumns.map((each) => each.name),

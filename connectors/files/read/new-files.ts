@@ -8,6 +8,13 @@ export const keyOf = ({ shown }: DataFile): string =>
 
 export const versionOf = ({ size, modified }: DataFile): string => `${size} ${Math.floor(modified)}`;
 
+/** A file that is gone is remembered so long, in milliseconds, and so many are. */
+const AWAY_TIME = 30 * 24 * 3_600_000;
+const MAX_AWAY = 100_000;
+
+/** An entry is the file's version and, if it is gone, since when. */
+const partsOf = (entry = ''): [version: string, awaySince?: string] => entry.split(' away ') as [string, string?];
+
 /** A listing, set against the files that have been read. */
 export class NewFiles {
   /** Those that have not been read as they are now. */
@@ -17,18 +24,36 @@ export class NewFiles {
     readonly listed: readonly DataFile[],
     private readonly ledger: FileLedger,
   ) {
-    this.files = listed.filter((file) => ledger[keyOf(file)] !== versionOf(file));
+    this.files = listed.filter((file) => partsOf(ledger[keyOf(file)])[0] !== versionOf(file));
   }
 
   /** Whether a new file has been read before, with another size or time. */
   hasChanged(file: DataFile): boolean {
-    return keyOf(file) in this.ledger;
+    return keyOf(file) in this.ledger && partsOf(this.ledger[keyOf(file)])[1] === undefined;
   }
 
-  /** Files that are gone are forgotten, unless all are: that may be a disk that is not mounted. */
+  /** If all files are gone, that may be a disk that is not mounted, and none is ever forgotten. */
   ledgerAfter(read: readonly DataFile[]): FileLedger {
     if (this.listed.length === 0) return this.ledger;
-    const kept = this.listed.map(keyOf).flatMap((key) => (key in this.ledger ? [[key, this.ledger[key]]] : []));
-    return Object.fromEntries([...kept, ...read.map((file) => [keyOf(file), versionOf(file)])]);
+    const now = Date.now();
+    const listed = new Set(this.listed.map(keyOf));
+    const entries = Object.entries(this.ledger).map(([key, entry]) => {
+      const [version, since = now] = partsOf(entry);
+      return { key, version, since: Number(since) };
+    });
+    const away = entries
+      .filter(({ key, since }) => !listed.has(key) && now - since < AWAY_TIME)
+      .sort((a, b) => b.since - a.since)
+      .slice(0, MAX_AWAY);
+    return Object.fromEntries([
+      ...entries.filter(({ key }) => listed.has(key)).map(({ key, version }) => [key, version]),
+      ...away.map(({ key, version, since }) => [key, `${version} away ${since}`]),
+      ...read.map((file) => [keyOf(file), versionOf(file)]),
+    ]);
+  }
+
+  /** How many of the files that are there have been read, once `read` have. */
+  countAfter(read: readonly DataFile[]): number {
+    return this.listed.length - this.files.length + read.length;
   }
 }

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path/posix';
 import { getSystemErrorMap } from 'node:util';
 import {
   type ConnectorContext,
+  LOCAL_SYSTEM,
   type Publishing,
   RunError,
   type Schema,
@@ -22,7 +23,6 @@ import { nearestFolder, Staging } from '../../stores/by-rename/staging.ts';
 import { isUnclaimed, takeTurn } from '../../stores/by-rename/turns.ts';
 import type { FileSystem } from '../../stores/file-system.ts';
 import { localFileSystem } from '../../stores/local/file-system.ts';
-import { LOCAL_SYSTEM } from '../../stores/local/index.ts';
 import { locate, openFileSystem } from '../../stores/location.ts';
 import type { CommittedSink, Committer, Content, OpenCommitter } from './committer.ts';
 import { checkColumns, checkLayout } from './layout-check.ts';
@@ -49,6 +49,7 @@ class RenameCommitter implements Committer {
     take: (request) => this.#atTarget((target) => this.#takeTurn(target, request)),
     consult: (witness) => this.#consult(witness),
   };
+  replaced: readonly string[] = [];
   readonly #fence = () => this.#claim?.fence();
   #claim?: Claim;
   #staging?: Staging;
@@ -137,7 +138,8 @@ class RenameCommitter implements Committer {
       for (const { name, path } of await fileSystem.list(staging.complete))
         if (name !== SUCCESS_MARKER) await fileSystem.remove(path);
     }
-    await recordMoves(staging, action);
+    const moves = await recordMoves(staging, action);
+    this.replaced = moves.filter(({ path, replaces }) => replaces && path !== SUCCESS_MARKER).map(({ path }) => path);
     return true;
   }
 

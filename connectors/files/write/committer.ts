@@ -23,6 +23,8 @@ export interface Committer {
   /** Fails if files could not be written there, and tells whether the target exists. */
   prepare(): Promise<boolean>;
   stage(content: Content): Promise<number>;
+  /** What the last commit has replaced, relative to the target. */
+  readonly replaced?: readonly string[];
   cleanUp(): Promise<void>;
 }
 

@@ -37,7 +37,7 @@ export function settleOutput(options: SinkOptions, defaultFormat: FileFormat): O
     format,
     singleFile,
     partitionBy,
-    mode: partitionBy.length === 0 ? wholeMode(options.mode) : options.mode,
+    mode: modeOf(options),
     compression: codecOf(options, format),
   };
   if (singleFile) checkSingleFile(output);
@@ -69,7 +69,8 @@ export function fingerprintOf(output: Output): Fingerprint {
 export const partitionKeys = ({ partitionBy }: Output): string => partitionBy.map(({ text }) => text).join(', ');
 
 /** As in Spark, data that has no partition columns is one partition. */
-const wholeMode = (mode: Output['mode']): Output['mode'] => (mode === 'overwritePartitions' ? 'overwrite' : mode);
+export const modeOf = ({ mode, partitionBy }: SinkOptions): Output['mode'] =>
+  mode === 'overwritePartitions' && !partitionBy?.length ? 'overwrite' : mode;
 
 /** Readers go by a file's name, so a single file is compressed exactly as its name says. */
 function codecOf({ compression, path }: SinkOptions, { name, title, extensions, layout }: FileFormat): Codec {

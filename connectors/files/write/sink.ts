@@ -22,7 +22,15 @@ import type { Store } from '../../stores/store.ts';
 import { divideColumns } from './columns.ts';
 import type { Committer, OpenCommitter } from './committer.ts';
 import type { SinkOptions } from './options.ts';
-import { fingerprintOf, leavesFormatOpen, type Output, printedAs, settleOutput, statedFormat } from './output.ts';
+import {
+  fingerprintOf,
+  leavesFormatOpen,
+  modeOf,
+  type Output,
+  printedAs,
+  settleOutput,
+  statedFormat,
+} from './output.ts';
 
 const COMMITTERS: Readonly<Record<Store['commitsBy'], () => Promise<{ openCommitter: OpenCommitter }>>> = {
   rename: () => import('./by-rename.ts'),
@@ -65,7 +73,7 @@ export class FileSink implements TargetSink {
   }
 
   get mode(): SaveMode {
-    return this.output.mode;
+    return modeOf(this.options);
   }
 
   get fingerprint(): Fingerprint {
@@ -103,6 +111,10 @@ export class FileSink implements TargetSink {
 
   async stageFiles(files: FileTree): Promise<void> {
     await this.#committer.stage({ kind: 'files', files });
+  }
+
+  replacedPartitions(): readonly string[] {
+    return this.#committer.replaced ?? [];
   }
 
   cleanUp(): Promise<void> {

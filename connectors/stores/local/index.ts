@@ -1,9 +1,7 @@
 import { resolve } from 'node:path';
-import { pathTarget, SpecError } from '../../../core/kit.ts';
+import { LOCAL_SYSTEM, pathTarget, SpecError } from '../../../core/kit.ts';
 import { defineStore } from '../store.ts';
 import { localFileSystem } from './file-system.ts';
-
-export const LOCAL_SYSTEM = 'file';
 
 /** Takes plain paths too. */
 export const local = defineStore({

@@ -11,19 +11,30 @@ import { literal, newColumn } from '../../sql/expression.ts';
 import { parseSchema } from '../../sql/parser/index.ts';
 import { scanOf, type Table, type View, viewOf } from '../../sql/relation.ts';
 import { BIGINT, type DataType, isNested, type Schema, STRING, schemaDdl, typeDdl, typeName } from '../../sql/types.ts';
-import { canBeCursor, cursorText, cursorValue, parseLookback, stepBack } from './cursor.ts';
-import { type Cursor, type Identity, type Increment, type SourceState, START_OVER } from './increment.ts';
+import {
+  canBeCursor,
+  cursorText,
+  cursorValue,
+  isInTheFuture,
+  parseCursor,
+  parseLookback,
+  stepBack,
+  stepBackSql,
+} from './cursor.ts';
+import { type Identity, type Increment, type SourceState, START_OVER } from './increment.ts';
+import { rememberedBy, withMissingRows } from './remembered-rows.ts';
 
 /** The most fingerprints that a state holds. */
 const MAX_REMEMBERED = 1_000_000;
 
 /**
  * The rows from the cursor on are read once and stored, so the sinks and the next cursor see the very same ones. Those
- * that the cursor cannot tell from old rows, the ties and the NULLs, are told apart by their fingerprints.
+ * that the cursor cannot tell from old rows, the ties, the NULLs and those within a lookback, are told apart by their
+ * fingerprints. Only a lookback that need not be `readOnce` gives them all again.
  */
 export function byColumn(
   source: SourceTable,
-  options: ByColumn,
+  options: ByColumn & { readonly readOnce: boolean },
   identity: Identity,
   previous?: SourceState,
 ): Increment {
@@ -32,24 +43,30 @@ export function byColumn(
   const before = previous?.cursor;
   const cursor = before ? cursorValue(before, field) : null;
   const lookback = options.lookback === undefined ? undefined : parseLookback(options.lookback, field);
-  const bound = cursor === null || lookback === undefined ? cursor : stepBack(cursor, lookback, field.type);
+  const exactlyOnce = lookback === undefined || options.readOnce;
+  const stored = (value: string | undefined) => (before ? cursorValue({ value, type: before.type }, field) : null);
+  let bound = cursor === null || lookback === undefined ? cursor : stepBack(cursor, lookback, field.type);
+  // Rows from before what is remembered could only be doubled.
+  const remembered = before?.window ? stored(before.window.since) : cursor;
+  if (options.readOnce && remembered !== null && (bound === null || bound < remembered)) bound = remembered;
+  const passed = exactlyOnce ? stored(before?.passed) : null;
   const position = cursor === null ? 'no cursor yet' : `cursor ${before!.value}`;
   const incremental = `by ${field.name}, ${position}${options.lookback ? `, lookback ${options.lookback}` : ''}`;
   const table = { ...source, details: { incremental } };
 
   const tables = new Map<string, Table>();
-  const define = definer(tables, { cursor, bound }, field.type, source);
+  const define = definer(tables, { cursor, bound, passed }, field.type, source);
   // The queries name the columns by position, so that none clashes with a name of their own.
   const names = schema.map((_, index) => `c${index}`);
   const column = names[schema.indexOf(field)]!;
   tables.set('source', renamed(table, names));
-  const window = `SELECT * FROM source${bound === null ? '' : ` WHERE ${column} >= :bound OR ${column} IS NULL`}`;
+  const reach = `${column} >= :bound${passed === null ? '' : ` AND ${column} > :passed`}`;
+  const window = `SELECT * FROM source${bound === null ? '' : ` WHERE ${reach} OR ${column} IS NULL`}`;
   tables.set('candidates', { ...define(window), stored: true });
 
-  const exactlyOnce = lookback === undefined;
-  const seen = exactlyOnce ? Object.entries({ ...before?.ties, ...before?.nulls }) : [];
+  const seen = exactlyOnce && before ? Object.entries(rememberedBy(before)) : [];
   tables.set('seen', seenTable(source, seen));
-  const undecided = cursor === null ? `${column} IS NULL` : `${column} = :cursor OR ${column} IS NULL`;
+  const undecided = cursor === null ? `${column} IS NULL` : `${column} <= :cursor OR ${column} IS NULL`;
   const fresh = define(
     seen.length === 0
       ? 'SELECT * FROM candidates'
@@ -64,13 +81,18 @@ export function byColumn(
   tables.set('fresh', fresh);
 
   const any = define('SELECT true FROM fresh LIMIT 1');
-  const newest = define(`SELECT greatest(max(${column}), :cursor), count(*) FROM candidates`);
+  const greatest = `greatest(max(${column}), :cursor)`;
+  const looksBack = exactlyOnce && lookback !== undefined;
+  const nextBound = looksBack ? `greatest(${stepBackSql(greatest, lookback, field.type)}, :bound)` : greatest;
+  const newest = define(`SELECT ${greatest}, ${nextBound}, count(*) FROM candidates`);
   const edge = define(
     `SELECT fingerprint, absent, count(*) FROM (
        SELECT ${fingerprint(schema, schema)} AS fingerprint, ${column} IS NULL AS absent FROM candidates
-       WHERE ${column} IS NULL OR ${column} = (SELECT max(${column}) FROM candidates))
+       WHERE coalesce(${column} >= (SELECT ${nextBound} FROM candidates), true))
      GROUP BY fingerprint, absent LIMIT ${MAX_REMEMBERED + 1}`,
   );
+  const textOf = (value: Datum) => (value === null ? undefined : cursorText(value, field));
+  const empty = { type: typeDdl(field.type), columns: schemaDdl(schema), ties: {}, nulls: {} };
 
   return {
     table,
@@ -81,25 +103,40 @@ export function byColumn(
     ),
     probes: exactlyOnce ? [any, newest, edge] : [any, newest],
     isEmpty: async ({ rows }) => (await all(rows(any))).length === 0,
-    async advance({ rows }) {
-      const [value, count] = (await all(rows(newest)))[0] as [Datum, bigint];
+    async advance({ rows, warn }) {
+      const [value, since, count] = (await all(rows(newest)))[0] as [Datum, Datum, bigint];
+      if (isInTheFuture(value, field.type)) {
+        warn(
+          `The cursor of ${name} is at ${textOf(value)}, which is in the future. No row with an earlier ${field.name} will be read. To move it back, use tsspark state --set.`,
+        );
+      }
       if (count === 0n && previous) return previous;
       const found = exactlyOnce ? await all(rows(edge)) : [];
       const where = (absent: boolean) =>
         Object.fromEntries(found.filter((row) => row[1] === absent).map(([key, , copies]) => [key, Number(copies)]));
-      const next = withEarlierTies(before, {
-        value: value === null ? undefined : cursorText(value, field),
-        type: typeDdl(field.type),
-        columns: schemaDdl(schema),
+      const taken = {
+        ...empty,
+        value: textOf(value),
         ties: where(false),
         nulls: where(true),
-      });
+        window: looksBack ? { since: textOf(since), missing: [] } : undefined,
+        passed: textOf(passed) === textOf(since) ? textOf(passed) : undefined,
+      };
+      const next = withMissingRows(before, taken, (upTo) => since === null || stored(upTo)! >= since);
       if (Object.keys(next.ties).length + Object.keys(next.nulls).length <= MAX_REMEMBERED)
-        return { version: 1, ...identity, cursor: next };
-      throw new RunError(
-        `More than ${MAX_REMEMBERED} rows of "${name}" have the greatest ${field.name} or none, which is too many to remember.`,
-        { place: source.place, hint: 'Choose a finer column, or use a lookback and upsert sinks.' },
-      );
+        return { version: 2, ...identity, cursor: next };
+      const rowsMeant = looksBack
+        ? `lie within the lookback or have no ${field.name}`
+        : `have the greatest ${field.name} or none`;
+      throw new RunError(`More than ${MAX_REMEMBERED} rows of "${name}" ${rowsMeant}, which is too many to remember.`, {
+        place: source.place,
+        hint: `${looksBack ? 'Shorten the lookback' : 'Choose a finer column'}, or use a lookback with only upsert sinks.`,
+      });
+    },
+    movedTo(text) {
+      const value = textOf(parseCursor(text, field));
+      const nulls = before && { columns: before.columns, nulls: before.nulls };
+      return { version: 2, ...identity, cursor: { ...empty, ...nulls, value, passed: value } };
     },
   };
 }
@@ -176,14 +213,6 @@ function seenTable({ name, place }: SourceTable, seen: readonly (readonly [strin
     scan: ({ fields }) => ({ kind: 'splits', splits: async () => [{ read: () => read(fields) }] }),
   };
   return { kind: 'source', name: `${name} at the cursor`, schema, source, place };
-}
-
-/** While the cursor stands still, a tie that is missing for one run is not new when it comes back. */
-function withEarlierTies(before: Cursor | undefined, next: Cursor): Cursor {
-  if (!before || before.value !== next.value || before.columns !== next.columns) return next;
-  const ties = { ...next.ties };
-  for (const [key, copies] of Object.entries(before.ties)) ties[key] = Math.max(copies, ties[key] ?? 0);
-  return { ...next, ties };
 }
 
 async function all(data: SinkData): Promise<Row[]> {

@@ -18,7 +18,7 @@ export function byFiles(table: SourceTable, dataset: Dataset, identity: Identity
     async advance({ written, note }) {
       const { memory, notes } = taken(written);
       notes.forEach(note);
-      return { version: 1, ...identity, files: memory };
+      return { version: 2, ...identity, files: memory };
     },
   };
 }

@@ -11,6 +11,7 @@ import {
   isIntegral,
   isNumeric,
   isTimestamp,
+  typeDdl,
   typeName,
 } from '../../sql/types.ts';
 import type { Cursor } from './increment.ts';
@@ -26,7 +27,7 @@ export function cursorText(value: Datum, { name, type }: Field): string {
 }
 
 /** In the column's present type, which may have widened. */
-export function cursorValue({ value, type: written }: Cursor, { name, type }: Field): Datum {
+export function cursorValue({ value, type: written }: Pick<Cursor, 'value' | 'type'>, { name, type }: Field): Datum {
   if (value === undefined) return null;
   const before = parseType(placedText(written, 'state'));
   const keepsOrder =
@@ -38,6 +39,22 @@ export function cursorValue({ value, type: written }: Cursor, { name, type }: Fi
   throw new SpecError(`The incremental column ${name} was ${typeName(before)} and is now ${typeName(type)}.`, {
     hint: `${START_OVER}, or declare the old type in \`schema\`.`,
   });
+}
+
+/** A value that a user gives, spelt as `cursorText` does. */
+export function parseCursor(text: string, { name, type }: Field): Datum {
+  const bytes = /^([\da-f]{2})*$/i.test(text) ? Buffer.from(text, 'hex') : undefined;
+  const value = type.kind === 'binary' ? bytes : parseDatum(text, type, 'UTC');
+  if (value !== undefined && value !== null) return value;
+  throw new SpecError(`"${text}" is no value of the column ${name}, which is ${typeName(type)}.`);
+}
+
+/** Clocks differ a little, and a date or a time with no zone may be that of the far east. */
+export function isInTheFuture(value: Datum, type: DataType): boolean {
+  const hours = Date.now() / 3_600_000;
+  if (type.kind === 'date') return value !== null && 24 * (value as number) > hours + 14;
+  if (!isTimestamp(type) || value === null) return false;
+  return Number(value) / 3_600_000_000 > hours + (type.kind === 'timestamp' ? 1 : 15);
 }
 
 const SECONDS: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3600, d: 86_400 };
@@ -61,6 +78,16 @@ export function parseLookback(text: string, { name, type }: Field): number | big
 
 /** The first moment of the year 1, in days and in microseconds. */
 const [FIRST_DAY, FIRST_MICROSECOND] = [-719_162, -62_135_596_800_000_000n];
+
+/** SQL for `stepBack`, which a query needs of a value that it has yet to find. */
+export function stepBackSql(value: string, amount: number | bigint, type: DataType): string {
+  const typed = (sql: string) => `try_cast(${sql} AS ${typeDdl(type)})`;
+  if (isNumeric(type)) return typed(`try_subtract(${value}, ${typed(`'${datumText(amount, type, 'UTC')}'`)})`);
+  if (type.kind === 'date')
+    return `CASE WHEN unix_date(${value}) - ${amount}L >= ${FIRST_DAY} THEN date_sub(${value}, ${amount}) END`;
+  const micros = `try_subtract(unix_micros(CAST(${value} AS timestamp)), ${amount}BD)`;
+  return `CASE WHEN ${micros} >= ${FIRST_MICROSECOND} THEN ${typed(`timestamp_micros(CAST(${micros} AS bigint))`)} END`;
+}
 
 /** NULL if that lies before all values of the type. */
 export function stepBack(value: Datum, amount: number | bigint, type: DataType): Datum {

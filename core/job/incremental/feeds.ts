@@ -1,10 +1,9 @@
 import { hasTarget } from '../../connector/sink.ts';
-import type { Diagnostic } from '../../errors.ts';
-import type { PlannedSink } from '../../plan/plan.ts';
 import { incrementalOf } from '../../spec/incremental.ts';
 import { type DatasetSpec, findDataset, type SinkSpec, type Spec } from '../../spec/spec.ts';
 import { neededBroadcasts } from '../broadcasts.ts';
 import { Dependencies } from '../dependencies.ts';
+import { planSinks, type SinkSetting } from '../sinks.ts';
 
 /** The sinks whose rows depend on a source, also through a broadcast. */
 export function sinksFedBy(source: string, spec: Spec, dependencies = new Dependencies(spec)): SinkSpec[] {
@@ -21,22 +20,19 @@ const looksBack = (dataset: DatasetSpec): boolean => {
   return typeof incremental === 'object' && incremental.lookback !== undefined;
 };
 
-/** A lookback gives rows again, which only a sink that replaces rows by their key can take. */
-export function lookbackFaults(
+/** The sources with a lookback that feed a sink which would keep a row twice. Only an upsert can be given one again. */
+export async function sourcesReadOnce(
   spec: Spec,
   dependencies: Dependencies,
-  opened: ReadonlyMap<string, PlannedSink['sink']>,
-): Diagnostic[] {
-  return [...spec.datasets.values()].filter(looksBack).flatMap((source) =>
-    sinksFedBy(source.name, spec, dependencies)
-      .filter(({ name }) => {
-        const sink = opened.get(name);
-        return sink && hasTarget(sink) && sink.mode !== 'upsert';
-      })
-      .map(({ name, place }) => ({
-        message: `Source "${source.name}" has a lookback, which reads rows again, but sink "${name}" is not an upsert.`,
-        place,
-        hint: 'Write to a table with mode: upsert, or remove the lookback.',
-      })),
-  );
+  setting: Omit<SinkSetting, 'datasetOf'>,
+): Promise<Set<string>> {
+  const names = new Set<string>();
+  for (const { name } of [...spec.datasets.values()].filter(looksBack)) {
+    const { opened } = await planSinks(sinksFedBy(name, spec, dependencies), {
+      ...setting,
+      datasetOf: () => undefined,
+    });
+    if ([...opened.values()].some((sink) => hasTarget(sink) && sink.mode !== 'upsert')) names.add(name);
+  }
+  return names;
 }

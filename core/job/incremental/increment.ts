@@ -11,7 +11,8 @@ import type { Table } from '../../sql/relation.ts';
 
 /** What the successful runs of a job have read of one source. */
 export interface SourceState extends Identity {
-  readonly version: 1;
+  /** 2 added `window`, `passed` and the files that are away. */
+  readonly version: 1 | 2;
   readonly files?: FileMemory;
   readonly cursor?: Cursor;
 }
@@ -36,6 +37,8 @@ export interface Increment {
   isEmpty(run: IncrementRun): Promise<boolean>;
   /** The state once the run is published. */
   advance(run: IncrementRun): Promise<SourceState>;
+  /** The state after which only greater values are new. Absent if the source has no cursor. */
+  movedTo?(value: string): SourceState;
 }
 
 export interface IncrementRun {
@@ -43,6 +46,7 @@ export interface IncrementRun {
   readonly written: readonly Dataset[];
   rows(probe: Table): SinkData;
   note(message: string): void;
+  warn(message: string): void;
 }
 
 export const START_OVER = 'Run once with --full-refresh to read everything again';
@@ -78,9 +82,20 @@ export interface Cursor {
   readonly type: string;
   /** The columns that the fingerprints were taken from, as DDL. */
   readonly columns: string;
-  /** The rows that have that value, and those that have NULL. */
+  /** The rows that have that value or lie in the window, and those that have NULL. */
   readonly ties: Fingerprints;
   readonly nulls: Fingerprints;
+  /** Set if `ties` reach behind the cursor. */
+  readonly window?: CursorWindow;
+  /** A value that a user has set. Rows up to it count as read, though they have no fingerprints. */
+  readonly passed?: string;
+}
+
+export interface CursorWindow {
+  /** The least value that is remembered. Absent if all are. */
+  readonly since?: string;
+  /** Rows that an earlier run has read and the last has not found. None of their values is above `upTo`. */
+  readonly missing: readonly { readonly upTo: string; readonly rows: Fingerprints }[];
 }
 
 /** For each fingerprint, how many rows have it. */

@@ -1,5 +1,5 @@
-import { rmSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { messageOf, RunError } from '../../errors.ts';
 import { isRunning, ownIdentity, type ProcessIdentity } from '../../process-identity.ts';
 import type { RunReport } from '../report.ts';
@@ -80,11 +80,18 @@ export class History {
   constructor(
     readonly job: string,
     readonly stateFolder: string,
+    /** Where its runs are. A name that holds a parameter has a folder for each value. */
+    private readonly folders: readonly string[] = [stateFolder],
   ) {}
+
+  /** Newest first. */
+  #paths(): string[] {
+    return this.folders.flatMap(recordPaths).sort((a, b) => (basename(a) < basename(b) ? 1 : -1));
+  }
 
   /** Newest first, and read one at a time. A record that cannot be read is told of and passed over. */
   *runs(warn: (message: string) => void = () => {}): Generator<RunRecord> {
-    for (const path of recordPaths(this.stateFolder)) {
+    for (const path of this.#paths()) {
       try {
         const record = readRecord(path);
         if (record) yield record;
@@ -100,9 +107,23 @@ export class History {
   }
 
   find(runId: string): RunRecord | undefined {
-    const path = recordPaths(this.stateFolder).find((each) => basename(each, '.json').split('-')[1] === runId);
+    const path = this.#paths().find((each) => basename(each, '.json').split('-')[1] === runId);
     return path === undefined ? undefined : readRecord(path);
   }
+}
+
+/** The state folders beside this one whose runs `nameUnder` would have named as they are named. */
+export function namesakesOf(stateFolder: string, nameUnder: (params: RunRecord['params']) => string): string[] {
+  const root = dirname(stateFolder);
+  const entries = existsSync(root) ? readdirSync(root, { withFileTypes: true }) : [];
+  const folders = entries.filter((entry) => entry.isDirectory()).map(({ name }) => join(root, name));
+  return folders.filter((folder) => {
+    if (folder === stateFolder) return false;
+    // A run whose spec did not load has recorded no parameters.
+    for (const { job, params, plan } of new History('', folder).runs())
+      if (plan || Object.keys(params).length > 0) return nameUnder(params) === job;
+    return false;
+  });
 }
 
 /** Newest first. */

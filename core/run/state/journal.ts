@@ -112,7 +112,7 @@ export class JournalEntry {
   }
 
   enter(phase: Phase, state: readonly StoredFile[] = []): void {
-    const kept = state.map(({ path, content }) => ({ path: relative(this.stateFolder, path), content }));
+    const kept = state.map((file) => ({ ...file, path: relative(this.stateFolder, file.path) }));
     this.record = { ...this.record, phase, state: kept };
     this.#write();
   }
@@ -124,7 +124,7 @@ export class JournalEntry {
 
   /** Every sink has committed. */
   publish(): void {
-    for (const { path, content } of this.record.state) writeStored({ path: resolve(this.stateFolder, path), content });
+    for (const file of this.record.state) writeStored({ ...file, path: resolve(this.stateFolder, file.path) });
     this.enter('published');
   }
 

@@ -2,9 +2,9 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { mask } from '../../spec/secrets.ts';
 import type { Spec } from '../../spec/spec.ts';
-import type { PublishGate } from '../publication.ts';
+import { formatDate } from '../../sql/datetime/text.ts';
 import { digestOf } from './folder.ts';
-import { readStored, storedPaths, writeStored } from './stored-file.ts';
+import { readStored, type StoredFile, storedPaths, writeStored } from './stored-file.ts';
 
 /** Days since 1970, both ends included. */
 type Span = [first: number, last: number];
@@ -12,9 +12,17 @@ type Span = [first: number, last: number];
 /** The days of one date parameter that were published with the same other parameters. */
 interface Series {
   readonly key: string;
+  /** For people to read. The first release kept only the key, which is their digest. */
+  readonly param?: string;
+  readonly others?: Readonly<Record<string, string>>;
   readonly spans: readonly Span[];
   /** When it last grew, in milliseconds. */
   readonly touched: number;
+}
+
+export interface DayRecord extends Pick<Series, 'param' | 'others'> {
+  /** Each is a day, or `A..B`. */
+  readonly days: readonly string[];
 }
 
 interface DaysFile {
@@ -31,17 +39,32 @@ const MAX_SERIES = 10_000;
  */
 export class PublishedDays {
   readonly #folder: string;
-  readonly #own: readonly { key: string; day: number }[];
+  readonly #own: readonly (Pick<Series, 'key' | 'param' | 'others'> & { day: number })[];
 
   constructor(stateFolder: string, { params, paramTexts, secrets }: Spec) {
     this.#folder = join(stateFolder, 'days');
     const texts = [...paramTexts.keys()].sort().map((name) => [name, mask(paramTexts.get(name)!, secrets)]);
     this.#own = [...params]
       .filter(([, { type }]) => type.kind === 'date')
-      .map(([name, { value }]) => ({
-        key: digestOf(JSON.stringify([name, texts.filter(([other]) => other !== name)])),
-        day: value as number,
-      }));
+      .map(([param, { value }]) => {
+        const others = texts.filter(([name]) => name !== param);
+        const key = digestOf(JSON.stringify([param, others]));
+        return { key, param, others: Object.fromEntries(others), day: value as number };
+      });
+  }
+
+  /** Whether the job has a date parameter. */
+  get apply(): boolean {
+    return this.#own.length > 0;
+  }
+
+  /** All of them, the latest first. */
+  all(): DayRecord[] {
+    return merged(this.#read().series).map(({ param, others, spans }) => ({
+      param,
+      others,
+      days: spans.map(([first, last]) => [...new Set([first, last])].map((day) => formatDate(day)).join('..')),
+    }));
   }
 
   /** Whether a run with these very parameters has been published. */
@@ -51,14 +74,16 @@ export class PublishedDays {
     );
   }
 
-  /** Has this run's day stored with its sinks. Nothing, for a job without a date parameter. */
-  gates(runId: string): PublishGate[] {
-    const inspect = async () => {
-      if (storedPaths(this.#folder).length >= MAX_FILES) this.#fold(runId);
-      const series = this.#own.map(({ key, day }): Series => ({ key, spans: [[day, day]], touched: Date.now() }));
-      return [this.#file(runId, series)];
-    };
-    return this.#own.length > 0 ? [{ datasets: [], inspect }] : [];
+  /** What records this run's day. Nothing, for a job without a date parameter. */
+  filesFor(runId: string): StoredFile[] {
+    if (!this.apply) return [];
+    if (storedPaths(this.#folder).length >= MAX_FILES) this.#fold(runId);
+    return [
+      this.#file(
+        runId,
+        this.#own.map(({ day, ...own }) => ({ ...own, spans: [[day, day]], touched: Date.now() })),
+      ),
+    ];
   }
 
   #file(name: string, series: readonly Series[]) {
@@ -74,15 +99,19 @@ export class PublishedDays {
 
   #fold(runId: string): void {
     const { paths, series } = this.#read();
-    const merged = new Map<string, Series>();
-    for (const each of series.sort((a, b) => b.touched - a.touched)) {
-      const known = merged.get(each.key);
-      merged.set(each.key, known ? { ...known, spans: joined([...known.spans, ...each.spans]) } : each);
-    }
-    const folded = this.#file(`${runId}-folded`, [...merged.values()].slice(0, MAX_SERIES));
+    const folded = this.#file(`${runId}-folded`, merged(series).slice(0, MAX_SERIES));
     writeStored(folded);
     for (const path of paths) if (path !== folded.path) rmSync(path, { force: true });
   }
+}
+
+function merged(series: readonly Series[]): Series[] {
+  const byKey = new Map<string, Series>();
+  for (const each of series.toSorted((a, b) => b.touched - a.touched)) {
+    const known = byKey.get(each.key);
+    byKey.set(each.key, known ? { ...known, spans: joined([...known.spans, ...each.spans]) } : each);
+  }
+  return [...byKey.values()];
 }
 
 function joined(spans: readonly Span[]): Span[] {

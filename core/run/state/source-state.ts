@@ -8,4 +8,4 @@ export const sourceStatePath = (stateFolder: string, source: string): string =>
   join(stateFolder, 'sources', `${fileNameOf(source.toLowerCase())}.json`);
 
 export const readSourceState = (stateFolder: string, source: string): SourceState | undefined =>
-  readStored<SourceState>(sourceStatePath(stateFolder, source), 1);
+  readStored<SourceState>(sourceStatePath(stateFolder, source), 2);

@@ -15,6 +15,8 @@ import { messageOf, RunError } from '../../errors.ts';
 export interface StoredFile<Content extends Versioned = Versioned> {
   readonly path: string;
   readonly content: Content;
+  /** Runs under different locks may write it at once. */
+  readonly contended?: boolean;
 }
 
 export interface Versioned {
@@ -40,8 +42,8 @@ export function readStored<Content extends Versioned>(path: string, version: Con
 }
 
 /** Readers find the old content or the new. What is `durable` outlasts a power cut. */
-export function writeStored({ path, content }: StoredFile, { durable = true } = {}): void {
-  const draft = `${path}.draft`;
+export function writeStored({ path, content, contended }: StoredFile, { durable = true } = {}): void {
+  const draft = contended ? `${path}.${process.pid}.draft` : `${path}.draft`;
   try {
     const firstMade = mkdirSync(dirname(path), { recursive: true });
     const descriptor = openSync(draft, 'w');

@@ -8,6 +8,7 @@ import type { OperatorState, StatefulOperator } from '../../plan/micro-batch.ts'
 import type { Plan } from '../../plan/plan.ts';
 import { mask } from '../../spec/secrets.ts';
 import { type CheckReport, checking } from '../checks.ts';
+import { ownershipOf, requireOwn } from '../ownership.ts';
 import { secondsSince } from '../progress.ts';
 import type { PublishGate } from '../publication.ts';
 import { recover } from '../recovery.ts';
@@ -15,6 +16,7 @@ import { deliverKeepingRejects } from '../rejects.ts';
 import type { Job, Session } from '../session.ts';
 import { JournalEntry } from '../state/journal.ts';
 import { Lock } from '../state/lock.ts';
+import type { StoredFile } from '../state/stored-file.ts';
 import { Checkpoint, checkpointFolder, type Position } from './checkpoint.ts';
 import type { Tally } from './tally.ts';
 
@@ -48,6 +50,8 @@ export async function runMicroBatches(run: StreamRun): Promise<void> {
   let feeds = new Map<string, Feed<OpenedSource>>();
   try {
     await recover({ job, stateFolder: folder, context, progress, abandon: run.abandonUnfinished });
+    const ownership = await ownershipOf(job, session, folder);
+    if (!run.fullRefresh) requireOwn(ownership, session);
     const plan = await compile(job.spec, await session.compileOptions());
     feeds = new Map([...session.sources].flatMap(([name, { feed }]) => (feed ? [[name, feed] as const] : [])));
     run.onPlan(plan);
@@ -55,7 +59,9 @@ export async function runMicroBatches(run: StreamRun): Promise<void> {
     run.tally.expect(plan.sinks);
     const checkpoint = new Checkpoint(folder, shapeOf(feeds, plan, job), job.spec, run.fullRefresh ?? false);
     await mkdir(checkpoint.stateFolder, { recursive: true });
-    await new MicroBatches(run, feeds, checkpoint, folder).run(plan.operators.some(({ ticks }) => ticks));
+    await new MicroBatches(run, feeds, checkpoint, folder, ownership.claim()).run(
+      plan.operators.some(({ ticks }) => ticks),
+    );
   } finally {
     await Promise.allSettled([...feeds.values()].map((feed) => feed.close()));
     lock.release();
@@ -75,6 +81,8 @@ class MicroBatches {
     private readonly feeds: ReadonlyMap<string, Feed<OpenedSource>>,
     private readonly checkpoint: Checkpoint,
     private readonly folder: string,
+    /** Stored with the first batch. */
+    private readonly claim: StoredFile[],
   ) {}
 
   async run(ticks: boolean): Promise<void> {
@@ -137,7 +145,7 @@ class MicroBatches {
         for (const operator of operators) memos[operator.key] = await operator.save(computation);
         const draft = await this.checkpoint.draft(offsetsOf(advances), memos);
         next = draft.content;
-        return [draft];
+        return [...this.claim, draft];
       },
     });
     const publication = await session.progress.batch(() =>
@@ -158,6 +166,7 @@ class MicroBatches {
       }),
     );
     await this.checkpoint.moveTo(next!);
+    this.claim.length = 0;
     const sinks = Object.fromEntries([...publication.reports].map(([name, { rows }]) => [name, rows]));
     const report = { id, started: new Date(began).toISOString(), seconds: secondsSince(start), sinks };
     tally.add(report, publication);

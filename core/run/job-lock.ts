@@ -1,0 +1,37 @@
+import { hasState } from '../spec/incremental.ts';
+import { recover } from './recovery.ts';
+import type { Job, Session } from './session.ts';
+import { digestOf } from './state/folder.ts';
+import { openParams } from './state/journal.ts';
+import { Lock } from './state/lock.ts';
+
+export interface LockOptions {
+  /** Gives up the publish of a dead run if it cannot be finished. */
+  readonly abandonUnfinished?: boolean;
+  /** The job publishes at most once under this key. A later run with it does nothing, and succeeds. */
+  readonly runKey?: string;
+}
+
+/** Does `work` under the job's lock, after whatever a dead run left has been settled. It closes the session. */
+export async function withJobLock<Result>(
+  { job, session, stateFolder }: { job: Job; session: Session; stateFolder: string },
+  { abandonUnfinished: abandon, runKey }: LockOptions,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const { spec } = job;
+  const { context, progress } = session;
+  // State and run keys are shared by all parameters, and so must their locks be.
+  const keys = [hasState(spec) ? 'state' : openParams(spec), ...(runKey === undefined ? [] : [[runKey]])];
+  const locks: Lock[] = [];
+  try {
+    for (const key of keys)
+      locks.push(await Lock.take(stateFolder, digestOf(JSON.stringify(key)), context.runId, spec.name));
+    await recover({ job, stateFolder, context, progress, abandon });
+    return await work();
+  } finally {
+    // The claim is what leads the next run to the temporary files of a killed one.
+    await session.close().finally(() => {
+      for (const lock of locks) lock.release();
+    });
+  }
+}

@@ -1,0 +1,50 @@
+import { isDeepStrictEqual } from 'node:util';
+import { hasState } from '../spec/incremental.ts';
+import type { LockOptions } from './job-lock.ts';
+import { ownershipOf, requireOwn } from './ownership.ts';
+import type { PublishGate } from './publication.ts';
+import type { Job, Session } from './session.ts';
+import { openParams } from './state/journal.ts';
+import { AlreadyPublished, PublishedDays } from './state/published-days.ts';
+import { type KeyedRun, keyFile, runWithKey } from './state/run-keys.ts';
+
+export interface RecollectionOptions extends Pick<LockOptions, 'runKey'> {
+  readonly fullRefresh?: boolean;
+  /** Throws `AlreadyPublished` rather than publish the job's day again. */
+  readonly resume?: boolean;
+}
+
+/** What a job's state says of a run that is about to begin. */
+export interface Recollection {
+  /** Set if the run has nothing to do. */
+  readonly publishedBy?: KeyedRun;
+  /** They store the run's day and key with its sinks, and whose the state is. */
+  readonly gates: readonly PublishGate[];
+}
+
+/** Refuses a run that would go by the state of other data. */
+export async function recollect(
+  job: Job,
+  session: Session,
+  stateFolder: string,
+  { runKey, resume, fullRefresh }: RecollectionOptions,
+): Promise<Recollection> {
+  const { spec } = job;
+  const days = new PublishedDays(stateFolder, spec);
+  if (!hasState(spec) && !days.apply && runKey === undefined) return { gates: [] };
+  const ownership = await ownershipOf(job, session, stateFolder);
+  if ((hasState(spec) && !fullRefresh) || resume || runKey !== undefined) requireOwn(ownership, session);
+  // A plain run asks nothing of the days, and must not add to those of other data.
+  else if (ownership.refusal && !hasState(spec)) return { gates: [] };
+
+  if (resume && days.includesThisRun()) throw new AlreadyPublished();
+  const run = { runId: session.context.runId, started: new Date().toISOString(), params: openParams(spec) };
+  const publishedBy = runKey === undefined ? undefined : runWithKey(stateFolder, runKey);
+  if (publishedBy && !isDeepStrictEqual(publishedBy.params, run.params))
+    session.progress.warn(
+      `Run ${publishedBy.runId} had this run key and other parameters: ${JSON.stringify(publishedBy.params)}.`,
+    );
+  const key = runKey === undefined ? [] : [keyFile(stateFolder, runKey, run)];
+  const inspect = async () => [...ownership.claim(), ...days.filesFor(run.runId), ...key];
+  return { publishedBy, gates: [{ datasets: [], inspect }] };
+}
