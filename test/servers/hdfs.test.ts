@@ -268,3 +268,36 @@ test('a model is saved to HDFS, replaced there and loaded', async () => {
   for (const _ of [1, 2]) await job.ok(['run', 'fit.yaml']);
   expect(await job.show('out')).toEqual([{ x: 'a', index: 0 }]);
 });
+
+test('every mode needs rights on the target alone, moves nothing across its border, and keeps its settings', async () => {
+  const folder = await newFolder();
+  const target = `${folder}/table`;
+  const ask = async (method, path, query) => {
+    const url = `${HDFS_URL.replace('webhdfs', 'http')}/webhdfs/v1${path}?user.name=hdfs&${query}`;
+    const answer = await fetch(url, { method });
+    expect(answer.status).toBe(200);
+    return answer.text();
+  };
+  await hdfs.mkdir(target);
+  onTestFinished(() => ask('DELETE', target, 'op=DELETE&recursive=true'));
+  await ask('PUT', folder, 'op=SETPERMISSION&permission=711');
+  await ask('PUT', target, 'op=SETOWNER&owner=loader&group=analysts');
+  await ask('PUT', target, 'op=MODIFYACLENTRIES&aclspec=user:auditor:r-x');
+  await ask('PUT', target, 'op=SETQUOTA&namespacequota=500');
+  const access = await ask('GET', target, 'op=GETACLSTATUS');
+
+  const renamed = [];
+  const proxy = await proxied((request, forward) => {
+    const destination = new URL(request.url, 'http://proxy').searchParams.get('destination');
+    if (request.op === 'RENAME') renamed.push(request.path.replace('/webhdfs/v1', ''), destination);
+    return forward();
+  });
+  const sink = { path: `webhdfs://${hostOf(proxy)}${target}`, user: 'loader', partitionBy: ['day'] };
+  for (const [n, mode] of ['append', 'overwrite', 'append', 'overwritePartitions'].entries())
+    await save(`SELECT ${n} AS n, ${n % 2} AS day`, { ...sink, mode });
+
+  expect(await read({ path: `${HDFS_URL}${target}` }, 'SELECT n FROM t ORDER BY n')).toEqual([{ n: 2 }, { n: 3 }]);
+  expect(new Set(renamed.map((path) => path.startsWith(`${target}/`)))).toEqual(new Set([true]));
+  expect(await ask('GET', target, 'op=GETACLSTATUS')).toBe(access);
+  expect(JSON.parse(await ask('GET', target, 'op=GETCONTENTSUMMARY')).ContentSummary.quota).toBe(500);
+});

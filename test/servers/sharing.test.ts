@@ -14,8 +14,12 @@ import { statesAfter } from './sharing-model.ts';
 
 const HISTORIES = Number(process.env.HISTORIES ?? 20);
 
-/** Of every ten histories. */
-const STORES = [...Array(5).fill('disk disk'), 'mysql mysql', 'mysql mysql', 'disk mysql', 'hdfs hdfs', 'hdfs mysql'];
+/** They take turns. A history on HDFS takes four times as long as one on a disk. */
+const STORES = [
+  ...['hdfs hdfs', 'hdfs mysql', 'disk mysql', 'disk mysql'],
+  ...Array(4).fill('mysql mysql'),
+  ...Array(12).fill('disk disk'),
+];
 /** The targets of each job, in the order of its sinks. */
 const JOBS = [[0], [0, 1], [1, 0]];
 
