@@ -14,6 +14,8 @@ export interface Move {
   readonly replaces: boolean;
   /** Nothing takes its place. All such moves come before the others. */
   readonly removes?: boolean;
+  /** It is taken back whole, and not by the run's id in the names of its files. */
+  readonly whole?: boolean;
 }
 
 /** The first release stored the bare list. */
@@ -45,7 +47,7 @@ export async function recordMoves(staging: Staging, action: Action): Promise<Mov
 async function planMoves(staging: Staging, action: Action): Promise<Move[]> {
   const { fileSystem, path: target, singleFile } = staging.target;
   if (action === 'skip') return [];
-  if (action === 'create') return [{ path: '', replaces: false }];
+  if (action === 'create') return [{ path: '', replaces: false, whole: staging.hasUnsignedFiles }];
   if (action === 'replace' && singleFile) {
     const present = await fileSystem.stat(target);
     if (present?.kind === 'file') await fileSystem.copyAccess(present, staging.complete);
@@ -76,7 +78,7 @@ async function replacingMoves(
   const [present, staged] = await Promise.all([fileSystem.namesFrom(path, ''), fileSystem.namesFrom(complete, '')]);
   return [
     ...[SUCCESS_MARKER, ...present.filter(isData).sort()].map(removal),
-    ...[...staged.filter(isData).sort(), ...marker].map((name) => ({ path: name, replaces: false })),
+    ...[...staged.filter(isData).sort(), ...marker].map((name) => ({ path: name, replaces: false, whole: true })),
   ];
 }
 

@@ -62,9 +62,9 @@ export async function withdraw(staging: Staging, fence: Fence): Promise<void> {
 async function takeBack({ target: { fileSystem, path: target }, runId, complete }: Staging, move: Move): Promise<void> {
   const path = join(target, move.path);
   const isFolder = !move.replaces && (await fileSystem.stat(path))?.kind === 'folder';
-  const files = isFolder ? await filesBelow(fileSystem, path) : [];
+  const files = isFolder && !move.whole ? await filesBelow(fileSystem, path) : [];
   const isOwn = ({ name }: FileStatus) => name.includes(runId);
-  if (files.some((file) => /^part-\d+-/.test(file.name) && !isOwn(file))) {
+  if (files.some((file) => !isOwn(file) && file.name !== SUCCESS_MARKER)) {
     for (const file of files.filter(isOwn)) await fileSystem.remove(file.path);
   } else if (isFolder && move.path === '') {
     const names = (await fileSystem.namesFrom(path, '')).filter((name) => !name.startsWith(HIDDEN));

@@ -26,6 +26,8 @@ export class Staging {
   readonly owner: string;
   readonly decided: string;
   readonly uploads: Uploads;
+  /** Whether a file has been added whose name lacks the run's id, as those of a model do. */
+  hasUnsignedFiles = false;
   readonly #folders = new Map<string, Promise<void>>();
 
   constructor(
@@ -63,6 +65,7 @@ export class Staging {
   /** Adds a file that `write` makes on this machine: in place if it can be, else by way of `scratch` and `uploads`. */
   async add(relative: string, scratch: string, write: (localFile: string) => Promise<void>): Promise<void> {
     const { fileSystem } = this.target;
+    this.hasUnsignedFiles ||= !relative.includes(this.runId);
     await this.makeFolder(dirname(relative));
     const path = join(this.draft, relative);
     const local = fileSystem.localPath(path);
