@@ -174,9 +174,12 @@ export class Publication {
 
   async #cleanUp(): Promise<void> {
     await cleanUpSinks(this.#screens(), this.#progress);
-    await this.#computation?.release();
+    await this.#computation?.release().catch((error) => this.#progress.warn(leftBehind(error)));
   }
 }
+
+/** A run's outcome is settled by the time it clears up. */
+export const leftBehind = (error: unknown): string => `Temporary data could not be cleared: ${messageOf(error)}`;
 
 const storesRows = (planned: PlannedSink): planned is PlannedSink & NamedSink => hasTarget(planned.sink);
 

@@ -8,8 +8,10 @@ function written(rows, mode, fresh) {
   if (rows === null || mode === 'overwrite') return fresh;
   if (mode === 'error') return undefined;
   if (mode === 'ignore') return rows;
-  const kept = mode === 'append' ? rows : rows.filter((row) => !fresh.map(keyOf).includes(keyOf(row)));
-  return [...kept, ...fresh].sort();
+  if (mode === 'append') return [...rows, ...fresh].sort();
+  const match = (row, among) => among.find((other) => keyOf(other) === keyOf(row));
+  if (mode === 'overwritePartitions') return [...rows.filter((row) => !match(row, fresh)), ...fresh].sort();
+  return [...rows.map((row) => match(row, fresh) ?? row), ...fresh.filter((row) => !match(row, rows))].sort();
 }
 
 /** A run publishes to all of its targets or to none. */

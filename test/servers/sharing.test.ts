@@ -110,7 +110,7 @@ async function warehouse(stores) {
     });
     if (losesState) rmSync(job.path(`${index}/.tsspark`), { recursive: true, force: true });
     const isPending = exit === null || /the next run (finishes|puts)/.test(stderr);
-    const mine = modes.map((name, target) => JOBS[index].includes(target) && name);
+    const mine = [mode0, mode1].map((name, target) => JOBS[index].includes(target) && name);
     return {
       id,
       job: index,

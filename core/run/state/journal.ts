@@ -1,4 +1,3 @@
-import { rmSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import type { Fingerprint, TargetSink } from '../../connector/sink.ts';
 import type { Target } from '../../connector/target.ts';
@@ -7,7 +6,7 @@ import { mask, maskTexts } from '../../spec/secrets.ts';
 import type { Spec } from '../../spec/spec.ts';
 import type { NamedSink } from '../named-sink.ts';
 import { inTurnOrder } from '../turns.ts';
-import { readStored, type StoredFile, storedPaths, writeStored } from './stored-file.ts';
+import { discardStored, readStored, type StoredFile, storedPaths, writeStored } from './stored-file.ts';
 
 /**
  * How far a publish has come, which is what the next run must do about it:
@@ -129,7 +128,7 @@ export class JournalEntry {
   }
 
   close(): void {
-    rmSync(this.path, { force: true });
+    discardStored(this.path);
   }
 
   #write(): void {

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { scratchOf } from '../../engines/scratch.ts';
 import { JobError } from '../../errors.ts';
 import { isRunning, ownIdentity, type ProcessIdentity } from '../../process-identity.ts';
-import { readStored, storedPaths, writeStored } from './stored-file.ts';
+import { discardStored, readStored, storedPaths, writeStored } from './stored-file.ts';
 
 export class AlreadyRunning extends JobError {
   override readonly name = 'AlreadyRunning';
@@ -64,7 +64,7 @@ export class Lock {
 
   release(): void {
     clearInterval(this.#heartbeat);
-    rmSync(this.path, { force: true });
+    discardStored(this.path);
   }
 }
 
@@ -78,7 +78,7 @@ function liveClaims(stateFolder: string): Claim[] {
     const heard = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
     if (claim && (isRunning(claim) ?? Date.now() - heard < SILENCE)) return [claim];
     if (claim) clearScratch(claim.runId);
-    rmSync(path, { force: true });
+    discardStored(path);
     return [];
   });
 }

@@ -6,6 +6,7 @@ import {
   readdirSync,
   readFileSync,
   renameSync,
+  rmSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -75,6 +76,13 @@ function syncFolders(folder: string, top: string): void {
     closeSync(descriptor);
   }
   if (folder.length > top.length) syncFolders(dirname(folder), top);
+}
+
+/** For a file that a later run would clear too. A run that has published must not fail over it. */
+export function discardStored(path: string): void {
+  try {
+    rmSync(path, { force: true });
+  } catch {}
 }
 
 /** The stored files of a folder, sorted by name. */
