@@ -141,7 +141,9 @@ test.each(histories.map((rounds, index) => [index, STORES[index % STORES.length]
       const told = JSON.stringify(story, null, 1);
       for (const { exit, blow, modes, stderr } of ended) {
         const mayFail = blow === 'fault' || (modes.includes('error') && stderr.includes('exists'));
-        expect(mayFail ? [0, 1] : blow === 'kill' ? [0, null] : [0], told).toContain(exit);
+        // The first job has no way into the store of the other target.
+        const cannotAsk = new Set(stores.split(' ')).size > 1 && stderr.includes('which this job does not reach');
+        expect([0, ...(mayFail || cannotAsk ? [1] : []), ...(blow === 'kill' ? [null] : [])], told).toContain(exit);
       }
       states = statesAfter(states, ended);
       // A target is whole once its next writer has ended well.

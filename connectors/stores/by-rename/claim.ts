@@ -38,12 +38,15 @@ export interface RivalClaim {
 export async function readRecord<Stored extends { version: 1 }>(
   fileSystem: FileSystem,
   path: string,
+  attempts = 3,
 ): Promise<Stored | undefined> {
   let stored: Stored;
   try {
     stored = JSON.parse(await text(fileSystem.read(path)));
   } catch (error) {
     if (error instanceof SyntaxError || !(await fileSystem.stat(path))?.size) return undefined;
+    // Its owner may be writing it or touching it, which a store takes for a change under the reader.
+    if (attempts > 1) return readRecord(fileSystem, path, attempts - 1);
     throw error;
   }
   if (stored.version === 1) return stored;
