@@ -67,14 +67,17 @@ export type { TestResult } from './spec-tests/index.ts';
 
 export interface LoadOptions {
   readonly params?: Readonly<Record<string, string | number | boolean>>;
+  /** Keys of `config`, over the spec's own. */
+  readonly conf?: Readonly<Record<string, string>>;
   /** Where `${env.NAME}` and `${secret.NAME}` are looked up. By default, the process's environment. */
   readonly env?: Readonly<Record<string, string | undefined>>;
   /** Connectors of your own, beside the built-in ones. */
   readonly connectors?: readonly (Connector | ReleasedConnector)[];
 }
 
-const withDefaults = ({ params, env = process.env, connectors = [] }: LoadOptions) => ({
+const withDefaults = ({ params, conf, env = process.env, connectors = [] }: LoadOptions) => ({
   params,
+  conf,
   env,
   connectors: [...connectors.map(adaptConnector), ...builtinConnectors],
   importConnectors: async (modules: readonly NamedModule[]) =>
@@ -89,6 +92,16 @@ export async function load(file: string, options: LoadOptions = {}): Promise<Job
     spec: await loadSpec(file, settings),
     env: settings.env,
     withParams: (params) => load(file, { ...options, params: { ...options.params, ...params } }),
+  };
+}
+
+/** A job with no dataset, which lends its `conf` to `openSql`. */
+export async function bareJob(options: Pick<LoadOptions, 'conf' | 'env'> = {}): Promise<Job> {
+  const settings = withDefaults(options);
+  return {
+    spec: await loadSpec('query', { ...settings, text: '{}' }),
+    env: settings.env,
+    withParams: () => bareJob(options),
   };
 }
 

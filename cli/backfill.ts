@@ -1,10 +1,9 @@
-import type { BackfillOptions, BackfillReport, DayReport, RunReport } from './api.ts';
+import type { BackfillOptions, BackfillReport, DayReport, LoadOptions, RunReport } from './api.ts';
 import { loadApi } from './flags.ts';
 import { log } from './log.ts';
 import { formatSeconds } from './progress-display.ts';
 
-interface Backfill extends BackfillOptions {
-  readonly params?: Record<string, string>;
+interface Backfill extends BackfillOptions, LoadOptions {
   /** Hears of each day that has been published. */
   onPublished(report: RunReport): void;
 }

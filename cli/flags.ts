@@ -34,6 +34,7 @@ export const jobFlags = {
     alias: 'p',
     coerce: assignments('--param takes name=value'),
   },
+  conf: { ...listFlag('Set a key of config: KEY=VALUE'), coerce: assignments('--conf takes KEY=VALUE') },
   master: textFlag(
     'Where to run: local[N], sc://host:port, spark://..., yarn or k8s://... Default: TSSPARK_MASTER, else local[*]',
   ),

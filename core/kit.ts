@@ -77,7 +77,7 @@ export {
 export type { Emitter } from './sql/lowering.ts';
 export { parseSchema, parseType } from './sql/parser/index.ts';
 export type { Relation, Values } from './sql/relation.ts';
-export { backticks, numbered, quoteText, sparkNull } from './sql/spark/syntax.ts';
+export { backticks, numbered, quoteText, sparkNull, sparkText } from './sql/spark/syntax.ts';
 export { asMllibVector, vectorToArray, withVectors } from './sql/spark/vectors.ts';
 export {
   arrayOf,

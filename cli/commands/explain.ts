@@ -20,13 +20,14 @@ interface PlanFlags extends EngineFlags {
   readonly job: string;
   readonly format: 'text' | 'json' | 'mermaid';
   readonly param?: Record<string, string>;
+  readonly conf?: Record<string, string>;
   readonly signal?: AbortSignal;
 }
 
 export async function printPlan(flags: PlanFlags): Promise<void> {
-  const { job, format, param, master, memory, stateDir, fullRefresh, signal } = flags;
+  const { job, format, param, conf, master, memory, stateDir, fullRefresh, signal } = flags;
   const api = await loadApi();
-  const plan = await api.explain(await api.load(job, { params: param }), {
+  const plan = await api.explain(await api.load(job, { params: param, conf }), {
     master,
     memory,
     stateDir,

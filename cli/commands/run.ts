@@ -42,13 +42,13 @@ export const run = command({
       'dry-run': { type: 'boolean', describe: 'Explain the job instead' },
     }),
   async handler(flags) {
-    const { job: file, param: params, timeout, resume, stateDir, abandonUnfinished, runKey } = flags;
+    const { job: file, param: params, conf, timeout, resume, stateDir, abandonUnfinished, runKey } = flags;
     const engine = engineOptions(flags);
     const giveUp = (error: Error) => process.exit(reportFailure(error, false));
     const signal = timeout ? withTimeout(engine.signal!, timeout, giveUp) : engine.signal;
     const api = await loadApi();
     if (flags.dryRun) {
-      const range = api.dayRange(file, { params });
+      const range = api.dayRange(file, { params, conf });
       const first = range && { [range.param]: range.days[0]! };
       if (range) {
         const { param, days } = range;
@@ -74,10 +74,10 @@ export const run = command({
       printAsJson: log.json,
     };
     try {
-      if (resume || api.dayRange(file, { params }))
-        await runDays(file, { ...options, params, resume, onPublished: tellSuccess });
+      if (resume || api.dayRange(file, { params, conf }))
+        await runDays(file, { ...options, params, conf, resume, onPublished: tellSuccess });
       else {
-        const report = await api.run(await api.load(file, { params }), options);
+        const report = await api.run(await api.load(file, { params, conf }), options);
         tellSuccess(report);
         // A stream that was stopped has ended well, but the exit code tells of the signal.
         if (report.stream) signal?.throwIfAborted();

@@ -16,7 +16,7 @@ export const show = command({
       }),
   async handler(flags) {
     const api = await loadApi();
-    const job = await api.load(flags.job, { params: flags.param });
+    const job = await api.load(flags.job, { params: flags.param, conf: flags.conf });
     if (flags.schema) {
       await print(`${api.schemaDdl(await api.schemaOfDataset(job, flags.dataset, engineOptions(flags)))}\n`);
     } else {

@@ -17,7 +17,9 @@ export const sql = command({
   async handler(flags) {
     if (flags.param && !flags.job) throw new UsageError('--param sets the parameters of a job, so it needs --job.');
     const api = await loadApi();
-    const job = flags.job === undefined ? undefined : await api.load(flags.job, { params: flags.param });
+    const { param: params, conf } = flags;
+    const job =
+      flags.job === undefined ? conf && (await api.bareJob({ conf })) : await api.load(flags.job, { params, conf });
     const script = flags.query ?? (process.stdin.isTTY ? undefined : await text(process.stdin));
     const options = engineOptions(flags);
     const printing = { format: flags.format, limit: flags.limit };

@@ -35,7 +35,7 @@ export const state = command({
     const api = await loadApi();
     if (reset || set || adopt) {
       const options = { ...engineOptions(flags), onProgress: log.progress() };
-      await api.changeState(await api.load(file, { params }), { reset, set, adopt }, options);
+      await api.changeState(await api.load(file, { params, conf: flags.conf }), { reset, set, adopt }, options);
     }
     const found = api.state(file, { params, stateDir });
     const text = flags.format === 'json' ? `${JSON.stringify(found, null, 2)}\n` : described(found);

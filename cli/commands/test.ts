@@ -18,7 +18,7 @@ export const test = command({
   async handler(flags) {
     const api = await loadApi();
     const addSuite = flags.junit === undefined ? undefined : (await import('../junit.ts')).junitWriter(flags.junit);
-    const options = { ...engineOptions(flags), params: flags.param };
+    const options = { ...engineOptions(flags), params: flags.param, conf: flags.conf };
     const statuses: TestResult['status'][] = [];
     for (const file of flags.jobs) {
       const cases: Case[] = [];

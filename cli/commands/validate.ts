@@ -9,11 +9,11 @@ export const validate = command({
     yargs
       .positional('jobs', { type: 'string', array: true, demandOption: true, describe: 'YAML files' })
       .options({ ...jobFlags, ...annotationFlags }),
-  async handler({ jobs, param, master, format }) {
+  async handler({ jobs, param, conf, master, format }) {
     const api = await loadApi();
     for (const file of jobs) {
       try {
-        const { spec, unchecked } = await api.validate(file, { params: param, master });
+        const { spec, unchecked } = await api.validate(file, { params: param, conf, master });
         const notes = unchecked.map(
           ({ name, reason }) => `  The columns of ${name} were not checked, because ${reason}.\n`,
         );

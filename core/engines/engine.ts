@@ -3,6 +3,7 @@ import type { Results } from '../plan/micro-batch.ts';
 import type { Model } from '../plan/model.ts';
 import type { Dataset } from '../plan/plan.ts';
 import type { RddDataset } from '../plan/rdd.ts';
+import type { Mode } from '../sql/non-ansi.ts';
 import type { UserFunction } from '../task/operation.ts';
 import type { Program } from '../task/task.ts';
 
@@ -24,7 +25,7 @@ export interface Computation extends Results {
   release(): Promise<void>;
 }
 
-export interface EngineSettings {
+export interface EngineSettings extends Mode {
   readonly timeZone: string;
   /** The spec's folder, where relative paths start. */
   readonly folder: string;

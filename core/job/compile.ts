@@ -104,7 +104,7 @@ export async function compileQuery(
 ): Promise<{ readonly dataset: View; readonly broadcasts: Plan['broadcasts'] }> {
   const job = spec ?? noJob();
   const compilation = new Compilation(job, options);
-  const outline = spec && outlineOfQuery(text);
+  const outline = spec && outlineOfQuery(text, spec.params);
   const inputs = outline?.tables.flatMap((table) => findDataset(job, table.text) ?? []) ?? [];
   const functions = outline ? compilation.dependencies.calledIn(outline) : [];
   for (;;) {

@@ -17,14 +17,18 @@ export class Dependencies {
   private readonly outlines = new Map<StepSpec | TransformSpec, readonly Outline[]>();
   private readonly edges = new Map<DatasetSpec, readonly Edge[]>();
 
-  constructor(private readonly spec: Pick<Spec, 'datasets' | 'functions'>) {}
+  constructor(private readonly spec: Pick<Spec, 'datasets' | 'functions' | 'params'>) {}
 
   /** The SQL of a step, or the query that a transform starts from. */
   outlinesOf(part: StepSpec | TransformSpec): readonly Outline[] {
     let outlines = this.outlines.get(part);
     if (!outlines) {
-      if ('sql' in part) outlines = [...part.sql.map(outlineOfOne), ...part.sqlLists.map(outlineOfList)];
-      else outlines = part.start?.kind === 'sql' ? [outlineOfQuery(part.start.text)] : [];
+      if ('sql' in part)
+        outlines = [
+          ...part.sql.map((text) => outlineOfOne(text, this.spec.params)),
+          ...part.sqlLists.map((text) => outlineOfList(text, this.spec.params)),
+        ];
+      else outlines = part.start?.kind === 'sql' ? [outlineOfQuery(part.start.text, this.spec.params)] : [];
       this.outlines.set(part, outlines);
     }
     return outlines;

@@ -1,11 +1,12 @@
 import { type Diagnostic, SpecError } from '../errors.ts';
 import { suggest } from '../nearest-name.ts';
 import type { PlacedText } from '../placed-text.ts';
+import type { Spec } from '../spec/spec.ts';
 import { GROUPING_FUNCTIONS } from '../sql/analyser/names.ts';
 import type * as syntax from '../sql/ast.ts';
 import { lookupFunction } from '../sql/functions/index.ts';
 import { missingFunction } from '../sql/functions/missing.ts';
-import { parseExpression, parseQuery, parseSelectItems, parseSortItems } from '../sql/parser/index.ts';
+import { type Parser, parseExpression, parseQuery, parseSelectItems, parseSortItems } from '../sql/parser/index.ts';
 import { tableNames } from '../sql/parser/walk.ts';
 
 /** What a piece of SQL names, as far as its syntax alone can tell. */
@@ -27,22 +28,28 @@ export interface KnownNames {
   readonly forCluster?: boolean;
 }
 
-export const outlineOfQuery = (text: PlacedText): Outline => outlineOf(text, [parseQuery]);
+export const outlineOfQuery = (text: PlacedText, params: Spec['params']): Outline =>
+  outlineOf(text, params, [parseQuery]);
 
 /** Only the step knows which of the two it takes, so either passes here. */
-export const outlineOfOne = (text: PlacedText): Outline =>
-  outlineOf(text, STARTS_A_QUERY.test(text.text) ? [parseQuery, parseExpression] : [parseExpression, parseQuery]);
+export const outlineOfOne = (text: PlacedText, params: Spec['params']): Outline =>
+  outlineOf(
+    text,
+    params,
+    STARTS_A_QUERY.test(text.text) ? [parseQuery, parseExpression] : [parseExpression, parseQuery],
+  );
 
-export const outlineOfList = (text: PlacedText): Outline => outlineOf(text, [parseSelectItems, parseSortItems]);
+export const outlineOfList = (text: PlacedText, params: Spec['params']): Outline =>
+  outlineOf(text, params, [parseSelectItems, parseSortItems]);
 
 /** `TABLE t` and `VALUES (1)` could also be read as expressions. */
 const STARTS_A_QUERY = /^[\s(]*(select|with|from|table|values)\b/i;
 
-function outlineOf(text: PlacedText, parsers: readonly ((text: PlacedText) => object)[]): Outline {
+function outlineOf(text: PlacedText, params: Spec['params'], parsers: readonly Parser<object>[]): Outline {
   let syntaxFaults: readonly Diagnostic[] = [];
   for (const parse of parsers) {
     try {
-      const tree = parse(text);
+      const tree = parse(text, (name) => params.get(name));
       const nodes = [...nodesOf(tree)];
       return {
         text,

@@ -24,9 +24,10 @@ export async function fitPipeline(model: Model, runner: SubplanRunner, sql: Anal
   let rows = StageRows.over(scan, scan.columns, model.stages[0]!, sql);
   for (const column of scan.columns.filter(({ type }) => isVector(type))) {
     const { query } = trainingOn(rows, model.stages[0]!, runner, sql);
-    const [first] = await query('SELECT coalesce(c0.size, size(c0.values)) FROM this WHERE c0 IS NOT NULL LIMIT 1', [
-      column,
-    ]);
+    const [first] = await query(
+      'SELECT coalesce(c0.size, array_size(c0.values)) FROM this WHERE c0 IS NOT NULL LIMIT 1',
+      [column],
+    );
     rows = rows.knowing(column.name, { size: first?.[0] as number | undefined });
   }
   for (const call of model.stages) {

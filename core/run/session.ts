@@ -18,7 +18,7 @@ import type { Program } from '../task/task.ts';
 import { Cancellation } from './cancellation.ts';
 import { type EngineOptions, type Master, parseMaster, parseMemory } from './options.ts';
 import { ProgressLog } from './progress.ts';
-import { type Delivery, Publication } from './publication.ts';
+import { type Delivery, leftBehind, Publication } from './publication.ts';
 import { stateFolder } from './state/folder.ts';
 import { readSourceState } from './state/source-state.ts';
 import { lasting } from './stream/lasting-program.ts';
@@ -177,7 +177,10 @@ export class Session {
   }
 
   async close(): Promise<void> {
-    for (const opening of [this.#spark, this.#local]) await (await opening?.catch(() => undefined))?.close();
+    for (const opening of [this.#spark, this.#local]) {
+      const engine = await opening?.catch(() => undefined);
+      await engine?.close().catch((error) => this.progress.warn(leftBehind(error)));
+    }
     this.#spark = this.#local = undefined;
     this.#cancellation.close();
   }
@@ -218,6 +221,7 @@ export class Session {
   #engineSettings(): EngineSettings {
     return {
       timeZone: this.#spec?.session.timeZone ?? 'UTC',
+      nonAnsi: this.#spec?.session.nonAnsi,
       folder: this.#spec?.folder ?? process.cwd(),
       scratch: scratchOf(this.context.runId),
       memory: this.#memory,

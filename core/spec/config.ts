@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { Diagnostic } from '../errors.ts';
 import { suggest } from '../nearest-name.ts';
+import { placedText } from '../placed-text.ts';
 import { isTimeZone } from '../sql/datetime/zone.ts';
 import { partitionCount } from '../steps/partitioning.ts';
 import type { WrittenEntry, WrittenMap } from '../steps/written.ts';
@@ -22,10 +23,15 @@ export class ConfigSection {
 
   constructor(
     section: WrittenMap | undefined,
+    /** These take the place of the section's own. */
+    given: Readonly<Record<string, string>>,
     private readonly reader: Reader,
     private readonly offline: boolean,
   ) {
-    this.entries = (section?.entries ?? []).flatMap(flatten);
+    const keyOf = (key: string) => (ZONE_KEYS.includes(key) ? ZONE_KEYS[0] : key);
+    const replaced = Object.keys(given).map(keyOf);
+    const own = (section?.entries ?? []).flatMap(flatten).filter(({ key }) => !replaced.includes(keyOf(key.text)));
+    this.entries = [...own, ...Object.entries(given).map(givenEntry)];
   }
 
   timeZone(): string {
@@ -92,4 +98,12 @@ function flatten(entry: WrittenEntry): WrittenEntry[] {
   return value.entries.flatMap((inner) =>
     flatten({ ...inner, key: { ...inner.key, text: `${key.text}.${inner.key.text}` } }),
   );
+}
+
+/** The value is taken as it is, with no `${...}`. */
+function givenEntry([key, value]: [string, string]): WrittenEntry {
+  const place = () => placedText(key, '--conf').placeOf(0);
+  const scalar = (text: string) =>
+    ({ kind: 'scalar', type: 'string', quoted: true, text, place, placeOf: place }) as const;
+  return { key: scalar(key), value: scalar(value.replaceAll('${', () => '$${')) };
 }

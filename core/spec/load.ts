@@ -4,6 +4,7 @@ import type { Connector } from '../connector/connector.ts';
 import { type Diagnostic, SpecError } from '../errors.ts';
 import { nearestName } from '../nearest-name.ts';
 import { type PlacedText, placedText } from '../placed-text.ts';
+import { ANSI_SETTING } from '../sql/non-ansi.ts';
 import { steps as builtinSteps } from '../steps/index.ts';
 import type { Step } from '../steps/step.ts';
 import { describeWritten, entryOf, isBlank, type WrittenEntry, type WrittenMap } from '../steps/written.ts';
@@ -36,6 +37,10 @@ import { parseYaml, type YamlTree } from './yaml-tree.ts';
 
 export interface LoadOptions {
   readonly params?: GivenParameters;
+  /** Keys of `config`, over the spec's own. */
+  readonly conf?: Readonly<Record<string, string>>;
+  /** Stands in for the content of the file. */
+  readonly text?: string;
   /** Default: the process's own. */
   readonly env?: Variables;
   readonly connectors: readonly Connector[];
@@ -66,7 +71,7 @@ export async function readWithConnectors(file: string, options: LoadOptions): Pr
 export function readSpec(file: string, options: LoadOptions): { spec: Spec; faults: Diagnostic[] } {
   const { connectors, offline = false } = options;
   const secrets: string[] = [];
-  const text = maskedText(file, secrets);
+  const text = maskedText(placedText(options.text ?? readSpecFile(file), file), secrets);
   const tree = parseYaml(text);
   const root = rootOf(tree, text);
 
@@ -93,7 +98,7 @@ export function readSpec(file: string, options: LoadOptions): { spec: Spec; faul
     offline,
     session: () => session,
   });
-  const config = new ConfigSection(section('config'), reader, offline);
+  const config = new ConfigSection(section('config'), options.conf ?? {}, reader, offline);
   session = { ...session, timeZone: config.timeZone() };
   const { params, texts, unset } = parameters.all();
 
@@ -118,6 +123,7 @@ export function readSpec(file: string, options: LoadOptions): { spec: Spec; faul
   if (stream) reader.faults.push(...fittedInStream(models));
   const broadcasts = readNames(entryOf(root, 'broadcasts'), broadcastNames, reader);
   const writtenName = entryOf(root, 'name')?.value;
+  const spark = config.sparkSettings();
   const spec: Omit<Spec, 'warnings'> = {
     file,
     folder: dirname(resolve(file)),
@@ -127,8 +133,8 @@ export function readSpec(file: string, options: LoadOptions): { spec: Spec; faul
     paramTexts: texts,
     unsetParams: unset,
     variableParams: parameters.fromVariables,
-    config: { timeZone: session.timeZone, spark: config.sparkSettings(), parallelism: config.parallelism() },
-    session,
+    config: { timeZone: session.timeZone, spark, parallelism: config.parallelism() },
+    session: { ...session, nonAnsi: spark[ANSI_SETTING]?.trim().toLowerCase() === 'false' },
     secrets,
     datasets,
     sinks: stream
@@ -148,8 +154,7 @@ export function readSpec(file: string, options: LoadOptions): { spec: Spec; faul
 }
 
 /** Every place in the file hides the secrets known by then, so errors of any later stage can show their line. */
-function maskedText(file: string, secrets: readonly string[]): PlacedText {
-  const plain = placedText(readSpecFile(file), file);
+function maskedText(plain: PlacedText, secrets: readonly string[]): PlacedText {
   return {
     text: plain.text,
     placeOf(offset) {

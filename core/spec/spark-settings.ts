@@ -1,12 +1,12 @@
 import type { Diagnostic } from '../errors.ts';
 import { suggest } from '../nearest-name.ts';
+import { ANSI_SETTING } from '../sql/non-ansi.ts';
 
 /**
  * Settings under `spark.sql.` that change a job's answer or its output, each with the one value that tsspark follows
  * (none, if every value changes something) and what to write in its place.
  */
 const FIXED: Readonly<Record<string, readonly [value: string | undefined, instead?: string]>> = {
-  'ansi.enabled': ['true', 'For NULL in place of an error, use try_cast, try_divide and the other try_ functions.'],
   'ansi.doubleQuotedIdentifiers': ['false', 'Quote names with backticks.'],
   'ansi.enforceReservedKeywords': ['false'],
   'ansi.relationPrecedence': ['false'],
@@ -61,6 +61,8 @@ export const FIXED_SETTINGS: Readonly<Record<string, string>> = Object.fromEntri
 /** Why a setting cannot stand. Ignoring it would give another answer than Spark's. */
 export function refusalOf(key: string, value: string): Diagnostic | undefined {
   if (key.startsWith('spark.tsspark.')) return faultOfOwn(key, value);
+  if (key === ANSI_SETTING && !/^(true|false)$/i.test(value.trim()))
+    return { message: `${key} must be true or false.` };
   if (!key.startsWith('spark.sql.')) return undefined;
   const name = key.slice('spark.sql.'.length);
   // Legacy switches bring back the answers of older versions.

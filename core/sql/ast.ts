@@ -44,6 +44,10 @@ export interface Star extends Node {
   readonly kind: 'star';
   readonly qualifier: readonly Name[];
   readonly except?: readonly Reference[];
+  /** For `|> SET`: one column gets another value. */
+  readonly set?: { readonly name: Name; readonly value: Expression };
+  /** For `|> AGGREGATE ... GROUP BY 2`: only the column at this position, from 1. */
+  readonly position?: number;
 }
 
 /** `.name` after anything but a reference. */
@@ -205,7 +209,24 @@ export interface Grouping extends Node {
 }
 
 export type From =
-  TableName | DerivedTable | InlineTable | TableFunction | Aliased | Join | LateralView | Sample | Pivot | Unpivot;
+  | TableName
+  | DerivedTable
+  | InlineTable
+  | TableFunction
+  | Aliased
+  | Join
+  | LateralView
+  | Sample
+  | Pivot
+  | Unpivot
+  | Piped;
+
+/** What stands before `|>`. Unlike a derived table, it keeps the names of its tables. */
+export interface Piped extends Node {
+  readonly kind: 'piped';
+  readonly query: Query;
+  readonly where?: Expression;
+}
 
 export interface TableName extends Node {
   readonly kind: 'table';

@@ -4,6 +4,7 @@ import { castLiteral } from './constant.ts';
 import { isAnsiInterval, widerInterval } from './datetime/interval.ts';
 import { decimalFor, widerDecimal } from './decimal.ts';
 import type { Expression, Origin } from './expression.ts';
+import { ANSI_SETTING, type Mode } from './non-ansi.ts';
 import { Refusal } from './refusal.ts';
 import {
   arrayOf,
@@ -11,11 +12,13 @@ import {
   containsType,
   type DataType,
   DOUBLE,
+  FLOAT,
   INTEGRAL_BITS,
   isIntegral,
   isNested,
   isNumeric,
   mapOf,
+  STRING,
   sameType,
   structOf,
   TIMESTAMP,
@@ -24,42 +27,50 @@ import {
   VOID,
 } from './types.ts';
 
-/**
- * The type that values of all these types are brought to, as in a UNION or a CASE.
- * A string gives way to the other type, unless `promoteStrings` is off.
- */
-export function commonType(types: readonly DataType[], { promoteStrings = true } = {}): DataType | undefined {
-  return types.reduce<DataType | undefined>((common, type) => common && widerType(common, type, promoteStrings), VOID);
+interface Widening extends Mode {
+  readonly promoteStrings?: boolean;
 }
 
-function widerType(a: DataType, b: DataType, promoteStrings: boolean): DataType | undefined {
+/**
+ * The type that values of all these types are brought to, as in a UNION or a CASE. Unless `promoteStrings` is off, a
+ * string gives way to the other type in ANSI mode, and the other type to the string outside it.
+ */
+export function commonType(types: readonly DataType[], widening: Widening): DataType | undefined {
+  // Two types may have nothing in common but that both become strings.
+  const hasString = (type: DataType) => containsType(type, ({ kind }) => kind === 'string');
+  const ordered = widening.nonAnsi ? [...types.filter(hasString), ...types.filter((type) => !hasString(type))] : types;
+  return ordered.reduce<DataType | undefined>((common, type) => common && widerType(common, type, widening), VOID);
+}
+
+function widerType(a: DataType, b: DataType, widening: Widening): DataType | undefined {
   if (b.kind === 'void' || sameType(a, b)) return a;
   if (a.kind === 'void') return b;
-  if (isNumeric(a) && isNumeric(b)) return widerNumber(a, b);
+  if (isNumeric(a) && isNumeric(b)) return widerNumber(a, b, widening);
   if (isDatetime(a) && isDatetime(b))
     return a.kind === 'timestamp' || b.kind === 'timestamp' ? TIMESTAMP : TIMESTAMP_NTZ;
   if (isAnsiInterval(a) && isAnsiInterval(b)) return a.kind === b.kind ? widerInterval(a, b) : undefined;
-  if (a.kind === 'string' || b.kind === 'string') {
-    return promoteStrings ? promotedString(a.kind === 'string' ? b : a) : undefined;
-  }
-  return widerNested(a, b, (left, right) => widerType(left, right, promoteStrings));
+  if (a.kind === 'string' || b.kind === 'string')
+    return widening.promoteStrings === false ? undefined : besideString(a.kind === 'string' ? b : a, widening);
+  return widerNested(a, b, (left, right) => widerType(left, right, widening));
 }
 
 /** A common type that needs neither a new decimal type nor a string's promotion. Operators want it of nested values. */
-export function tightestType(a: DataType, b: DataType): DataType | undefined {
-  if (isNested(a) && isNested(b)) return widerNested(a, b, tightestType);
-  const type = widerType(a, b, false);
+export function tightestType(a: DataType, b: DataType, { nonAnsi }: Mode): DataType | undefined {
+  if (isNested(a) && isNested(b)) return widerNested(a, b, (left, right) => tightestType(left, right, { nonAnsi }));
+  const type = widerType(a, b, { nonAnsi, promoteStrings: false });
   if (!type || sameType(a, b) || !isNumeric(a) || !isNumeric(b) || ![a.kind, b.kind].includes('decimal')) return type;
   return (isIntegral(a) && sameType(type, b)) || (isIntegral(b) && sameType(type, a)) ? type : undefined;
 }
 
-function widerNumber(a: DataType, b: DataType): DataType {
+function widerNumber(a: DataType, b: DataType, { nonAnsi }: Mode): DataType {
+  if (nonAnsi && [a, b].some(isIntegral) && [a.kind, b.kind].includes('float')) return FLOAT;
   if (isIntegral(a) && isIntegral(b)) return INTEGRAL_BITS[a.kind] > INTEGRAL_BITS[b.kind] ? a : b;
   const [left, right] = [decimalFor(a), decimalFor(b)];
   return left && right ? widerDecimal(left, right) : DOUBLE;
 }
 
-function promotedString(other: DataType): DataType | undefined {
+function besideString(other: DataType, { nonAnsi }: Mode): DataType | undefined {
+  if (nonAnsi) return isNested(other) || ['boolean', 'binary', 'interval'].includes(other.kind) ? undefined : STRING;
   if (isNumeric(other)) return isIntegral(other) ? BIGINT : DOUBLE;
   return isNested(other) || isAnsiInterval(other) || other.kind === 'interval' ? undefined : other;
 }
@@ -106,9 +117,10 @@ export function implicitCast(expression: Expression, type: DataType): Expression
 export function explicitCast(
   expression: Expression,
   type: DataType,
-  { safe, origin }: { readonly safe: boolean; readonly origin?: Origin },
+  { safe, origin, nonAnsi }: Mode & { readonly safe: boolean; readonly origin?: Origin },
 ): Expression {
-  if (!canCast(expression.type, type)) throw forbiddenCast(expression.type, type, safe);
+  if (!(nonAnsi && !safe ? canCastWithoutAnsi : canCast)(expression.type, type))
+    throw forbiddenCast(expression.type, type, safe);
   if (isDatetime(type) && expression.kind === 'literal' && SPECIAL_DATETIME.test(String(expression.value))) {
     throw new Refusal(`The local engine cannot cast '${expression.value}' to ${typeName(type)}.`, {
       hint: "Use current_date(), current_timestamp() or DATE '1970-01-01'.",
@@ -133,7 +145,7 @@ function forbiddenCast(from: DataType, to: DataType, safe: boolean): SpecError {
     return error('CAST_WITH_FUNC_SUGGESTION', 'Use unix_date for the count of days since 1970.');
   }
   if (!safe && canCastWithoutAnsi(from, to)) {
-    return error('CAST_WITH_CONF_SUGGESTION', 'Spark allows this cast only outside ANSI mode.');
+    return error('CAST_WITH_CONF_SUGGESTION', `It is allowed only with ${ANSI_SETTING}: false.`);
   }
   return error('CAST_WITHOUT_SUGGESTION');
 }

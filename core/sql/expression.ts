@@ -38,6 +38,8 @@ export interface Call {
   readonly lower: Lowering;
   /** Gives another value on each evaluation, so it is never moved or repeated. */
   readonly volatile?: boolean;
+  /** It depends on where its row is. Its lowering gets two more arguments: the partition, and the position in that. */
+  readonly placed?: boolean;
   /** The value of a call such as `now()`, which must be the same in every statement that a run sends to a cluster. */
   readonly settled?: Datum;
   readonly origin?: Origin;
@@ -181,3 +183,6 @@ export function someExpression(expression: Expression, test: (node: Expression) 
 
 export const isVolatile = (expression: Expression): boolean =>
   someExpression(expression, (node) => node.kind === 'call' && node.volatile === true);
+
+export const isPlaced = (expression: Expression): boolean =>
+  someExpression(expression, (node) => node.kind === 'call' && node.placed === true);

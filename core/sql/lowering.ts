@@ -12,12 +12,16 @@ export type Lowering = (args: readonly string[], emit: Emitter) => string;
 export interface Emitter {
   /** The session's zone. DuckDB itself always runs in UTC. */
   readonly timeZone: string;
-  /** SQL that fails the run with Spark's error class. Each `{}` in the message takes the next SQL value, as text. */
+  /** Set while a job's own expression is lowered, if ANSI mode is off. What reads and writes data is always strict. */
+  readonly nonAnsi: boolean;
+  /** SQL that fails the run with Spark's error class, or NULL where `nonAnsi` spares it. Each `{}` in the message takes a value. */
   fail(errorClass: string, message: string, ...values: string[]): string;
   /** Spark's CAST, or TRY_CAST when `safe`. */
   cast(sql: string, from: DataType, to: DataType, safe?: boolean): string;
   /** Evaluates `sql` once for a body that uses it several times. */
   share(sql: string, body: (value: string) => string): string;
+  /** Marks SQL that gives another value each time, so that `share` and `cast` never repeat it. */
+  once(sql: string): string;
   /** A DuckDB lambda whose parameters have names that nothing else uses: `lambda v1, v2: body`. */
   lambda(body: (...parameters: string[]) => string): string;
   /** The body of a lambda argument, with the given SQL for its parameters. Extra ones are ignored. */
@@ -51,6 +55,8 @@ export interface AggregateEmitter extends Emitter {
 export interface NativeAggregateOptions {
   /** A further condition on the rows. */
   readonly filter?: string;
+  /** In place of the user's DISTINCT. */
+  readonly distinct?: boolean;
   /** Sort keys in place of the user's. Empty for none. */
   readonly order?: string;
   /** For DuckDB's window-only functions, which take no FILTER. */

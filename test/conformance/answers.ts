@@ -1,8 +1,5 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { Writable } from 'node:stream';
-import { JobError, load, openSql } from '../../cli/api.ts';
+import { bareJob, JobError, openSql } from '../../cli/api.ts';
 import { typeName } from '../../core/sql/types.ts';
 
 /** The statements of a conformance file, each with its line, its time zone and Spark's recorded answer. */
@@ -26,11 +23,8 @@ export function statementsIn(text) {
   return statements;
 }
 
-export async function sessionIn(timezone, options = {}) {
-  const folder = mkdtempSync(join(tmpdir(), 'tsspark-test-'));
-  writeFileSync(join(folder, 'job.yaml'), JSON.stringify({ config: { timezone } }));
-  const job = await load(join(folder, 'job.yaml'));
-  rmSync(folder, { recursive: true });
+export async function sessionIn(timezone, { ansi = true, ...options } = {}) {
+  const job = await bareJob({ conf: { timezone, 'spark.sql.ansi.enabled': String(ansi) } });
   return openSql(job, options);
 }
 

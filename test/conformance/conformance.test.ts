@@ -9,11 +9,13 @@ afterAll(() => Promise.all([...sessions.values()].map((session) => session.close
 const files = readdirSync(import.meta.dirname).filter((name) => name.endsWith('.sql'));
 
 describe.each(files)('%s', (file) => {
+  const ansi = !file.includes('non-ansi');
   const statements = statementsIn(readFileSync(new URL(file, import.meta.url), 'utf8'));
 
   test.each(statements)('line $line', async ({ sql, timeZone, spark }) => {
-    if (!sessions.has(timeZone)) sessions.set(timeZone, await sessionIn(timeZone));
-    const ours = await answerOf(sessions.get(timeZone), sql);
+    const key = `${timeZone} ${ansi}`;
+    if (!sessions.has(key)) sessions.set(key, await sessionIn(timeZone, { ansi }));
+    const ours = await answerOf(sessions.get(key), sql);
     if (spark.error) {
       expect(ours, sql).toMatchObject(spark.error === 'WITHOUT_CLASS' ? { message: expect.any(String) } : spark);
       return;

@@ -2,6 +2,7 @@
 
 Without files it also records the names of Spark's functions.
 A statement ends with a semicolon at the end of a line. `SET TIME ZONE 'zone';` holds for the rest of the file.
+A file whose name has "non-ansi" runs with ANSI mode off.
 Needs pyspark. SPARK_REMOTE names a Spark Connect server; without it, a local Spark is started.
 """
 
@@ -42,6 +43,7 @@ def answer(spark, statement):
 
 def record(spark, path):
     spark.conf.set("spark.sql.session.timeZone", "UTC")
+    spark.conf.set("spark.sql.ansi.enabled", "non-ansi" not in path.name)
     text = re.sub(f"^{ANSWER}.*\n", "", path.read_text().rstrip("\n") + "\n", flags=re.M)
     *statements, rest = re.split(r"(?<=;\n)", text)
     recorded = "".join(each + answer(spark, each.rstrip().removesuffix(";")) for each in statements)

@@ -175,14 +175,14 @@ describe('config', () => {
   test('refuses what would change the answer', async () => {
     const text = `config:
   timezone: Europe/Pariss
-  spark.sql.ansi.enabled: false
+  spark.sql.ansi.enabled: never
   spark.sql.sources.partitionOverwriteMode: dynamic
   spark.sql.legacy.timeParserPolicy: LEGACY
   timeZone: UTC`;
     expect(await faults(load(text))).toEqual(
       matching(
         /^2:13 .*"Europe\/Paris"/,
-        /^3:3 .*try_cast/,
+        /^3:3 .*true or false/,
         /^4:3 .*overwritePartitions/,
         /^5:3 /,
         /^6:3 .*"timezone"/,

@@ -25,12 +25,12 @@ export const textOf = (json: string): string =>
 export const member = (members: string, name: string): string => `try_element_at(${members}, ${quoteText(name)})`;
 
 export const hasDistinctKeys = (members: string): string =>
-  `size(array_distinct(map_keys(${members}))) = size(${members})`;
+  `array_size(array_distinct(map_keys(${members}))) = array_size(map_keys(${members}))`;
 
 /** While the fields are a guess, no key is new. */
 export function hasKnownKeys(members: string, fields: Schema, { origin }: TextConversion): string {
   const known = `CAST(array(${fields.map(({ name }) => quoteText(name)).join(', ')}) AS array<string>)`;
-  return origin === 'guessed' ? `size(array_except(map_keys(${members}), ${known})) = 0` : 'true';
+  return origin === 'guessed' ? `array_size(array_except(map_keys(${members}), ${known})) = 0` : 'true';
 }
 
 /** `depth` keeps the parameters of nested lambdas apart. */

@@ -1,4 +1,4 @@
-import { isTimestamp, quoteText } from '../../../core/kit.ts';
+import { isTimestamp, quoteText, sparkText } from '../../../core/kit.ts';
 import type { SparkWriter } from '../../files/cluster/write/writer.ts';
 import type { Column } from '../../files/write/writer.ts';
 import { sparkTimeText } from '../conversion/time-text.ts';
@@ -36,7 +36,7 @@ function csvValue(column: Column, alone: boolean, settings: CsvSettings): string
   const { sql, type, name } = column;
   const { nullValue = '', lineSep = '\n', dateFormat } = settings;
   const typed = type.kind === 'date' && dateFormat !== undefined;
-  const plain = typed ? sql : isTimestamp(type) ? sparkTimeText(column, [column], settings) : `CAST(${sql} AS STRING)`;
+  const plain = typed ? sql : isTimestamp(type) ? sparkTimeText(column, [column], settings) : sparkText(sql);
   const text =
     type.kind === 'string' && settings.escapeFormulas
       ? `if(${sql} RLIKE ${quoteText(FORMULA_START)}, ${quoteText(TEXT_MARK)} || ${sql}, ${sql})`

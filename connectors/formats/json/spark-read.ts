@@ -113,7 +113,7 @@ function recordsOf(texts: string): string {
   const document = `concat('{"records":', if(${isArray}, '', '['), ${tagged('value')}, if(${isArray}, '', ']'), ',"ended":true}')`;
   const options = "map('allowSingleQuotes', 'false', 'columnNameOfCorruptRecord', 'corrupt')";
   const parsed = `from_json(${document}, 'records array<map<string, string>>, ended boolean, corrupt string', ${options})`;
-  const sound = `parsed.ended AND parsed.corrupt IS NULL AND forall(parsed.records, record -> record IS NOT NULL) AND (${isArray} OR size(parsed.records) = 1)`;
+  const sound = `parsed.ended AND parsed.corrupt IS NULL AND forall(parsed.records, record -> record IS NOT NULL) AND (${isArray} OR array_size(parsed.records) = 1)`;
   const refusal = failure([
     'on a cluster, each line or else the whole file must be a JSON object or an array of them: ',
     { sql: 'value' },

@@ -5,6 +5,7 @@ import type { Database } from '../../connector/database.ts';
 import type { Datum, Row } from '../../sql/datum.ts';
 import { duckType } from '../../sql/duckdb/syntax.ts';
 import type { Script } from '../../sql/lowering.ts';
+import type { Mode } from '../../sql/non-ansi.ts';
 import type { DataType } from '../../sql/types.ts';
 import { BLOCK_ROWS, packBlock, sliceColumns, unpackBlock } from '../../task/rows/block.ts';
 import type { Columns } from '../../task/rows/column.ts';
@@ -13,7 +14,7 @@ import { DuckEmitter, withoutMarks } from './emitter.ts';
 import { Failures } from './failures.ts';
 import { logicalType, readChunk, writeChunk, writeVector } from './vectors.ts';
 
-export interface DatabaseSettings {
+export interface DatabaseSettings extends Mode {
   readonly scratch: string;
   readonly threads: number;
   readonly memory: number;
@@ -42,7 +43,7 @@ export class DuckDatabase implements Database {
   readonly memory: number;
   readonly #handle: duckdb.Database;
   readonly #signal: AbortSignal;
-  readonly #failures = new Failures();
+  readonly #failures: Failures;
   readonly #scripts = new Map<Script, string>();
   readonly #unregistered: Script[] = [];
   readonly #idle: Connection[] = [];
@@ -60,7 +61,10 @@ export class DuckDatabase implements Database {
     };
     for (const [name, value] of Object.entries(options)) duckdb.set_config(config, name, String(value));
     const database = new DuckDatabase(await duckdb.open(':memory:', config), settings);
-    await database.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
+    // The rewriter turns sum(x + 1) into sum(x) + count(x), which cannot overflow.
+    await database.run(
+      "SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; SET disabled_optimizers = 'sum_rewriter'",
+    );
     return database;
   }
 
@@ -70,7 +74,8 @@ export class DuckDatabase implements Database {
     this.scratch = settings.scratch;
     this.threads = settings.threads;
     this.memory = settings.memory;
-    this.emit = new DuckEmitter(settings.timeZone, this.#failures, (script) => this.#nameOf(script));
+    this.#failures = new Failures(settings);
+    this.emit = new DuckEmitter(settings, this.#failures, (script) => this.#nameOf(script));
     this.#signal.addEventListener('abort', this.interrupt);
   }
 

@@ -1,8 +1,10 @@
+import { RunError } from '../../errors.ts';
 import { lowerCast } from '../../sql/casts/index.ts';
 import { lowerLiteral } from '../../sql/duckdb/literal.ts';
 import { getField, quote } from '../../sql/duckdb/syntax.ts';
 import type { Expression, FieldAccess, Lambda, Origin } from '../../sql/expression.ts';
 import type { Emitter, Script } from '../../sql/lowering.ts';
+import { ansiHint, isNullWithoutAnsi, type Mode } from '../../sql/non-ansi.ts';
 import { staysBare } from '../../sql/operators/connective.ts';
 import type { Subquery } from '../../sql/relation.ts';
 import { outputOf, type Relation } from '../../sql/relation.ts';
@@ -26,18 +28,29 @@ export const columnName = ({ id }: { readonly id: number }): string => `n${id}`;
 /** Lowers typed expressions to DuckDB SQL. */
 export class DuckEmitter implements Emitter {
   readonly timeZone: string;
+  readonly #mode: Mode;
   readonly #failures: Failures;
   readonly #register: (script: Script) => string;
   readonly #lambdas = new Map<string, Lambda>();
   readonly #variables = new Map<number, string>();
   #lowerRelation?: (relation: Relation) => string;
   #origin?: Origin;
+  #inExpression = false;
   #names = 0;
 
-  constructor(timeZone: string, failures: Failures, register: (script: Script) => string) {
+  constructor(
+    { timeZone, nonAnsi }: Mode & { timeZone: string },
+    failures: Failures,
+    register: (script: Script) => string,
+  ) {
     this.timeZone = timeZone;
+    this.#mode = { nonAnsi };
     this.#failures = failures;
     this.#register = register;
+  }
+
+  get nonAnsi(): boolean {
+    return this.#inExpression && this.#mode.nonAnsi === true;
   }
 
   /** Says how subqueries are lowered, for the length of `work`. */
@@ -83,24 +96,26 @@ export class DuckEmitter implements Emitter {
     }
   }
 
-  /** Failures emitted by `work` are reported at this place. */
+  /** `work` lowers one of the job's own expressions, whose failures are reported at this place. */
   at(origin: Origin | undefined, work: () => string): string {
-    const outer = this.#origin;
-    this.#origin = origin ?? outer;
+    const [outer, within] = [this.#origin, this.#inExpression];
+    [this.#origin, this.#inExpression] = [origin ?? outer, true];
     try {
       return work();
     } finally {
-      this.#origin = outer;
+      [this.#origin, this.#inExpression] = [outer, within];
     }
   }
 
   fail(errorClass: string, message: string, ...values: string[]): string {
+    if (this.nonAnsi && isNullWithoutAnsi(errorClass)) return 'NULL';
+    const hint = this.#inExpression ? ansiHint(errorClass, this.#mode) : undefined;
     const [first, ...rest] = message.split('{}');
     const parts = rest.flatMap((text, index) => {
       const value = values[index];
       return [value === undefined ? quote('{}') : `coalesce(CAST(${value} AS VARCHAR), 'NULL')`, quote(text)];
     });
-    return `error(${[quote(this.#failures.tag({ errorClass, origin: this.#origin }) + first), ...parts].join(' || ')})`;
+    return `error(${[quote(this.#failures.tag({ errorClass, origin: this.#origin, hint }) + first), ...parts].join(' || ')})`;
   }
 
   cast(sql: string, from: DataType, to: DataType, safe = false): string {
@@ -117,6 +132,10 @@ export class DuckEmitter implements Emitter {
     // DuckDB allows no subquery inside a lambda.
     if (!worthIt || pieces.some((piece) => piece.includes(SUBQUERY))) return pieces.join(sql);
     return `list_transform([${sql}], lambda ${name}: ${pieces.join(name)})[1]`;
+  }
+
+  once(sql: string): string {
+    return ONCE + sql;
   }
 
   shareAll(values: readonly string[], body: (values: readonly string[]) => string): string {
@@ -148,7 +167,7 @@ export class DuckEmitter implements Emitter {
   }
 
   script(script: Script, ...args: string[]): string {
-    return `${ONCE}${this.#register(script)}(${args.join(', ')})`;
+    return `${ONCE}${this.#register(this.nonAnsi ? forgiving(script) : script)}(${args.join(', ')})`;
   }
 
   #newName(): string {
@@ -168,4 +187,20 @@ export class DuckEmitter implements Emitter {
     const values = args.map((arg) => this.expression(arg));
     return lowerMembership(values, query, outputOf(relation).map(columnName), role);
   }
+}
+
+const forgivingScripts = new WeakMap<Script, Script>();
+
+/** The same script outside ANSI mode. */
+function forgiving(script: Script): Script {
+  const run: Script['run'] = (...args) => {
+    try {
+      return script.run(...args);
+    } catch (error) {
+      if (error instanceof RunError && isNullWithoutAnsi(error.diagnostics[0]!.errorClass)) return null;
+      throw error;
+    }
+  };
+  if (!forgivingScripts.has(script)) forgivingScripts.set(script, { ...script, run });
+  return forgivingScripts.get(script)!;
 }

@@ -1,8 +1,10 @@
+import { groupKey } from '../../sql/duckdb/group-key.ts';
 import { orderKey } from '../../sql/duckdb/order-key.ts';
 import type { AggregateCall, Expression, SortKey } from '../../sql/expression.ts';
 import { callFunction } from '../../sql/functions/call.ts';
 import type { AggregateEmitter } from '../../sql/lowering.ts';
 import type { FrameBound, WindowCall } from '../../sql/relation.ts';
+import { isNested } from '../../sql/types.ts';
 import type { DuckEmitter } from './emitter.ts';
 
 /** The keys of an ORDER BY. A constant orders nothing, and DuckDB would take it for a position. */
@@ -21,23 +23,35 @@ export function lowerAggregate(call: AggregateCall, emit: DuckEmitter, over = ''
   const ownFilter = call.filter && emit.expression(call.filter);
   const emitter: AggregateEmitter = {
     timeZone: emit.timeZone,
+    get nonAnsi() {
+      return emit.nonAnsi;
+    },
     sortValues: call.orderBy.map((key) => emit.expression(key.expression)),
     fail: emit.fail.bind(emit),
     cast: emit.cast.bind(emit),
     share: emit.share.bind(emit),
+    once: emit.once.bind(emit),
     lambda: emit.lambda.bind(emit),
     apply: emit.apply.bind(emit),
     script: emit.script.bind(emit),
-    aggregate(name, args, { filter, ignoreNulls, order = ownOrder } = {}) {
-      const inside = `${call.distinct ? 'DISTINCT ' : ''}${args.join(', ')}${order && ` ORDER BY ${order}`}`;
-      const conditions = [ownFilter, filter].filter(Boolean).map((condition) => `(${condition})`);
-      const where = conditions.length > 0 ? ` FILTER (WHERE ${conditions.join(' AND ')})` : '';
-      return `${name}(${inside}${ignoreNulls ? ' IGNORE NULLS' : ''})${where}${over}`;
+    aggregate(name, args, { filter, ignoreNulls, distinct = call.distinct, order = ownOrder } = {}) {
+      const conditions = [ownFilter, filter]
+        .filter(Boolean)
+        .map((condition) => `(${condition})`)
+        .join(' AND ');
+      // DuckDB's window-only functions take no FILTER, but can pass over NULLs. In a struct, a NULL value is not one.
+      if (conditions && /^(first|last)_value$/.test(name)) {
+        const wanted = ignoreNulls ? `${conditions} AND ${args[0]} IS NOT NULL` : conditions;
+        return `struct_extract(${name}(CASE WHEN ${wanted} THEN {item: ${args[0]}} END IGNORE NULLS)${over}, 'item')`;
+      }
+      const inside = `${distinct ? 'DISTINCT ' : ''}${args.join(', ')}${order && ` ORDER BY ${order}`}`;
+      return `${name}(${inside}${ignoreNulls ? ' IGNORE NULLS' : ''})${conditions && ` FILTER (WHERE ${conditions})`}${over}`;
     },
   };
   // DuckDB computes the arguments for every row, where Spark skips those that FILTER drops: they might fail.
   const args = call.args.map((arg) => {
-    const sql = emit.expression(arg);
+    const value = emit.expression(arg);
+    const sql = call.distinct && isNested(arg.type) ? groupKey(value, arg.type, emit) : value;
     return ownFilter && arg.kind !== 'literal' && arg.kind !== 'column'
       ? `(CASE WHEN ${ownFilter} THEN ${sql} END)`
       : sql;

@@ -1,20 +1,27 @@
 import { hasStableOrder, isSorted } from '../../plan/row-order.ts';
-import { duckType, typedNull } from '../../sql/duckdb/syntax.ts';
-import { type Column, type Expression, literal, someExpression } from '../../sql/expression.ts';
+import { extend } from '../../sql/analyser/frame.ts';
+import { mapWindow } from '../../sql/analyser/windows.ts';
+import { groupKey } from '../../sql/duckdb/group-key.ts';
+import { typedNull } from '../../sql/duckdb/syntax.ts';
+import { wrapped } from '../../sql/duckdb/wrapped.ts';
+import { type Column, type Expression, literal, newColumn } from '../../sql/expression.ts';
 import { callFunction } from '../../sql/functions/call.ts';
 import type * as plan from '../../sql/relation.ts';
 import { outputOf, type Relation } from '../../sql/relation.ts';
-import { INT, isFloating } from '../../sql/types.ts';
-import { outerColumnsOf } from '../../sql/walk.ts';
+import { INT } from '../../sql/types.ts';
+import { columnsUsedBy } from '../../sql/walk.ts';
 import type { Leaf } from '../leaves.ts';
 import { columnName, type DuckEmitter } from './emitter.ts';
 import { lowerAggregate, lowerSortKeys, lowerWindow } from './lower-aggregate.ts';
+import { lowerJoin } from './lower-join.ts';
+import { lowerRecursive, rowsOfRecursion } from './lower-recursion.ts';
+import { withRowPlaces } from './row-places.ts';
 
 /** A DuckDB query that gives the relation's columns, in order. `read` gives such a query for a leaf. */
 export function lowerRelation(relation: Relation, emit: DuckEmitter, read: (leaf: Leaf) => string): string {
   const lowering = new RelationLowering(emit, read);
   return emit.withSubqueries(
-    (subquery) => lowering.query(subquery),
+    (subquery) => lowering.nestedQuery(subquery),
     () => lowering.query(relation),
   );
 }
@@ -22,29 +29,33 @@ export function lowerRelation(relation: Relation, emit: DuckEmitter, read: (leaf
 /** SQL has no relation without columns, so one stands in. */
 const selectList = (items: readonly string[]) => (items.length > 0 ? items.join(', ') : 'true AS nothing');
 const namesOf = (relation: Relation) => outputOf(relation).map(columnName);
-const isCorrelated = (node: Expression) => node.kind === 'subquery' && outerColumnsOf(node.relation).length > 0;
 
-const JOINS: Readonly<Record<plan.JoinKind, string>> = {
-  inner: 'JOIN',
-  cross: 'JOIN',
-  left: 'LEFT JOIN',
-  right: 'RIGHT JOIN',
-  full: 'FULL JOIN',
-  semi: 'SEMI JOIN',
-  anti: 'ANTI JOIN',
-};
+/** DuckDB gives no row for a correlated OFFSET without a LIMIT. */
+const NO_LIMIT = 2n ** 61n;
 
 class RelationLowering {
   readonly #emit: DuckEmitter;
   readonly #read: (leaf: Leaf) => string;
+  /** How many rows of a recursion are needed, where a LIMIT says so. */
+  readonly #enough = new Map<Relation, number>();
   #aliases = 0;
+  #nesting = 0;
 
   constructor(emit: DuckEmitter, read: (leaf: Leaf) => string) {
     this.#emit = emit;
     this.#read = read;
   }
 
-  query(node: Relation): string {
+  /** A query that may use the columns of those around it. */
+  nestedQuery(node: Relation): string {
+    this.#nesting++;
+    const query = this.query(node);
+    this.#nesting--;
+    return query;
+  }
+
+  query(given: Relation): string {
+    const node = withRowPlaces(given);
     const all = selectList(namesOf(node));
     switch (node.kind) {
       case 'scan':
@@ -64,12 +75,8 @@ class RelationLowering {
       }
       case 'aggregate':
         return this.#aggregate(node);
-      case 'window': {
-        const items = node.items.map(
-          ({ column, value }) => `${lowerWindow(value, this.#emit)} AS ${columnName(column)}`,
-        );
-        return `SELECT ${[...namesOf(node.input), ...items].join(', ')} ${this.#fromWhere(node.input)}`;
-      }
+      case 'window':
+        return this.#window(node);
       case 'generate':
         return this.#generate(node);
       case 'distinct':
@@ -79,7 +86,7 @@ class RelationLowering {
         return `SELECT ${all} ${this.#fromWhere(node.input)}${keys && ` ORDER BY ${keys}`}`;
       }
       case 'limit':
-        return `SELECT ${all} ${this.#fromWhere(node.input)} LIMIT ${node.count ?? 'ALL'} OFFSET ${node.offset ?? 0}`;
+        return this.#limit(node);
       case 'sample':
         return this.#sample(node);
       case 'repartition':
@@ -95,13 +102,15 @@ class RelationLowering {
     return `(${query}) AS t${++this.#aliases}${columns.length > 0 ? `(${columns.map(columnName).join(', ')})` : ''}`;
   }
 
-  #fromWhere(node: Relation): string {
+  #fromWhere(given: Relation): string {
+    const node = withRowPlaces(given);
     return node.kind === 'filter'
       ? `FROM ${this.#from(node.input)} WHERE ${this.#emit.expression(node.condition, 'condition')}`
       : `FROM ${this.#from(node)}`;
   }
 
-  #from(node: Relation): string {
+  #from(given: Relation): string {
+    const node = withRowPlaces(given);
     switch (node.kind) {
       case 'scan':
       case 'apply':
@@ -120,14 +129,16 @@ class RelationLowering {
         const operator = ` ${node.operator.toUpperCase()}${node.all ? ' ALL' : ''} `;
         const rows = this.#aliased(node.inputs.map((input) => `(${this.query(input)})`).join(operator), node.columns);
         const groups = node.operator === 'union' && !node.all;
-        if (!groups || !node.columns.some(({ type }) => isFloating(type))) return rows;
-        const items = node.columns.map((column) => normalized(columnName(column), column));
+        const items = node.columns.map((column) => groupKey(columnName(column), column.type, this.#emit));
+        if (!groups || items.join() === namesOf(node).join()) return rows;
         return this.#aliased(`SELECT ${items.join(', ')} FROM ${rows}`, node.columns);
       }
-      case 'recursive':
-        return this.#aliased(this.#recursive(node), node.columns);
+      case 'recursive': {
+        const parts = { anchor: this.query(node.anchor), step: this.query(node.step), enough: this.#enough.get(node) };
+        return this.#aliased(lowerRecursive(node, parts, this.#emit), node.columns);
+      }
       case 'recursion':
-        return this.#aliased(`SELECT * EXCLUDE (depth) FROM r${node.id}`, node.columns);
+        return this.#aliased(rowsOfRecursion(node.id), node.columns);
       default:
         return this.#aliased(this.query(node));
     }
@@ -139,26 +150,58 @@ class RelationLowering {
     return rows.length === 1 ? `SELECT ${lowered[0]}` : `VALUES (${lowered.join('), (')})`;
   }
 
-  #join({ how, left, right, condition, lateral }: plan.Join): string {
-    if (lateral || (how === 'left' && condition && someExpression(condition, isCorrelated))) {
-      // DuckDB limits the conditions of outer joins, but takes any inside a lateral one.
-      const inner = this.query(condition ? { kind: 'filter', input: right, condition } : right);
-      return `(${this.#from(left)} ${JOINS[how]} LATERAL ${this.#aliased(inner)} ON true)`;
-    }
-    if (!condition && JOINS[how] === 'JOIN') return `(${this.#from(left)} CROSS JOIN ${this.#from(right)})`;
-    const on = condition ? this.#emit.expression(condition, 'condition') : 'true';
-    return `(${this.#from(left)} ${JOINS[how]} ${this.#from(right)} ON ${on})`;
+  #join(join: plan.Join): string {
+    return lowerJoin(join, {
+      isNested: this.#nesting > 0,
+      from: (side) => this.#from(side),
+      query: (side) => this.query(side),
+      nestedQuery: (side) => this.nestedQuery(side),
+      condition: (condition) => this.#emit.expression(condition, 'condition'),
+      aliased: (query) => this.#aliased(query),
+      newName: () => `t${++this.#aliases}`,
+    });
+  }
+
+  #limit(node: plan.Limit): string {
+    const { input, count, offset = 0 } = node;
+    let source = input;
+    while (source.kind === 'project') source = source.input;
+    if (source.kind === 'recursive' && count !== undefined) this.#enough.set(source, count + offset);
+    const most = count ?? (this.#nesting > 0 ? NO_LIMIT : 'ALL');
+    return `SELECT ${selectList(namesOf(node))} ${this.#fromWhere(input)} LIMIT ${most} OFFSET ${offset}`;
+  }
+
+  /** DuckDB's windows take no outer column, so what uses one is computed ahead of them. */
+  #window({ input, items }: plan.Window): string {
+    const own = new Set(outputOf(input).map(({ id }) => id));
+    const ahead: plan.Definition[] = [];
+    const computedAhead = (value: Expression): Expression => {
+      if (this.#nesting === 0 || columnsUsedBy(value).every(({ id }) => own.has(id))) return value;
+      ahead.push({ column: newColumn({ name: 'operand', type: value.type }), value });
+      return ahead.at(-1)!.column;
+    };
+    const calls = items.map(
+      ({ column, value }) => `${lowerWindow(mapWindow(value, computedAhead), this.#emit)} AS ${columnName(column)}`,
+    );
+    return `SELECT ${[...namesOf(input), ...calls].join(', ')} ${this.#fromWhere(extend(input, ahead))}`;
   }
 
   #aggregate({ input, groups, aggregates, grouping }: plan.Aggregate): string {
     const keys = groups.map(({ column }) => `g${column.id}`);
-    const computed = groups.map(({ value }, index) => `${normalized(this.#sql(value), value)} AS ${keys[index]}`);
+    const computed = groups.map(
+      ({ value }, index) => `${groupKey(this.#sql(value), value.type, this.#emit)} AS ${keys[index]}`,
+    );
+    // DuckDB knows nothing of a key that is in none of the sets.
+    const isUsed = (index: number) => !grouping || grouping.sets.some((set) => set.includes(index));
+    const bits = keys.map(
+      (key, index) => `(${isUsed(index) ? `grouping(${key})` : 1}::HUGEINT << ${keys.length - 1 - index})`,
+    );
     const items = [
-      ...groups.map(({ column }, index) => `${keys[index]} AS ${columnName(column)}`),
+      ...groups.map(
+        ({ column }, index) => `${isUsed(index) ? keys[index] : typedNull(column.type)} AS ${columnName(column)}`,
+      ),
       ...aggregates.map(({ column, value }) => `${lowerAggregate(value, this.#emit)} AS ${columnName(column)}`),
-      ...(grouping
-        ? [`CAST(${keys.length > 0 ? `grouping_id(${keys.join(', ')})` : 0} AS BIGINT) AS ${columnName(grouping.id)}`]
-        : []),
+      ...(grouping ? [`${wrapped(bits.join(' + ') || '0', 'bigint')} AS ${columnName(grouping.id)}`] : []),
     ];
     const rows = this.#aliased(`SELECT ${selectList([...namesOf(input), ...computed])} ${this.#fromWhere(input)}`);
     const sets = grouping?.sets.map((set) => `(${set.map((index) => keys[index]).join(', ')})`);
@@ -185,7 +228,7 @@ class RelationLowering {
   #distinct({ input, on }: plan.Distinct): string {
     if (!on) {
       const items = outputOf(input).map(
-        (column) => `${normalized(columnName(column), column)} AS ${columnName(column)}`,
+        (column) => `${groupKey(columnName(column), column.type, this.#emit)} AS ${columnName(column)}`,
       );
       return `SELECT DISTINCT ${selectList(items)} FROM ${this.#from(input)}`;
     }
@@ -236,21 +279,4 @@ class RelationLowering {
         return `${select(`position % ${partitions}`)} FROM ${this.#numbered(input)}`;
     }
   }
-
-  #recursive({ id, anchor, step, columns, maxDepth }: plan.Recursive): string {
-    const tooDeep = this.#emit.fail(
-      'RECURSION_LEVEL_LIMIT_EXCEEDED',
-      `The recursion goes on after ${maxDepth} levels.`,
-    );
-    const depth = `SELECT max(depth) + 1 AS depth FROM r${id}`;
-    const next = `SELECT * EXCLUDE (depth), CASE WHEN depth > ${maxDepth} THEN ${tooDeep} ELSE depth END FROM (${this.query(step)}), (${depth})`;
-    const names = [...columns.map((_, index) => `f${index}`), 'depth'].join(', ');
-    return `WITH RECURSIVE r${id}(${names}) AS (SELECT *, 1 FROM (${this.query(anchor)}) UNION ALL ${next}) SELECT * EXCLUDE (depth) FROM r${id}`;
-  }
-}
-
-/** Spark groups -0.0 with 0.0 and shows the latter. It sorts a map by its keys. */
-function normalized(sql: string, { type }: Expression): string {
-  if (type.kind === 'map') return `map_from_entries(list_sort(map_entries(${sql})))`;
-  return isFloating(type) ? `(${sql} + 0::${duckType(type)})` : sql;
 }

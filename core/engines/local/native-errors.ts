@@ -1,5 +1,6 @@
 import { QueryFailure, ReaderFailure } from '../../connector/faults.ts';
 import { RunError } from '../../errors.ts';
+import { ansiHint, type Mode } from '../../sql/non-ansi.ts';
 
 /** DuckDB's own checks cost nothing extra, so lowerings rely on them. Here they get Spark's classes. */
 const CLASSES: readonly (readonly [pattern: RegExp, errorClass: string])[] = [
@@ -15,10 +16,10 @@ const CLASSES: readonly (readonly [pattern: RegExp, errorClass: string])[] = [
 ];
 
 /** DuckDB reports a failure only as text, so this is the one place that reads it. */
-export function nativeFailure(text: string, cause: unknown): RunError {
+export function nativeFailure(text: string, cause: unknown, mode: Mode): RunError {
   const [, kind, message = text] = /^([\w ]+) Error: (.*)/.exec(text) ?? [];
   const errorClass = CLASSES.find(([pattern]) => pattern.test(message))?.[1];
-  if (errorClass) return new QueryFailure(message, { errorClass, cause });
+  if (errorClass) return new QueryFailure(message, { errorClass, hint: ansiHint(errorClass, mode), cause });
   if (kind === 'Out of Memory')
     return new RunError(`The engine ran out of memory: ${message}`, { hint: 'Give it more with --memory.', cause });
   if (kind && ['Binder', 'Parser', 'Catalog', 'Not implemented', 'INTERNAL'].includes(kind)) {

@@ -4,6 +4,7 @@ import { messageOf } from '../../errors.ts';
 import type { SparkStatement } from '../../plan/explain/index.ts';
 import type { Dataset, Plan } from '../../plan/plan.ts';
 import type { RddDataset } from '../../plan/rdd.ts';
+import { ANSI_SETTING } from '../../sql/non-ansi.ts';
 import type { Engine } from '../engine.ts';
 import { SparkCluster } from './cluster.ts';
 import { SparkComputation } from './computation.ts';
@@ -77,7 +78,7 @@ export class SparkEngine implements Engine {
   }
 
   async #connect(): Promise<SparkCluster> {
-    const { master, config, fixed, timeZone, env, signal, progress } = this.settings;
+    const { master, config, fixed, timeZone, nonAnsi, env, signal, progress } = this.settings;
     if (master.kind === 'submit') this.#server = await launchServer(master.url, this.settings);
     const session = await ConnectSession.open({
       address: master.kind === 'connect' ? master.address : this.#server!.address,
@@ -87,7 +88,12 @@ export class SparkEngine implements Engine {
       onProgress: (state) => progress.advance(state),
     });
     this.#session = session;
-    await session.configure({ ...fixed, ...OWN_SETTINGS, 'spark.sql.session.timeZone': timeZone });
+    await session.configure({
+      ...fixed,
+      ...OWN_SETTINGS,
+      'spark.sql.session.timeZone': timeZone,
+      [ANSI_SETTING]: String(!nonAnsi),
+    });
     // A server that we started was given the job's settings then.
     const wanted = this.#server ? [] : Object.entries(config).filter(([key]) => !OURS.test(key));
     for (const [key, value] of wanted) {

@@ -1,5 +1,5 @@
 // Spark's side of core/task/wire.ts.
-import { backticks, quoteText } from '../../sql/spark/syntax.ts';
+import { backticks, quoteText, sparkText } from '../../sql/spark/syntax.ts';
 import { type DataType, typeDdl } from '../../sql/types.ts';
 
 const EPOCH = "TIMESTAMP_NTZ '1970-01-01 00:00:00'";
@@ -33,7 +33,7 @@ function written(value: string, type: DataType, depth: number): string {
     case 'bigint':
     case 'double':
     case 'decimal':
-      return cast(value, 'string');
+      return sparkText(value);
     case 'float':
       return cast(value, 'double', 'string');
     case 'date':
@@ -45,7 +45,7 @@ function written(value: string, type: DataType, depth: number): string {
     case 'yearMonth':
       return cast(value, 'interval month', 'int');
     case 'dayTime':
-      return cast(value, 'interval second', SECONDS, 'string');
+      return sparkText(cast(value, 'interval second', SECONDS));
     case 'interval': {
       const [years, months, days, hours, minutes, seconds] = ['YEAR', 'MONTH', 'DAY', 'HOUR', 'MINUTE', 'SECOND'].map(
         (unit) => `extract(${unit} FROM ${value})`,

@@ -192,7 +192,7 @@ function fingerprint(schema: Schema, taken: Schema): string {
     if (type.kind === 'binary') return `hex(${value})`;
     return isNested(type)
       ? `to_json(${value}, map('timestampFormat', "yyyy-MM-dd HH:mm:ss.SSSSSSXXX"))`
-      : `CAST(${value} AS string)`;
+      : `try_cast(${value} AS string)`;
   });
   return `left(md5(to_json(array(${texts}))), 24)`;
 }

@@ -44,7 +44,7 @@ export class Examples {
     { demand = 'finite', classes = false }: Expectations = {},
   ): Promise<Examples> {
     const vectors = rows.column(featuresCol);
-    const firstSize = 'SELECT coalesce(c0.size, size(c0.values), 0) FROM this LIMIT 1';
+    const firstSize = 'SELECT coalesce(c0.size, array_size(c0.values), 0) FROM this LIMIT 1';
     const size = rows.attributes(featuresCol).size ?? (((await query(firstSize, [vectors]))[0]?.[0] ?? 0) as number);
     requireRoom(rows, size, 1);
     const label = classes

@@ -13,7 +13,7 @@ import {
 import { callFunction } from '../functions/call.ts';
 import type { AggregateFunction } from '../functions/definition.ts';
 import { type Aggregate, outputOf, passOn } from '../relation.ts';
-import { BIGINT, containsType, INT, TINYINT } from '../types.ts';
+import { BIGINT, INT, TINYINT } from '../types.ts';
 import { bindAggregate } from './binding.ts';
 import { expressionName } from './column-names.ts';
 import { sameAggregate, sameExpression, sameList } from './equality.ts';
@@ -128,12 +128,6 @@ export function group(aggregates: Aggregates, { values, sets }: Groups, scope: S
       ? passOn(value)
       : { column: newColumn({ name: 'name' in value ? value.name : `group${index + 1}`, type: value.type }), value },
   );
-  if (
-    !scope.environment.spark &&
-    values.some(({ type }) => containsType(type, (inner) => inner !== type && inner.kind === 'map'))
-  ) {
-    refuse(originOf(scope, { at: 0 }), 'a group whose key has a map inside it');
-  }
   const grouping = sets && { sets, id: newColumn({ name: 'grouping_id', type: BIGINT }) };
   const bits = new Map(
     aggregates.groupings.map((call) => [call.column.id, groupingValue(call, values, grouping?.id, scope)]),

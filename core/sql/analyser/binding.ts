@@ -108,7 +108,7 @@ export function resolveGenerator(written: ast.Call, aliases: readonly ast.Name[]
     fail(origin, 'UNSUPPORTED_GENERATOR.NOT_GENERATOR', `${node.name}() gives a value, not rows.`);
   }
   checkClauses(node, definition, scope);
-  const site = siteOf(node, { ...scope, lateralBarredIn: 'GENERATOR' });
+  const site = siteOf(node, scope);
   const onSpark = () => {
     const { call, columns } = bindOnSpark(node, site, scope);
     // LATERAL VIEW takes no named arguments, and a single one needs no name.
@@ -161,6 +161,7 @@ export function siteOf(node: ast.Call, scope: ClauseScope, lambdas: readonly num
   return {
     timeZone: scope.environment.timeZone,
     now: scope.environment.now,
+    nonAnsi: scope.environment.nonAnsi,
     name: node.name,
     args: operands.map(({ value }) => value),
     argNames: operands.map(({ name }) => name),
@@ -169,7 +170,7 @@ export function siteOf(node: ast.Call, scope: ClauseScope, lambdas: readonly num
       const { lambda, value } = operands[position] ?? reject('WRONG_NUM_ARGS', `${node.name}() needs a lambda.`);
       if (lambda) return resolveLambda(lambda, types, scope);
       // Spark takes a plain value as a lambda that ignores its parameters.
-      return { kind: 'lambda', parameters: [variable('_', types[0] ?? VOID)], body: value, type: value.type };
+      return { kind: 'lambda', parameters: types.map((type) => variable('_', type)), body: value, type: value.type };
     },
     reject,
     refuse: (what) => refuse(origin, what),

@@ -1,6 +1,7 @@
 import type * as ast from '../ast.ts';
 import { constantOf } from '../constant.ts';
 import type { Expression } from '../expression.ts';
+import { isNested, typeName } from '../types.ts';
 import { resolveAggregate, resolveGrouping } from './aggregates.ts';
 import { bindAnywhere, checkClauses, findFunction, siteOf } from './binding.ts';
 import { jobFunctionOf } from './job-functions.ts';
@@ -54,6 +55,9 @@ export function resolveCall(node: ast.Call, scope: ClauseScope): Expression {
 
 /** `s['name']` is another spelling of `s.name`. */
 function fieldBySubscript(node: ast.Call, [input, key]: readonly Expression[], scope: ClauseScope) {
+  if (input?.type.kind === 'void') return input;
+  if (input && !isNested(input.type))
+    fail(originOf(scope, node), 'INVALID_EXTRACT_BASE_FIELD_TYPE', `A ${typeName(input.type)} has no elements.`);
   if (!input || !key || !fieldsOf(input.type) || (input.type.kind === 'array' && key.type.kind !== 'string')) return;
   const { at } = node.args[1]!;
   const text = constantOf(key)?.value;

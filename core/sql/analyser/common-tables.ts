@@ -1,16 +1,21 @@
 import type * as ast from '../ast.ts';
-import { newColumn, newId } from '../expression.ts';
-import { viewOf } from '../relation.ts';
+import { isPlaced, newColumn, newId } from '../expression.ts';
+import { type Relation, viewOf } from '../relation.ts';
 import { sameType, typeName } from '../types.ts';
-import { aliased, columnsOf, type Frame, frameOf, frameOver, relationOf } from './frame.ts';
+import { expressionsOf, inputsOf } from '../walk.ts';
+import { aliased, columnsOf, type Frame, frameOf, frameOver, relationOf, repeatingAs } from './frame.ts';
 import { renamed } from './from.ts';
 import { sameName } from './names.ts';
 import { analyseBody } from './query-body.ts';
-import { fail, type LocalTable, originOf, type Scope, watchingOuterUses } from './scope.ts';
+import { fail, type LocalTable, originOf, refuse, type Scope, watchingOuterUses } from './scope.ts';
 import { combine, converted, widerTypes } from './set-operations.ts';
 
 /** Spark's `spark.sql.cteRecursionLevelLimit`. */
 const MAX_DEPTH = 100;
+
+/** Spark gives each level another seed. */
+const drawsBySeed = (relation: Relation): boolean =>
+  expressionsOf(relation).some(isPlaced) || inputsOf(relation).some(drawsBySeed);
 
 const adding = (scope: Scope, table: LocalTable): Scope => ({ ...scope, tables: [table, ...scope.tables] });
 
@@ -36,7 +41,7 @@ function define(table: ast.CommonTable, recursive: boolean, scope: Scope): Local
   // A view stands by itself, so a CTE that depends on its surroundings is analysed afresh at each use.
   if (outerUses.length > 0) return { name, read: () => aliased(analyse(), name) };
   const view = viewOf(name, relationOf(frame));
-  return { name, read: () => frameOf(view, name) };
+  return { name, read: () => repeatingAs(frame, frameOf(view, name)) };
 }
 
 function analyseRecursive(table: ast.CommonTable, outerScope: Scope): Frame {
@@ -57,15 +62,19 @@ function analyseRecursive(table: ast.CommonTable, outerScope: Scope): Frame {
     let reads = 0;
     function read(at: number): Frame {
       const use = originOf(scope, { at });
-      if (++reads > 1) fail(use, 'INVALID_RECURSIVE_REFERENCE.NUMBER', `"${name}" can read itself only once.`);
+      reads++;
       scope.uses.push({ id, origin: use });
       return frameOver({ kind: 'recursion', id, columns: columnsOf(anchor).map(newColumn) }, name);
     }
-    const step = analyseBody(body.right, adding(scope, { name, read }));
-    if (reads === 0) return combine('union', body.all, anchor, step, origin);
+    // A WITH of the body's own may have taken the name.
+    const isShadowed = scope.tables.find((each) => sameName(each.name, name))!.read !== misplaced;
+    const step = analyseBody(body.right, isShadowed ? scope : adding(scope, { name, read }));
+    if (reads === 0) return combine('union', body.all, anchor, step, origin, scope.environment);
     if (!body.all) fail(origin, 'UNION_NOT_SUPPORTED_IN_RECURSIVE_CTE', 'A recursive CTE needs UNION ALL.');
+    if (!scope.environment.spark && drawsBySeed(step.relation))
+      refuse(origin, 'a seeded random function in a recursion');
 
-    const types = widerTypes('union', anchor, step, origin);
+    const types = widerTypes('union', anchor, step, origin, scope.environment);
     const columns = columnsOf(anchor).map(newColumn);
     const narrow = columns.findIndex(({ type }, index) => !sameType(type, types[index]!));
     if (narrow >= 0) {

@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type AggregateCall, type Expression, operandsOf, type SortKey } from '../expression.ts';
+import type { Relation } from '../relation.ts';
 import { sameType } from '../types.ts';
+import { correlations, writtenAs } from './frame.ts';
 
 const COMMUTATIVE = new Set(['+', '*', '=', '<=>', 'and', 'or', '&', '|', '^']);
 
@@ -29,10 +31,20 @@ export function sameExpression(a: Expression, b: Expression, renamed?: ReadonlyM
       const pairs = a.parameters.map(({ id }, index) => [id, parameters[index]!.id] as const);
       return sameList(left, right, new Map([...(renamed ?? []), ...pairs]));
     }
-    case 'subquery':
-      return false;
+    case 'subquery': {
+      const other = b as typeof a;
+      const outerOf = ({ relation }: typeof a) => correlations.get(relation) ?? [];
+      const syntax = syntaxOf(a.relation);
+      const alike = syntax !== undefined && a.form === other.form && syntax === syntaxOf(other.relation);
+      return alike && sameList(left, right, renamed) && sameList(outerOf(a), outerOf(other));
+    }
   }
 }
+
+const syntaxOf = (relation: Relation): string | undefined =>
+  JSON.stringify(writtenAs.get(relation), (key, value) =>
+    key === 'at' ? undefined : typeof value === 'object' || value === undefined ? value : String(value),
+  );
 
 export function sameList(a: readonly Expression[], b: readonly Expression[], renamed?: ReadonlyMap<number, number>) {
   return a.length === b.length && a.every((item, index): boolean => sameExpression(item, b[index]!, renamed));

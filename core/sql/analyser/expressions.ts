@@ -10,7 +10,7 @@ import { outputOf, type Relation, type Subquery } from '../relation.ts';
 import { BOOLEAN, TIMESTAMP, typeName } from '../types.ts';
 import { resolveCall } from './calls.ts';
 import { literalName } from './column-names.ts';
-import { correlations, relationOf } from './frame.ts';
+import { correlations, relationOf, writtenAs } from './frame.ts';
 import { positional, unnamed } from './named-arguments.ts';
 import { resolveMember, resolveReference } from './references.ts';
 import {
@@ -54,7 +54,9 @@ export function resolveExpression(node: ast.Expression, scope: ClauseScope): Exp
       if (moment) return moment;
       const onSpark =
         scope.environment.spark && ((): Expression => ({ kind: 'cast', input, type, safe, implicit: false, origin }));
-      return placing(origin, () => unlessRefused(() => explicitCast(input, type, { safe, origin }), onSpark));
+      return placing(origin, () =>
+        unlessRefused(() => explicitCast(input, type, { safe, origin, nonAnsi: scope.environment.nonAnsi }), onSpark),
+      );
     }
     case 'subquery':
       return resolveSubquery(node, scope);
@@ -112,6 +114,7 @@ function resolveSubquery(node: ast.Subquery, scope: ClauseScope): Subquery {
   }
   const body = node.form === 'in' ? matchSought(node.value, relation, scope) : { args: [], relation };
   correlations.set(body.relation, outerColumns);
+  writtenAs.set(body.relation, node.query);
   return { kind: 'subquery', form: node.form, ...body, type: node.form === 'scalar' ? columns[0]!.type : BOOLEAN };
 }
 
@@ -127,7 +130,10 @@ function matchSought(value: ast.Expression, relation: Relation, scope: ClauseSco
   const types = sought.map(({ type }, index) => {
     const other = columns[index]!.type;
     const message = `IN cannot look for a ${typeName(type)} among values of ${typeName(other)}.`;
-    return commonType([type, other]) ?? fail(origin, 'DATATYPE_MISMATCH.IN_SUBQUERY_DATA_TYPE_MISMATCH', message);
+    return (
+      commonType([type, other], scope.environment) ??
+      fail(origin, 'DATATYPE_MISMATCH.IN_SUBQUERY_DATA_TYPE_MISMATCH', message)
+    );
   });
   return { args: sought.map((arg, index) => coerce(arg, types[index]!)), relation: converted(relation, types) };
 }

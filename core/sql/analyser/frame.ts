@@ -35,6 +35,17 @@ export function frameOver(relation: Relation, qualifier?: string): Frame {
 
 export const frameOf = (table: Table, qualifier: string): Frame => frameOver(scanOf(table), qualifier);
 
+/** The same frame, whose columns repeat one another as those of `model` do, by position. */
+export function repeatingAs(model: Names, frame: Frame): Frame {
+  const identities = model.attributes.map(({ column, repeats }) => repeats ?? column.id);
+  const firsts = new Map(identities.map((id, index) => [id, index] as const).reverse());
+  const repeatsAt = (index: number) => frame.attributes[firsts.get(identities[index]!)!]!.column.id;
+  return {
+    ...frame,
+    attributes: frame.attributes.map((attribute, index) => ({ ...attribute, repeats: repeatsAt(index) })),
+  };
+}
+
 export const singleRow = (): Frame => frameOver({ kind: 'values', columns: [], rows: [[]] });
 
 export const columnsOf = (names: Names): Column[] => names.attributes.map(({ column }) => column);
@@ -105,6 +116,9 @@ export function exposing(relation: Relation, columns: readonly Column[]): Relati
 
 /** For the relation of each subquery, the columns of enclosing queries that it uses. */
 export const correlations = new WeakMap<Relation, readonly Column[]>();
+
+/** For the relation of each subquery, its syntax, by which two mentions of one subquery are told to be the same. */
+export const writtenAs = new WeakMap<Relation, object>();
 
 export const isCorrelatedValue = (expression: Expression): boolean =>
   expression.kind === 'subquery' && expression.form === 'scalar' && columnsIn(expression).length > 0;

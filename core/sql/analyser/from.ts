@@ -3,9 +3,11 @@ import type * as ast from '../ast.ts';
 import { coerce, commonType } from '../coercion.ts';
 import { constantOf } from '../constant.ts';
 import { datumText } from '../datum-text.ts';
-import { newColumn } from '../expression.ts';
-import { BIGINT, isNumeric, typeName } from '../types.ts';
+import { literal, newColumn } from '../expression.ts';
+import { callFunction } from '../functions/call.ts';
+import { BIGINT, DOUBLE, isNumeric, typeName } from '../types.ts';
 import { fieldName, resolveGenerator } from './binding.ts';
+import { resolveCondition } from './conditions.ts';
 import { resolveConstant, resolveCount, resolveExpression } from './expressions.ts';
 import {
   aliased,
@@ -31,6 +33,8 @@ export function analyseFrom(node: ast.From, scope: Scope): Frame {
       return readTable(node, scope);
     case 'derived':
       return aliased(scope.resolver.query(node.query, scope), undefined);
+    case 'piped':
+      return filtered(scope.resolver.query(node.query, scope), node.where, scope);
     case 'values':
       return analyseValues(node, scope);
     case 'tableFunction':
@@ -48,6 +52,12 @@ export function analyseFrom(node: ast.From, scope: Scope): Frame {
     case 'unpivot':
       return analyseUnpivot(analyseFrom(node.input, scope), node, scope);
   }
+}
+
+export function filtered(input: Frame, where: ast.Expression | undefined, scope: Scope): Frame {
+  if (!where) return input;
+  const condition = resolveCondition(where, clauseScope(scope, 'WHERE', [input]));
+  return withRelation(input, { kind: 'filter', input: input.relation, condition });
 }
 
 function readTable(node: ast.TableName, scope: Scope): Frame {
@@ -92,7 +102,7 @@ function analyseValues(node: ast.InlineTable, outerScope: Scope): Frame {
   const columns = first.map((cell, index) => {
     const name = (cell.kind === 'alias' && fieldName(cell)) || `col${index + 1}`;
     const types = rows.map((row) => row[index]!.type);
-    const type = commonType(types);
+    const type = commonType(types, { nonAnsi: scope.environment.nonAnsi, promoteStrings: !scope.environment.nonAnsi });
     // Unlike a union, VALUES never reads a string as a number or a date.
     if (!type || (type.kind !== 'string' && types.some(({ kind }) => kind === 'string'))) {
       const message = `Column ${index + 1} mixes ${[...new Set(types.map(typeName))].join(' and ')}.`;
@@ -185,5 +195,9 @@ function analyseSample(frame: Frame, node: ast.Sample, scope: Scope): Frame {
   if (!(percent >= 0 && percent <= 100)) {
     fail(originOf(scope, node.amount), undefined, 'A sample must be between 0 and 100 percent.');
   }
-  return withRelation(frame, { kind: 'sample', input, fraction: percent / 100, seed: node.seed });
+  if (node.seed === undefined) return withRelation(frame, { kind: 'sample', input, fraction: percent / 100 });
+  // These are the draws of Spark's own sampler.
+  const draw = callFunction('rand', [literal(BigInt(node.seed), BIGINT)], scope.environment);
+  const condition = callFunction('<', [draw, literal(percent / 100, DOUBLE)], scope.environment);
+  return withRelation(frame, { kind: 'filter', input, condition });
 }

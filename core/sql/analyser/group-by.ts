@@ -2,10 +2,11 @@ import { SpecError } from '../../errors.ts';
 import type * as ast from '../ast.ts';
 import { type Column, type Expression, mapOperands, type Origin } from '../expression.ts';
 import type { Groups } from './aggregates.ts';
+import type { Generation } from './binding.ts';
 import { sameExpression } from './equality.ts';
 import { resolveExpression } from './expressions.ts';
 import { columnsIn, type Frame, usesAny } from './frame.ts';
-import { candidatesFor, isWord } from './names.ts';
+import { candidatesFor, isWord, sameName } from './names.ts';
 import { ordinalOf } from './ordering.ts';
 import { type ClauseScope, clauseScope, fail, originOf, type Scope } from './scope.ts';
 import { type Item, isPassedOn } from './select-list.ts';
@@ -28,10 +29,19 @@ export interface GroupedList {
   readonly items: readonly Item[];
   /** The columns that exist only after grouping: aggregates, windows and generated ones. */
   readonly derived: readonly Column[];
+  readonly generations: readonly Generation[];
 }
 
-export function resolveGroupBy(clause: ast.GroupBy, { input, items, derived }: GroupedList, outerScope: Scope): Groups {
-  const scope = clauseScope(outerScope, 'GROUP BY', [input, { attributes: items, hidden: [] }]);
+export function resolveGroupBy(
+  clause: ast.GroupBy,
+  { input, items, derived, generations }: GroupedList,
+  outerScope: Scope,
+): Groups {
+  // Of two items with one name, Spark takes the first.
+  const named = items.filter(
+    ({ column }, index) => items.findIndex((item) => sameName(item.column.name, column.name)) === index,
+  );
+  const scope = clauseScope(outerScope, 'GROUP BY', [input, { attributes: named, hidden: [] }]);
   const origin = originOf(scope, clause);
 
   const aliases = items.filter((item) => !isPassedOn(item)).map(({ column }) => column);
@@ -50,8 +60,15 @@ export function resolveGroupBy(clause: ast.GroupBy, { input, items, derived }: G
   }
 
   if (clause.items.length === 1 && isWord(clause.items[0]!, 'all') && !candidatesFor(['all'], input)[0]) {
-    const values = items.filter(({ value }) => !usesAny(value, derived)).map((item) => keyFrom(item, origin));
-    const isRaw = (column: Column) => !derived.some(({ id }) => id === column.id);
+    const late = [...derived];
+    for (const { column, value } of items) if (usesAny(value, late)) late.push(column);
+    const values = [
+      ...items.filter(({ value }) => !usesAny(value, derived)).map((item) => keyFrom(item, origin)),
+      ...generations
+        .flatMap(({ generator }) => generator.args)
+        .filter((arg) => columnsIn(arg).length > 0 && !usesAny(arg, [...late, ...aliases])),
+    ];
+    const isRaw = (column: Column) => !late.some(({ id }) => id === column.id);
     if (values.length === 0 && items.some(({ value }) => columnsIn(value).some(isRaw))) {
       fail(origin, 'UNRESOLVED_ALL_IN_GROUP_BY', 'GROUP BY ALL cannot tell the groups here.', 'List them.');
     }

@@ -1,7 +1,7 @@
 import type { PlacedText } from '../../placed-text.ts';
 import type * as ast from '../ast.ts';
 import type { Column, Expression, Literal, Origin, SortKey } from '../expression.ts';
-import { parseExpression, parseQuery, parseSelectItems, parseSortItems } from '../parser/index.ts';
+import { type Parser, parseExpression, parseQuery, parseSelectItems, parseSortItems } from '../parser/index.ts';
 import type { JoinKind, SetOperation } from '../relation.ts';
 import { resolveCall } from './calls.ts';
 import { resolveCondition } from './conditions.ts';
@@ -62,17 +62,17 @@ export class Analyser {
   /** The query may read the given frames by their names, before any dataset. */
   query(text: PlacedText, frames: Readonly<Record<string, Frame>> = {}): Frame {
     const scope = Object.entries(frames).reduce((inner, named) => withTable(inner, ...named), this.scope(text));
-    return analyseQuery(parseQuery(text), scope);
+    return analyseQuery(parseQuery(text, this.environment.parameter), scope);
   }
 
   /** Each text is a list of expressions. */
   select(frame: Frame, texts: readonly PlacedText[]): Frame {
-    return select(frame, { items: parseEach(texts, parseSelectItems) }, this.scope(texts[0]));
+    return select(frame, { items: this.parseEach(texts, parseSelectItems) }, this.scope(texts[0]));
   }
 
   /** Replaces the columns of that name, or adds one at the end. */
   withColumn(frame: Frame, name: string, text: PlacedText): Frame {
-    const item = namedItem(name, text);
+    const item = this.namedItem(name, text);
     const kept = frame.attributes.map((attribute) => (sameName(attribute.column.name, name) ? item : attribute));
     const result = select(frame, { items: kept.includes(item) ? kept : [...kept, item] }, this.scope(text));
     const hidden = frame.hidden.map(({ column }) => column);
@@ -82,26 +82,26 @@ export class Analyser {
   /** The condition may use columns that an earlier select dropped. */
   filter(frame: Frame, text: PlacedText): Frame {
     const scope = clauseScope(this.scope(text), 'WHERE', historyOf(frame));
-    const condition = resolveCondition(parseExpression(text), scope);
+    const condition = resolveCondition(parseExpression(text, this.environment.parameter), scope);
     return withRelation(frame, { kind: 'filter', input: exposing(frame.relation, columnsIn(condition)), condition });
   }
 
   /** Each text is a list of sort keys, which may use columns that an earlier select dropped. */
   sort(frame: Frame, texts: readonly PlacedText[], { withinPartitions = false } = {}): Frame {
-    return ordered(frame, { sortBy: parseEach(texts, parseSortItems), withinPartitions }, this.scope(texts[0]));
+    return ordered(frame, { sortBy: this.parseEach(texts, parseSortItems), withinPartitions }, this.scope(texts[0]));
   }
 
   /** Keys over the frame's own columns, for repartitioning. Each text is a list. */
   sortKeys(frame: Frame, texts: readonly PlacedText[]): SortKey[] {
-    return parseEach(texts, parseSortItems).map(({ node, text }) =>
+    return this.parseEach(texts, parseSortItems).map(({ node, text }) =>
       resolveSortKey(node, clauseScope(this.scope(text), 'a partitioning', [frame])),
     );
   }
 
   /** Gives the groups, then the aggregates. */
   aggregate(frame: Frame, { by, aggregates, pivot: turn }: Aggregation): Frame {
-    const groups = parseEach(by, parseSelectItems);
-    const items = aggregates.map(({ name, text }) => namedItem(name, text));
+    const groups = this.parseEach(by, parseSelectItems);
+    const items = aggregates.map(({ name, text }) => this.namedItem(name, text));
     const scope = this.scope(by[0] ?? aggregates[0]?.text);
     if (!turn) return select(frame, { items: [...groups, ...items], groupBy: { leading: groups } }, scope);
     const key = this.expression(frame, turn.column);
@@ -113,12 +113,12 @@ export class Analyser {
   join(left: Frame, right: Frame, how: JoinKind, on?: JoinCriteria): Frame {
     if (on && 'columns' in on) return joinUsing({ left, right, how }, on.columns, this.environment);
     const scope = this.scope(on?.condition);
-    return joinOn({ left, right, how }, on && parseExpression(on.condition), scope);
+    return joinOn({ left, right, how }, on && parseExpression(on.condition, this.environment.parameter), scope);
   }
 
   /** Matches columns by position, and widens their types. */
   setOperation(operator: SetOperation['operator'], all: boolean, left: Frame, right: Frame, origin: Origin): Frame {
-    return combine(operator, all, left, right, origin);
+    return combine(operator, all, left, right, origin, this.environment);
   }
 
   /** The one column of that name. The name is plain text, not SQL, but may have backticks or a qualifier. */
@@ -128,18 +128,22 @@ export class Analyser {
 
   /** An expression over one row of the frame: no aggregate, window or generator. */
   expression(frame: Frame, text: PlacedText): Expression {
-    return resolveExpression(parseExpression(text), clauseScope(this.scope(text), 'this expression', [frame]));
+    return resolveExpression(
+      parseExpression(text, this.environment.parameter),
+      clauseScope(this.scope(text), 'this expression', [frame]),
+    );
+  }
+
+  private parseEach<Node>(texts: readonly PlacedText[], parse: Parser<readonly Node[]>): Placed<Node>[] {
+    return texts.flatMap((text) => parse(text, this.environment.parameter).map((node) => ({ node, text })));
+  }
+
+  private namedItem(name: string, text: PlacedText): Placed<ast.SelectItem> {
+    const expression = parseExpression(text, this.environment.parameter);
+    return { node: { expression, aliases: [{ text: name, at: 0 }] }, text };
   }
 
   private scope(text: PlacedText | undefined): Scope {
     return rootScope(this.environment, RESOLVER, text);
   }
-}
-
-function parseEach<Node>(texts: readonly PlacedText[], parse: (text: PlacedText) => readonly Node[]): Placed<Node>[] {
-  return texts.flatMap((text) => parse(text).map((node) => ({ node, text })));
-}
-
-function namedItem(name: string, text: PlacedText): Placed<ast.SelectItem> {
-  return { node: { expression: parseExpression(text), aliases: [{ text: name, at: 0 }] }, text };
 }

@@ -4,7 +4,7 @@ import { type Expression, type Origin, type SortKey, someExpression } from '../e
 import { typeName } from '../types.ts';
 import { columnsIn, columnsOf, exposing, type Frame, historyOf, isCorrelatedValue, withRelation } from './frame.ts';
 import { candidatesFor, isWord } from './names.ts';
-import { type ClauseScope, clauseScope, fail, originOf, type Placed, type Scope } from './scope.ts';
+import { type ClauseScope, clauseScope, fail, inSomeLayer, originOf, type Placed, type Scope } from './scope.ts';
 
 /** ORDER BY, SORT BY, DISTRIBUTE BY or CLUSTER BY. */
 export interface Ordering {
@@ -38,15 +38,24 @@ function sortKey(expression: Expression, item: ast.SortItem, scope: Scope): Sort
   return { expression, descending: item.descending, nullsFirst: item.nullsFirst ?? !item.descending };
 }
 
-/** The scope's first layer is the query's result, which ordinals and ALL refer to. */
-export function resolveOrdering(ordering: Ordering, outerScope: ClauseScope): ResolvedOrdering {
+/** The scope's first layer is the query's result, which ordinals and ALL refer to. ALL may also name a `sortable` column. */
+export function resolveOrdering(
+  ordering: Ordering,
+  outerScope: ClauseScope,
+  sortable = outerScope.layers,
+): ResolvedOrdering {
   const result = outerScope.layers[0]!;
   const columns = columnsOf(result);
 
   function valuesOf(node: ast.Expression, scope: ClauseScope): readonly Expression[] {
-    if (ordering.sortBy.length === 1 && isWord(node, 'all') && !candidatesFor(['all'], result)[0]) return columns;
+    if (
+      ordering.sortBy.length === 1 &&
+      isWord(node, 'all') &&
+      sortable.every((names) => !candidatesFor(['all'], names)[0])
+    )
+      return columns;
     const ordinal = ordinalOf(node);
-    if (ordinal === undefined) return [scope.resolver.expression(node, scope)];
+    if (ordinal === undefined) return [inSomeLayer(scope, (inner) => scope.resolver.expression(node, inner))];
     const message = `There is no column ${ordinal}: the result has ${columns.length}.`;
     return [columns[ordinal - 1] ?? fail(originOf(scope, node), 'ORDER_BY_POS_OUT_OF_RANGE', message)];
   }

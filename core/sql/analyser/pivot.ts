@@ -127,7 +127,7 @@ export function analyseUnpivot(input: Frame, node: ast.Unpivot, outerScope: Scop
   const values = node.valueColumns.map(({ text: name }, index): Definition => {
     const choices = groups.map((columns) => columns[index]!);
     const types = choices.map(({ type }) => type);
-    const type = commonType(types);
+    const type = commonType(types, { nonAnsi: scope.environment.nonAnsi, promoteStrings: !scope.environment.nonAnsi });
     if (!type || (type.kind !== 'string' && types.some(({ kind }) => kind === 'string'))) {
       const message = `"${name}" would mix ${[...new Set(types.map(typeName))].join(' and ')}.`;
       fail(origin, 'UNPIVOT_VALUE_DATA_TYPE_MISMATCH', message);

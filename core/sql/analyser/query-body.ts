@@ -1,10 +1,9 @@
 import type * as ast from '../ast.ts';
-import { resolveCondition } from './conditions.ts';
-import { type Frame, singleRow, withRelation } from './frame.ts';
-import { analyseFrom } from './from.ts';
+import { type Frame, singleRow } from './frame.ts';
+import { analyseFrom, filtered } from './from.ts';
 import { applyHint } from './hints.ts';
 import type { Ordering } from './ordering.ts';
-import { clauseScope, originOf, placed, type Scope } from './scope.ts';
+import { originOf, placed, type Scope } from './scope.ts';
 import { select } from './select.ts';
 import { combine } from './set-operations.ts';
 
@@ -27,17 +26,14 @@ function analyseChain(last: ast.SetOperation, scope: Scope): Frame {
   let first: ast.QueryBody = last;
   for (; first.kind === 'setOperation'; first = first.left) chain.push(first);
   return chain.reduceRight<Frame>(
-    (left, node) => combine(node.operator, node.all, left, analyseBody(node.right, scope), originOf(scope, node)),
+    (left, node) =>
+      combine(node.operator, node.all, left, analyseBody(node.right, scope), originOf(scope, node), scope.environment),
     analyseBody(first, scope),
   );
 }
 
 export function analyseSelect(node: ast.Select, scope: Scope, ordering?: Ordering): Frame {
-  let input = node.from ? analyseFrom(node.from, scope) : singleRow();
-  if (node.where) {
-    const condition = resolveCondition(node.where, clauseScope(scope, 'WHERE', [input]));
-    input = withRelation(input, { kind: 'filter', input: input.relation, condition });
-  }
+  const input = filtered(node.from ? analyseFrom(node.from, scope) : singleRow(), node.where, scope);
   const distinct = node.distinct ? originOf(scope, node) : undefined;
   const frame = select(input, { ...node, items: placed(node.items, scope), distinct, ordering }, scope);
   // A sort decides the partitions itself, so a hint below it would have no effect.

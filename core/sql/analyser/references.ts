@@ -86,6 +86,7 @@ export function fieldsOf(type: DataType): Schema | undefined {
 
 export function resolveMember(input: Expression, name: ast.Name, scope: ClauseScope): Expression {
   const origin = originOf(scope, name);
+  if (input.type.kind === 'void') return input;
   if (input.type.kind === 'map') {
     return placing(origin, () => callFunction('[]', [input, literal(name.text, STRING)], scope.environment));
   }
@@ -119,6 +120,16 @@ export function expandStar(star: ast.Star, scope: ClauseScope): Expanded[] {
   const all = starColumns(star, scope);
   const origin = originOf(scope, star);
   for (const { value } of all) if (value.kind === 'column') scope.uses.push({ id: value.id, column: value, origin });
+  const { set, position } = star;
+  if (position !== undefined) {
+    const message = `There is no column ${position}: the input has ${all.length}.`;
+    return [all[position - 1] ?? fail(origin, 'GROUP_BY_POS_OUT_OF_RANGE', message)];
+  }
+  if (set) {
+    const kept = without(all, [{ parts: [set.name] }], scope);
+    const value = scope.resolver.expression(set.value, { ...scope, aggregates: undefined, clause: 'SET' });
+    return all.map((item) => (kept.includes(item) ? item : { name: item.name, value }));
+  }
   const paths = (star.except ?? []).map(({ parts }) => {
     const qualified = parts.length > 1 && all.some(({ qualifier }) => sameName(qualifier, parts[0]!.text));
     return qualified ? { qualifier: parts[0]!.text, parts: parts.slice(1) } : { parts };

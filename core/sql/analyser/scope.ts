@@ -85,7 +85,7 @@ export interface ClauseScope extends Scope {
   /** The select items to the left, which a name may mean when no column has it. */
   readonly lateral?: Names;
   /** Set inside a call whose arguments cannot use those items. */
-  readonly lateralBarredIn?: 'AGGREGATE_FUNC' | 'WINDOW' | 'GENERATOR';
+  readonly lateralBarredIn?: 'AGGREGATE_FUNC' | 'WINDOW';
   /** Gives a meaning to whole expressions ahead of their parts. */
   readonly recognise?: (node: ast.Expression) => Expression | undefined;
   /** Collects the aggregate calls, where they are allowed. */
@@ -139,6 +139,26 @@ export function refuse(origin: Origin, what: string): never {
     place: origin(),
     hint: 'With --master, Spark can run it.',
   });
+}
+
+const NAME_FAULTS = /^(AMBIGUOUS_REFERENCE$|INVALID_EXTRACT_BASE_FIELD_TYPE|FIELD_NOT_FOUND)/;
+
+/** In ORDER BY and HAVING, a name that makes no sense in the first layer of a scope is looked for in the next. */
+export function inSomeLayer<Result>(scope: ClauseScope, resolve: (scope: ClauseScope) => Result): Result {
+  try {
+    return resolve(scope);
+  } catch (error) {
+    if (
+      !(error instanceof SpecError && NAME_FAULTS.test(error.diagnostics[0]!.errorClass ?? '')) ||
+      scope.layers.length < 2
+    )
+      throw error;
+    try {
+      return inSomeLayer({ ...scope, layers: scope.layers.slice(1) }, resolve);
+    } catch {
+      throw error;
+    }
+  }
 }
 
 /** Gives a place to the errors of code that knows none. */

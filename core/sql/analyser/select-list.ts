@@ -79,7 +79,12 @@ export function resolveSelectList(
         const column = newColumn({ name: alias.text, type: value.type });
         add({ column, value });
         aliases.push({ column });
-      } else add(named(columnName(expression, scope), value));
+      } else {
+        const item = named(columnName(expression, scope), value);
+        add(item);
+        // `s.price` stands for `s.price AS price`.
+        if (expression.kind === 'reference' && value.kind !== 'column') aliases.push({ column: item.column });
+      }
     }
   }
   return { items, generations };

@@ -18,7 +18,7 @@ import {
 } from './frame.ts';
 import { type GroupedList, hasGroupingSets, keyRecogniser, resolveGroupBy, uniqueValues } from './group-by.ts';
 import { applyOrdering, type Ordering, type ResolvedOrdering, resolveOrdering } from './ordering.ts';
-import { clauseScope, fail, originOf, placed, type Scope } from './scope.ts';
+import { clauseScope, fail, inSomeLayer, originOf, placed, type Scope } from './scope.ts';
 import { type Item, isPassedOn, resolveSelectList, type Selected } from './select-list.ts';
 import { withTimeWindow } from './time-windows.ts';
 import { mapWindow, operandsOfWindow, withWindows } from './windows.ts';
@@ -83,7 +83,7 @@ export function select(source: Frame, selection: Selection, outerScope: Scope): 
     ...columnsDefined(windows),
     ...generations.flatMap(({ columns }) => columns),
   ];
-  const groups = resolveGroups(groupBy, { input, items, derived }, outerScope);
+  const groups = resolveGroups(groupBy, { input, items, derived, generations }, outerScope);
   // In HAVING a key of the groups wins over an alias, and an alias over any other column.
   const isKey = (column: Column) => groups.values.some((value) => value.kind === 'column' && value.id === column.id);
   const keys: Names = { attributes: input.attributes.filter(({ column }) => isKey(column)), hidden: [] };
@@ -102,10 +102,10 @@ export function select(source: Frame, selection: Selection, outerScope: Scope): 
     generations,
     windows,
     having: having && {
-      value: resolveCondition(having, {
-        ...late('HAVING', keys, result, input),
-        recognise: keyRecogniser(groups, input, outerScope),
-      }),
+      value: inSomeLayer(
+        { ...late('HAVING', keys, result, input), recognise: keyRecogniser(groups, input, outerScope) },
+        (scope) => resolveCondition(having, scope),
+      ),
       origin: originOf(outerScope, having),
     },
     qualify: qualify && {
@@ -116,7 +116,8 @@ export function select(source: Frame, selection: Selection, outerScope: Scope): 
       origin: originOf(outerScope, qualify),
       windows: qualifyWindows,
     },
-    ordering: ordering && resolveOrdering(ordering, sortScope),
+    ordering:
+      ordering && resolveOrdering(ordering, sortScope, grouped && !selection.distinct ? [result, keys] : undefined),
   };
 
   const grouping = grouped ? group(aggregates, groups, outerScope) : undefined;
@@ -217,7 +218,10 @@ function assemble(input: Relation, { items, generations, windows, having }: Clau
   const windowsFirst =
     grouped || generations.some(({ generator }) => generator.args.some((arg) => usesAny(arg, windowColumns)));
   if (windowsFirst) relation = withWindows(relation, windows);
-  for (const generation of generations) relation = { kind: 'generate', input: relation, ...generation };
+  for (const generation of generations) {
+    for (const arg of generation.generator.args) defineAliasesIn(arg);
+    relation = { kind: 'generate', input: relation, ...generation };
+  }
   if (!windowsFirst) relation = withWindows(relation, windows);
 
   for (const item of items) if (!isPassedOn(item)) defineAliasesIn(item.value);

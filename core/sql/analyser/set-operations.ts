@@ -1,8 +1,9 @@
 import { coerce, commonType } from '../coercion.ts';
 import { newColumn, type Origin } from '../expression.ts';
+import type { Mode } from '../non-ansi.ts';
 import { outputOf, passOn, type Relation, type SetOperation } from '../relation.ts';
 import { type DataType, sameType, typeName } from '../types.ts';
-import { columnsOf, type Frame, project, relationOf, requireComparable } from './frame.ts';
+import { columnsOf, type Frame, project, relationOf, repeatingAs, requireComparable } from './frame.ts';
 import { fail } from './scope.ts';
 
 /** The relation with its columns cast to these types, by position. */
@@ -16,7 +17,7 @@ export function converted(relation: Relation, types: readonly DataType[]): Relat
   return project(relation, items);
 }
 
-export function widerTypes(operator: string, left: Frame, right: Frame, origin: Origin): DataType[] {
+export function widerTypes(operator: string, left: Frame, right: Frame, origin: Origin, mode: Mode): DataType[] {
   const [first, second] = [columnsOf(left), columnsOf(right)];
   const name = operator.toUpperCase();
   if (first.length !== second.length) {
@@ -25,7 +26,7 @@ export function widerTypes(operator: string, left: Frame, right: Frame, origin: 
   }
   return first.map((column, index) => {
     const other = second[index]!;
-    const type = commonType([column.type, other.type]);
+    const type = commonType([column.type, other.type], mode);
     if (type) return type;
     const message = `${name} cannot match "${column.name}" (${typeName(column.type)}) with "${other.name}" (${typeName(other.type)}).`;
     return fail(origin, 'INCOMPATIBLE_COLUMN_TYPE', message, 'Columns are matched by position.');
@@ -38,8 +39,9 @@ export function combine(
   left: Frame,
   right: Frame,
   origin: Origin,
+  mode: Mode,
 ): Frame {
-  const types = widerTypes(operator, left, right, origin);
+  const types = widerTypes(operator, left, right, origin, mode);
   const columns = columnsOf(left).map(({ name }, index) => newColumn({ name, type: types[index]! }));
   if (operator !== 'union' || !all) requireComparable(columns, origin);
   const inputs = [left, right]
@@ -48,7 +50,11 @@ export function combine(
     .flatMap((input) => (operator === 'union' && isUnion(input, all) ? input.inputs : [input]));
 
   const attributes = columns.map((column, index) => ({ column, qualifier: left.attributes[index]!.qualifier }));
-  return { relation: { kind: 'setOperation', operator, all, inputs, columns }, attributes, hidden: [] };
+  return repeatingAs(left, {
+    relation: { kind: 'setOperation', operator, all, inputs, columns },
+    attributes,
+    hidden: [],
+  });
 }
 
 const isUnion = (relation: Relation, all: boolean): relation is SetOperation =>

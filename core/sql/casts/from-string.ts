@@ -4,7 +4,7 @@ import { toInstant } from '../duckdb/zone.ts';
 import { attempt, type Conversion, failure, scripted, usually } from './conversion.ts';
 
 // DuckDB reads more than Spark does (1_000, 0x1F, 1.5 as an integer, 24:00:00), so a pattern picks the texts it gets.
-const BLANKS = '[\\x00-\\x20\\x7f]*';
+export const BLANKS = '[\\x00-\\x20\\x7f]*';
 const FIXED_POINT = '-?\\d{1,38}(\\.\\d{1,38})?';
 const DAY = '\\d{4}-\\d\\d-\\d\\d';
 const TIME = '[ T]([01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d(\\.\\d{1,9})?';
@@ -38,7 +38,8 @@ export function fromString(conversion: Conversion): string {
     case 'timestamp':
       return emit.share(sql, (value) => toTimestamp(conversion, value));
     default:
-      return scripted(conversion);
+      // Spark never fails to cast to a calendar interval.
+      return scripted({ ...conversion, safe: conversion.safe || to.kind === 'interval' });
   }
 }
 

@@ -5,6 +5,7 @@ import type { Emitter } from '../lowering.ts';
 import { BIGINT, type DataType, DOUBLE, isIntegral, isNested, isNumeric, sameType, TIMESTAMP_NTZ } from '../types.ts';
 import { type Conversion, nativeCast, scripted, usually } from './conversion.ts';
 import { fromString } from './from-string.ts';
+import { castWithoutAnsi } from './non-ansi.ts';
 import { toNumber } from './number.ts';
 import { isDatetime } from './rules.ts';
 import { toText } from './to-string.ts';
@@ -14,6 +15,8 @@ export function lowerCast(sql: string, from: DataType, to: DataType, safe: boole
   if (sameType(from, to)) return sql;
   if (from.kind === 'void') return `CAST(${sql} AS ${duckType(to)})`;
   const conversion = { sql, from, to, safe, emit };
+  const lenient = emit.nonAnsi && !safe && castWithoutAnsi(conversion);
+  if (lenient) return lenient;
   if (to.kind === 'string') return toText(conversion);
   if (from.kind === 'string') return fromString(conversion);
   if (isNested(from)) return betweenNested(conversion);
@@ -24,7 +27,8 @@ export function lowerCast(sql: string, from: DataType, to: DataType, safe: boole
   if (to.kind === 'timestamp') return fromEpoch(conversion);
   if (isAnsiInterval(from) && isAnsiInterval(to) && UNIT_SIZE[to.end] <= UNIT_SIZE[from.end]) return sql;
   if (isAnsiInterval(from) && isIntegral(to)) {
-    return lowerCast(nativeCast(`${sql} // ${UNIT_SIZE[from.end]}`, BIGINT), BIGINT, to, safe, emit);
+    // An interval that does not fit is an error in either mode.
+    return toNumber({ ...conversion, sql: nativeCast(`${sql} // ${UNIT_SIZE[from.end]}`, BIGINT), from: BIGINT });
   }
   return scripted(conversion);
 }

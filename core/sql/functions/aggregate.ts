@@ -1,4 +1,6 @@
 import { sameExpression } from '../analyser/equality.ts';
+import { magnitude } from '../decimal.ts';
+import { lowerLiteral } from '../duckdb/literal.ts';
 import { orderKey } from '../duckdb/order-key.ts';
 import { duckType, quote } from '../duckdb/syntax.ts';
 import type { SortKey } from '../expression.ts';
@@ -59,7 +61,7 @@ function sum(safe: boolean): AggregateFunction {
   return defineAggregate([ADDABLE], ([{ type: input }], site) => {
     if (input.kind === 'decimal') {
       const type = bounded(input.precision + 10, input.scale);
-      return { type, lower: (values, emit) => fitDecimal(emit.aggregate('sum', values), type, safe, emit) };
+      return { type, lower: ([value], emit) => decimalSum(value!, input, type, safe || emit.nonAnsi, emit) };
     }
     if (!isIntegral(input) && !isInterval(input)) {
       return { type: DOUBLE, lower: ([value], emit) => emit.aggregate('sum', [asDouble(value!)]) };
@@ -75,6 +77,34 @@ function sum(safe: boolean): AggregateFunction {
   });
 }
 
+/** Values with up to so many digits cannot add up to more than DuckDB's 128 bits hold. */
+const HARMLESS_DIGITS = 28;
+
+function decimalSum(
+  value: string,
+  input: DecimalType,
+  type: DecimalType,
+  safe: boolean,
+  emit: AggregateEmitter,
+): string {
+  if (!safe || input.precision <= HARMLESS_DIGITS) return fitDecimal(emit.aggregate('sum', [value]), type, safe, emit);
+  const isLarge = `abs(${value}) >= ${lowerLiteral(10n ** BigInt(HARMLESS_DIGITS), input)}`;
+  const run = (large: readonly bigint[], rest: bigint) => {
+    const total = large.reduce((sum, each) => sum + each, rest);
+    return magnitude(total) < 10n ** BigInt(MAX_PRECISION) ? total : null;
+  };
+  const [large, rest] = [
+    emit.aggregate('list', [value], { filter: isLarge }),
+    emit.aggregate('sum', [value], { filter: `NOT ${isLarge}` }),
+  ];
+  const script = { parameters: [arrayOf(input), type], returns: type, run };
+  return when(
+    `${large} IS NULL`,
+    fitDecimal(rest, type, safe, emit),
+    emit.script(script, large, `coalesce(${rest}, 0)`),
+  );
+}
+
 function fitDecimal(total: string, type: DecimalType, safe: boolean, emit: AggregateEmitter): string {
   if (type.precision < MAX_PRECISION) return asType(total, type);
   const largest = asType(`'${'9'.repeat(type.precision - type.scale)}.${'9'.repeat(type.scale)}'`, type);
@@ -82,8 +112,14 @@ function fitDecimal(total: string, type: DecimalType, safe: boolean, emit: Aggre
   return when(`abs(${total}) > ${largest}`, overflow, total);
 }
 
+/** Spark averages a timestamp as its seconds. */
+const AVERAGED = oneOf(
+  ADDABLE,
+  typesWhere('a timestamp', () => false, DOUBLE, ['timestamp']),
+);
+
 const average = (safe: boolean) =>
-  defineAggregate([ADDABLE], ([{ type: input }], site) => {
+  defineAggregate([AVERAGED], ([{ type: input }], site) => {
     if (input.kind === 'decimal') return decimalAverage(input, safe);
     if (isInterval(input)) {
       const type = input.kind === 'yearMonth' ? YEAR_MONTH : DAY_TIME;
@@ -128,7 +164,13 @@ function decimalAverage(input: DecimalType, safe: boolean): BindingResult<Aggreg
   const { type, lower } = decimalMean(input, safe);
   return {
     type,
-    lower: (values, emit) => lower([emit.aggregate('sum', values), emit.aggregate('count', values)], emit),
+    lower([value], emit) {
+      const total =
+        safe || emit.nonAnsi
+          ? decimalSum(value!, input, bounded(input.precision + 10, input.scale), true, emit)
+          : emit.aggregate('sum', [value!]);
+      return lower([total, emit.aggregate('count', [value!])], emit);
+    },
   };
 }
 

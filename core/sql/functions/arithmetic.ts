@@ -1,8 +1,9 @@
+import { wrapped } from '../duckdb/wrapped.ts';
 import { bindDatetimes } from '../operators/datetime.ts';
 import { bindIntervals, isInterval } from '../operators/interval.ts';
 import { bindNumbers } from '../operators/number.ts';
 import type { Operator } from '../operators/operation.ts';
-import { DOUBLE, isNumeric } from '../types.ts';
+import { DOUBLE, isIntegral, isNumeric } from '../types.ts';
 import type { Family, ScalarFunction } from './definition.ts';
 import { ANY, byArity, define, scalar, typesWhere } from './signature.ts';
 
@@ -14,7 +15,11 @@ function binary(operator: Operator, { safe = false } = {}): ScalarFunction {
 }
 
 const SIGNED = typesWhere('a number or an interval', (type) => isNumeric(type) || isInterval(type), DOUBLE, ['string']);
-const negative = scalar([SIGNED], 'same', ([value]) => `- ${value}`);
+const negative = define([SIGNED], ([{ type }]) => ({
+  type,
+  lower: ([value], emit) =>
+    emit.nonAnsi && isIntegral(type) ? wrapped(`- CAST(${value} AS HUGEINT)`, type.kind) : `- ${value}`,
+}));
 const positive = scalar([SIGNED], 'same', ([value]) => value!);
 const mod = binary('%');
 

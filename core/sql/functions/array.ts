@@ -54,10 +54,10 @@ function asFloat(a: DataType, b: DataType): DataType | undefined {
 
 /** The type that holds both. These functions never read a string as a number, and only some make a wider decimal. */
 export function sharedType(site: CallSite, a: DataType, b: DataType, errorClass: string): DataType {
-  const widens = site.name === 'array_contains' || site.name === 'map_contains_key';
+  const widens = ['array_contains', 'map_contains_key', 'map_zip_with'].includes(site.name);
   return (
     asFloat(a, b) ??
-    (widens ? commonType([a, b], { promoteStrings: false }) : tightestType(a, b)) ??
+    (widens ? commonType([a, b], { nonAnsi: site.nonAnsi, promoteStrings: false }) : tightestType(a, b, site)) ??
     site.reject(
       `DATATYPE_MISMATCH.${errorClass}`,
       `${site.name} cannot mix ${typeName(a)} and ${typeName(b)}. Cast one of them.`,

@@ -11,6 +11,7 @@ export function callFunction(name: string, args: readonly Expression[], session:
   const site: CallSite = {
     timeZone: session.timeZone,
     now: session.now,
+    nonAnsi: session.nonAnsi,
     name: name.toLowerCase(),
     args,
     argNames: args.map((arg) => (arg.kind === 'column' ? arg.name : undefined)),

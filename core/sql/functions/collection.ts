@@ -90,7 +90,10 @@ function elementAt(safe: boolean): ScalarFunction {
 
 const size = define([oneOf(ARRAY_OR_NULL, MAP)], ([{ type }]) => ({
   type: INT,
-  lower: ([value]) => asInt(`${type.kind === 'map' ? 'cardinality' : 'len'}(${value})`),
+  lower([value], emit) {
+    const count = `${type.kind === 'map' ? 'cardinality' : 'len'}(${value})`;
+    return asInt(emit.nonAnsi ? `coalesce(CAST(${count} AS BIGINT), -1)` : count);
+  },
 }));
 
 const concat = define([repeated(ANY)], (given, site) => {

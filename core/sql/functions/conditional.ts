@@ -63,7 +63,7 @@ function extreme(name: 'greatest' | 'least'): ScalarFunction {
   return define([ANY, ANY, repeated(ANY)], (given, site) => {
     const types = given.map((arg) => arg.type);
     const type =
-      commonType(types, { promoteStrings: false }) ??
+      commonType(types, { nonAnsi: site.nonAnsi, promoteStrings: false }) ??
       site.reject(
         'DATATYPE_MISMATCH.DATA_DIFF_TYPES',
         `The arguments of ${name} must be of one type, but they are ${types.map(typeName).join(', ')}.`,

@@ -19,7 +19,11 @@ import type { Family } from './definition.ts';
 import { ANY, define } from './signature.ts';
 
 const castTo = (type: DataType) =>
-  define([ANY], ([value], site) => castNamedMoment(value, type, site) ?? explicitCast(value, type, { safe: false }));
+  define(
+    [ANY],
+    ([value], site) =>
+      castNamedMoment(value, type, site) ?? explicitCast(value, type, { safe: false, nonAnsi: site.nonAnsi }),
+  );
 
 /** Each of these is another way to write CAST. */
 export const conversion: Family = {

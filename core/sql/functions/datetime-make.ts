@@ -86,7 +86,7 @@ function intervalMaker(
   errorClass?: string,
 ): ScalarFunction {
   return scalar(parameters, type, (values, emit) => {
-    if (errorClass === undefined || values.length === 0) return build(values);
+    if (errorClass === undefined || (emit.nonAnsi && type === INTERVAL) || values.length === 0) return build(values);
     return `coalesce(${build(values)}, ${unlessNull(values, emit.fail(errorClass, 'The interval is too long.'))})`;
   });
 }

@@ -1,13 +1,14 @@
 import type { Datum } from '../datum.ts';
 import type { Expression, GeneratorCall, Lambda, SortKey } from '../expression.ts';
 import type { AggregateLowering, Lowering } from '../lowering.ts';
+import type { Mode } from '../non-ansi.ts';
 import type { DataType, Schema } from '../types.ts';
 
 /** One entry of the function table: how a call is typed and how it is lowered, in one place. */
 export type FunctionDefinition = ScalarFunction | AggregateFunction | GeneratorFunction;
 
-/** The time zone and the current time, which stay the same for a whole run. */
-export interface SessionClock {
+/** The time zone, the current time and the mode, which stay the same for a whole run. */
+export interface SessionClock extends Mode {
   readonly timeZone: string;
   /** When the run began, in microseconds. */
   readonly now: bigint;
@@ -47,6 +48,8 @@ export interface Binding<Lower = Lowering> {
   readonly lower: Lower;
   /** Its value, if the session decides that. */
   readonly settled?: Datum;
+  /** As in `Call`. */
+  readonly placed?: boolean;
 }
 
 interface Entry {

@@ -47,7 +47,10 @@ const readBase64: Reader = (text, emit) =>
   emit.share(`regexp_replace(${text}, '[\\s\\v]', '', 'g')`, (letters) => {
     const valid = quote('(?:_{4})*(?:_{2}(?:==)?|_{3}=?)?'.replaceAll('_', '[A-Za-z0-9+/]'));
     const padded = `${letters} || repeat('=', (4 - strlen(${letters}) % 4) % 4)`;
-    return when(`regexp_full_match(${letters}, ${valid})`, `from_base64(${padded})`);
+    return when(
+      `regexp_full_match(${letters}, ${valid}) AND NOT regexp_matches(${text}, '=[\\s\\v]')`,
+      `from_base64(${padded})`,
+    );
   });
 
 const READERS = new Map(Object.entries({ hex: readHex, base64: readBase64, 'utf-8': readUtf8, utf8: readUtf8 }));

@@ -1,8 +1,9 @@
 import { constantOf } from '../constant.ts';
 import { duckType } from '../duckdb/syntax.ts';
+import { wrapped } from '../duckdb/wrapped.ts';
 import type { Expression } from '../expression.ts';
 import type { Emitter } from '../lowering.ts';
-import { type DataType, INTEGRAL_BITS, type IntegralKind } from '../types.ts';
+import { type DataType, INTEGRAL_BITS, type IntegralKind, isIntegral } from '../types.ts';
 
 /** A CASE of condition and result pairs. A last odd item is the ELSE. */
 export function when(...items: readonly string[]): string {
@@ -24,8 +25,9 @@ export const asInt = (sql: string): string => `CAST(${sql} AS INTEGER)`;
 export const asBigint = (sql: string): string => `CAST(${sql} AS BIGINT)`;
 export const asDouble = (sql: string): string => `CAST(${sql} AS DOUBLE)`;
 
-/** Narrows a whole number to an integral or interval type, and fails as Spark does when it does not fit. */
+/** Narrows a whole number to an integral or interval type, and fails or wraps as Spark does when it does not fit. */
 export function narrow(wide: string, type: DataType, name: string, emit: Emitter): string {
+  if (emit.nonAnsi && isIntegral(type)) return wrapped(`CAST(${wide} AS HUGEINT)`, type.kind);
   const bits = INTEGRAL_BITS[type.kind as IntegralKind] ?? (type.kind === 'yearMonth' ? 32 : 64);
   const limit = 1n << BigInt(bits - 1);
   const overflow = emit.fail(

@@ -5,6 +5,7 @@ import { bitwise } from './bitwise.ts';
 import { collection } from './collection.ts';
 import { conditional } from './conditional.ts';
 import { conversion } from './conversion.ts';
+import { crypto } from './crypto.ts';
 import { csv } from './csv.ts';
 import { datetime } from './datetime.ts';
 import { datetimeFields } from './datetime-fields.ts';
@@ -12,10 +13,12 @@ import { datetimeMake } from './datetime-make.ts';
 import { datetimeText } from './datetime-text.ts';
 import { datetimeZones } from './datetime-zones.ts';
 import type { Family, FunctionDefinition } from './definition.ts';
+import { embedding } from './embedding.ts';
 import { encoding } from './encoding.ts';
 import { formatting } from './formatting.ts';
 import { generator } from './generator.ts';
 import { hash } from './hash.ts';
+import { hyperloglog } from './hyperloglog.ts';
 import { json } from './json.ts';
 import { lambda } from './lambda.ts';
 import { like } from './like.ts';
@@ -24,6 +27,7 @@ import { math } from './math.ts';
 import { miscellaneous } from './miscellaneous.ts';
 import { percentiles } from './percentile.ts';
 import { predicate } from './predicate.ts';
+import { random } from './random.ts';
 import { regex } from './regex.ts';
 import { rounding } from './rounding.ts';
 import { sequence } from './sequence.ts';
@@ -53,13 +57,14 @@ export const families: Readonly<Record<string, Family>> = {
   Arrays: { ...array, ...sequence },
   Maps: map,
   Structs: struct,
-  Vectors: vector,
+  Vectors: { ...vector, ...embedding },
   Lambdas: lambda,
   JSON: json,
   CSV: csv,
-  Hashes: hash,
+  'Hashes and ciphers': { ...hash, ...crypto },
+  'Random values': random,
   Miscellaneous: miscellaneous,
-  Aggregates: { ...aggregate, ...statistics, ...percentiles },
+  Aggregates: { ...aggregate, ...statistics, ...percentiles, ...hyperloglog },
   Windows: window,
   Generators: generator,
 };

@@ -1,3 +1,4 @@
+import { sameShape } from '../casts/rules.ts';
 import { coerce, isOrderable } from '../coercion.ts';
 import type { Lambda } from '../expression.ts';
 import type { Emitter } from '../lowering.ts';
@@ -16,7 +17,7 @@ function lambdaAt(
   parameters: readonly DataType[],
   least = parameters.length,
 ): Lambda {
-  const arity = site.lambdaArity(position) ?? site.refuse(`${site.name} with a plain value in place of a lambda`);
+  const arity = site.lambdaArity(position) ?? parameters.length;
   if (arity < least || arity > parameters.length) {
     const expected = least === parameters.length ? least : `${least} or ${parameters.length}`;
     site.reject(
@@ -29,7 +30,8 @@ function lambdaAt(
 
 function returning(site: CallSite, lambda: Lambda, type: DataType): Lambda {
   if (sameType(lambda.type, type)) return lambda;
-  if (lambda.type.kind === 'void') return { ...lambda, body: coerce(lambda.body, type), type };
+  if (lambda.type.kind === 'void' || sameShape(lambda.type, type))
+    return { ...lambda, body: coerce(lambda.body, type), type };
   const message = `The lambda of ${site.name} must give ${typeName(type)}, but it gives ${typeName(lambda.type)}.`;
   return site.reject('DATATYPE_MISMATCH.UNEXPECTED_INPUT_TYPE', message);
 }

@@ -1,10 +1,10 @@
 import { isAnsiInterval } from '../datetime/interval.ts';
-import { BIGINT, BINARY, DOUBLE, INT, isFloating, STRING } from '../types.ts';
+import { BIGINT, BINARY, DOUBLE, INT, isFloating, isIntegral, STRING } from '../types.ts';
 import type { Family, ScalarFunction } from './definition.ts';
 import { asBigint, asDouble, when } from './guards.ts';
 import { hypotenuse } from './hypotenuse.ts';
 import { convertRadix } from './radix.ts';
-import { byArity, define, NUMERIC, oneOf, scalar, scripted, typesWhere } from './signature.ts';
+import { byArity, byScript, define, NUMERIC, oneOf, scalar, scripted, typesWhere } from './signature.ts';
 
 const NAN = "CAST('NaN' AS DOUBLE)";
 
@@ -38,7 +38,11 @@ const abs = define([oneOf(NUMERIC, ANSI_INTERVAL)], ([{ type }]) => ({
             ? 32
             : 64;
     const overflow = emit.fail('ARITHMETIC_OVERFLOW', 'abs({}) overflows. Cast it to a wider type.', value!);
-    return when(`${value} = -${1n << BigInt(bits - 1)}`, overflow, `abs(${value})`);
+    return when(
+      `${value} = -${1n << BigInt(bits - 1)}`,
+      emit.nonAnsi && isIntegral(type) ? value! : overflow,
+      `abs(${value})`,
+    );
   },
 }));
 
@@ -132,6 +136,11 @@ export const math: Family = {
   pi: scalar([], DOUBLE, 'pi'),
   e: scalar([], DOUBLE, () => `${Math.E}e0`),
   bin: scalar([BIGINT], STRING, ([value]) => `bin(${asBigint(value!)})`),
-  conv: scripted([STRING, INT, INT], STRING, convertRadix),
+  conv: define(
+    [STRING, INT, INT],
+    (args, site) =>
+      byScript(args, STRING, (text: string, from: number, to: number) => convertRadix(text, from, to, site)),
+    { scripted: true },
+  ),
   hex: scalar([oneOf(BIGINT, BINARY, STRING)], STRING, 'hex'),
 };

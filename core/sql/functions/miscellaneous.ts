@@ -1,27 +1,27 @@
+import { userInfo } from 'node:os';
 import { quote } from '../duckdb/syntax.ts';
 import type { DataType } from '../types.ts';
-import { BIGINT, BOOLEAN, DOUBLE, STRING, typeName, VOID } from '../types.ts';
-import type { Family, ScalarFunction } from './definition.ts';
+import { BIGINT, BOOLEAN, INT, STRING, typeName, VOID } from '../types.ts';
+import type { Family } from './definition.ts';
 import { asType, when } from './guards.ts';
-import { ANY, define, exactly, INTEGRAL, optional, scalar } from './signature.ts';
+import { ANY, define, exactly, optional, scalar } from './signature.ts';
 
-/** Spark's values for a seed depend on how its rows are partitioned, so a seed could not keep its promise here. */
-function random(type: DataType, sql: string): ScalarFunction {
-  return define(
-    [optional(INTEGRAL)],
-    ([seed], site) => (seed ? site.refuse(`${site.name} with a seed`) : { type, lower: () => sql }),
-    { volatile: true },
-  );
-}
+/** A value of the session, which a cluster has for itself. */
+const constant = (type: DataType, sql: () => string) => define([], () => ({ type, lower: sql }));
 
-const rand = random(DOUBLE, 'random()');
+const user = constant(STRING, () => quote(process.env.SPARK_USER || process.env.USER || userInfo().username));
+const database = constant(STRING, () => quote('default'));
 
 export const miscellaneous: Family = {
-  rand,
-  random: rand,
-  // The Box-Muller transform.
-  randn: random(DOUBLE, '(sqrt(-2 * ln(1 - random())) * cos(2 * pi() * random()))'),
-  uuid: random(STRING, 'CAST(uuid() AS VARCHAR)'),
+  current_user: user,
+  session_user: user,
+  user,
+  current_catalog: constant(STRING, () => quote('spark_catalog')),
+  current_database: database,
+  current_schema: database,
+  spark_partition_id: define([], () => ({ type: INT, placed: true, lower: ([partition]) => partition! }), {
+    volatile: true,
+  }),
   // Spark's ids for one partition. It promises only that they are unique and rise.
   monotonically_increasing_id: define([], () => ({ type: BIGINT, lower: () => 'row_number() OVER () - 1' }), {
     volatile: true,

@@ -139,7 +139,10 @@ function toWhole(mode: 'floor' | 'ceil'): ScalarFunction {
       if (!isFloating(input)) return { type: BIGINT, lower: ([value]) => asBigint(value!) };
       return {
         type: BIGINT,
-        lower: ([value], emit) => when(`isnan(${value})`, '0', narrow(`${mode}(${value})`, BIGINT, site.name, emit)),
+        lower: ([value], emit) =>
+          emit.nonAnsi
+            ? emit.cast(`${mode}(${value})`, DOUBLE, BIGINT)
+            : when(`isnan(${value})`, '0', narrow(`${mode}(${value})`, BIGINT, site.name, emit)),
       };
     }),
     2: define(

@@ -114,7 +114,7 @@ export function bindArguments<const Parameters extends readonly Parameter[]>(
 export function unify(site: CallSite, args: readonly Expression[]): { args: Expression[]; type: DataType } {
   const types = args.map((arg) => arg.type);
   const type =
-    (types.length === 0 ? VOID : commonType(types)) ??
+    (types.length === 0 ? VOID : commonType(types, site)) ??
     site.reject(
       'DATATYPE_MISMATCH.DATA_DIFF_TYPES',
       `The arguments of ${site.name} must be of one type, but they are ${types.map(typeName).join(', ')}.`,
@@ -127,8 +127,16 @@ export function requireConstant(site: CallSite, arg: Expression, role: string): 
   const value = constantOf(arg)?.value;
   if (value !== undefined) return value;
   if (isFoldable(arg)) site.refuse(`${site.name} with a computed ${role}`);
-  return site.reject('DATATYPE_MISMATCH.NON_FOLDABLE_INPUT', `The ${role} of ${site.name} must be a constant.`);
+  return notFoldable(site, role);
 }
+
+/** For a constant whose value is not needed before the run. */
+export function requireFoldable(site: CallSite, arg: Expression | undefined, role: string): void {
+  if (arg && !isFoldable(arg)) notFoldable(site, role);
+}
+
+const notFoldable = (site: CallSite, role: string): never =>
+  site.reject('DATATYPE_MISMATCH.NON_FOLDABLE_INPUT', `The ${role} of ${site.name} must be a constant.`);
 
 function isFoldable(expression: Expression): boolean {
   if (expression.kind === 'call') return !expression.volatile && expression.args.every(isFoldable);

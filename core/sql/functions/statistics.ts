@@ -7,13 +7,27 @@ import { aggregate, defineAggregate, NUMERIC } from './signature.ts';
 
 const NAN = "CAST('NaN' AS DOUBLE)";
 
+/** Veltkamp's splitting. It overflows past `SPLITTABLE`. */
+const leadingBits = (value: string) => `(${value} * ${2 ** 40 + 1}e0 - (${value} * ${2 ** 40 + 1}e0 - ${value}))`;
+const SPLITTABLE = '1e290';
+
+/** Large values that lie close together lose their digits to the mean. If all share their leading bits, the rest will do. */
+function precisely(name: string, value: string, emit: AggregateEmitter): string {
+  const [least, most] = ['min', 'max'].map((end) => emit.aggregate(end, [value]));
+  return when(
+    `abs(${least}) < ${SPLITTABLE} AND ${leadingBits(least!)} = ${leadingBits(most!)}`,
+    emit.aggregate(name, [`${value} - ${leadingBits(value)}`], { filter: `abs(${value}) < ${SPLITTABLE}` }),
+    emit.aggregate(name, [value], { filter: `isfinite(${value})` }),
+  );
+}
+
 /** DuckDB fails on a NaN or an infinity, where Spark gives NaN. `least` is how many rows give an answer. */
 function spread(name: string, least: number): AggregateFunction {
   return aggregate([DOUBLE], DOUBLE, ([value], emit) =>
     when(
       `${emit.aggregate('count', [value!])} >= ${least} AND ${emit.aggregate('count', [value!], { filter: `NOT isfinite(${value})` })} > 0`,
       NAN,
-      emit.aggregate(name, [value!], { filter: `isfinite(${value})` }),
+      precisely(name, value!, emit),
     ),
   );
 }

@@ -45,7 +45,13 @@ export function bindDecimals(operation: Operation): Binding {
     },
   };
   const lower = (x: string, y: string, emit: Emitter) => {
-    const native = lowerNative(operation, { ...a, sql: x }, { ...b, sql: y }, exact, result);
+    const native = lowerNative(
+      { ...operation, safe: operation.safe || emit.nonAnsi },
+      { ...a, sql: x },
+      { ...b, sql: y },
+      exact,
+      result,
+    );
     if (!native) return emit.script(script, x, y);
     const sql = nativeCast(native.sql, type);
     return native.when ? `CASE WHEN NOT (${native.when}) THEN ${emit.script(script, x, y)} ELSE ${sql} END` : sql;

@@ -1,10 +1,12 @@
 import { coerce } from '../coercion.ts';
 import { isAnsiInterval } from '../datetime/interval.ts';
 import { duckType } from '../duckdb/syntax.ts';
+import { wrapped } from '../duckdb/wrapped.ts';
 import type { Expression } from '../expression.ts';
 import type { Binding } from '../functions/definition.ts';
 import type { Lowering } from '../lowering.ts';
-import { BIGINT, type DataType, DOUBLE, isFloating, isNumeric } from '../types.ts';
+import { BIGINT, type DataType, DOUBLE, isFloating, isIntegral, isNumeric } from '../types.ts';
+import { columnsUsedBy } from '../walk.ts';
 import { bindDecimals } from './decimal.ts';
 import {
   differentTypes,
@@ -18,7 +20,9 @@ import {
 /** Arithmetic on numbers, and on the strings and NULLs that stand for them. */
 export function bindNumbers(operation: Operation): Binding {
   const { operator, site } = operation;
-  const [left, right] = promoteToDecimals(operation.left, operation.right);
+  const asNumber = (operand: Expression) =>
+    site.nonAnsi && operand.type.kind === 'string' ? coerce(operand, DOUBLE) : operand;
+  const [left, right] = promoteToDecimals(asNumber(operation.left), asNumber(operation.right));
   const common = operandType(site, left, right);
   if (!isNumeric(common) && common.kind !== 'void') wrongOperands(site, 'numbers');
   if (common.kind === 'decimal') {
@@ -47,14 +51,22 @@ export function lowerNumbers(operation: Operation, type: DataType): Lowering {
     case '+':
     case '-':
     case '*': {
-      if (!safe || isFloating(type)) return ([a, b]) => `${a} ${operator} ${b}`;
+      if (isFloating(type)) return ([a, b]) => `${a} ${operator} ${b}`;
       const wide = type.kind === 'bigint' || isAnsiInterval(type) ? 'HUGEINT' : 'BIGINT';
-      return ([a, b]) => `TRY_CAST(CAST(${a} AS ${wide}) ${operator} ${b} AS ${duckType(type)})`;
+      // DuckDB would turn x + 1 > 3 into x > 2, and so hide an overflow. It does not look behind a sign.
+      const sign = [operation.left, operation.right].some((operand) => columnsUsedBy(operand).length === 0) ? '+' : '';
+      return ([a, b], emit) => {
+        const exact = `CAST(${a} AS ${wide}) ${operator} ${b}`;
+        if (safe) return `TRY_CAST(${exact} AS ${duckType(type)})`;
+        return emit.nonAnsi && isIntegral(type) ? wrapped(exact, type.kind) : `${sign}(${a} ${operator} ${b})`;
+      };
     }
     case '/':
       return guardDivisor(operation, type, 'DIVIDE_BY_ZERO', (a, b) => `${a} / ${b}`);
     case 'div':
-      return guardDivisor(operation, type, 'DIVIDE_BY_ZERO', (a, b) => `${a} // ${b}`);
+      return guardDivisor(operation, type, 'DIVIDE_BY_ZERO', (a, b, emit) =>
+        emit.nonAnsi ? wrapped(`CAST(${a} AS HUGEINT) // ${b}`, 'bigint') : `${a} // ${b}`,
+      );
     case '%':
       return guardDivisor(operation, type, 'REMAINDER_BY_ZERO', (a, b) => remainder(operation, type, a, b));
     case 'pmod':

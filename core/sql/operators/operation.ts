@@ -1,5 +1,6 @@
 import { RunError } from '../../errors.ts';
 import { coerce, commonType, tightestType } from '../coercion.ts';
+import { isAnsiInterval } from '../datetime/interval.ts';
 import { decimalFor, magnitude } from '../decimal.ts';
 import { typedNull } from '../duckdb/syntax.ts';
 import type { Expression } from '../expression.ts';
@@ -35,8 +36,11 @@ export const promoteToDecimals = (left: Expression, right: Expression): [Express
 
 /** The type at which a binary operator's operands meet. */
 export function operandType(site: CallSite, left: Expression, right: Expression): DataType {
-  const type = isNested(left.type) ? tightestType(left.type, right.type) : commonType([left.type, right.type]);
-  return type ?? differentTypes(site);
+  const type = isNested(left.type)
+    ? tightestType(left.type, right.type, site)
+    : commonType([left.type, right.type], site);
+  const printsInterval = type?.kind === 'string' && [left, right].some((operand) => isAnsiInterval(operand.type));
+  return type && !printsInterval ? type : differentTypes(site);
 }
 
 export function differentTypes(site: CallSite): never {

@@ -2,6 +2,7 @@ import { SpecError } from '../../errors.ts';
 import type { PlacedText } from '../../placed-text.ts';
 import type { Expression, Name, Query } from '../ast.ts';
 import { type Token, tokenize } from '../lexer.ts';
+import { type ParameterLookup, withIdentifiers } from './identifier-clause.ts';
 
 /** How deep brackets, calls, subqueries and types may nest. Every later pass recurses, and must not run out of stack. */
 export const MAX_NESTING = 128;
@@ -26,10 +27,10 @@ export class Cursor {
   private index = 0;
   private nesting = 0;
 
-  constructor(source: PlacedText, grammar: Grammar) {
+  constructor(source: PlacedText, grammar: Grammar, parameter?: ParameterLookup) {
     this.grammar = grammar;
     this.source = source;
-    this.tokens = tokenize(source.text);
+    this.tokens = withIdentifiers(tokenize(source.text), source, parameter);
     const open: number[] = [];
     this.tokens.forEach(({ key }, index) => {
       if (key === '(') open.push(index);

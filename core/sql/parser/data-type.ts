@@ -14,6 +14,7 @@ import {
   FLOAT,
   INT,
   INTERVAL,
+  isTimestamp,
   MAX_PRECISION,
   mapOf,
   type Schema,
@@ -79,6 +80,9 @@ export function dataType(cursor: Cursor): DataType {
       return TIMESTAMP;
   }
   const type = SIMPLE_TYPES.get(name);
+  // Six digits of a second are what every timestamp has.
+  if (type && isTimestamp(type) && cursor.at('(') && cursor.peek(1).value === '6')
+    cursor.bracketed(() => cursor.next());
   if (type && !cursor.at('(')) return type;
   const nearest = nearestName(name, [...COMMON_TYPES, ...SIMPLE_TYPES.keys(), 'array', 'map', 'struct', 'varchar']);
   const hint = nearest ? `Did you mean "${nearest}"?` : `The usual types are ${COMMON_TYPES.join(', ')}.`;

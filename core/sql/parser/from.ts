@@ -8,15 +8,18 @@ import { atOperand, atSubquery, CLAUSE_WORDS, TABLE_WORDS } from './keywords.ts'
 import { literal } from './nodes.ts';
 import { reference } from './primary.ts';
 import { selectItem } from './select-item.ts';
+import { unnest } from './unnest.ts';
 
 const JOIN_STARTS = [',', 'JOIN', 'INNER', 'CROSS', 'LEFT', 'RIGHT', 'FULL', 'SEMI', 'ANTI', 'NATURAL'];
+
+export const atJoin = (cursor: Cursor): boolean => JOIN_STARTS.includes(cursor.peek().key);
 
 /** As in Spark, a comma binds like any other join, from the left. */
 export function fromClause(cursor: Cursor): From {
   // A first table has nothing to its left, so LATERAL changes nothing.
   cursor.accept('LATERAL');
   for (let from = table(cursor); ; ) {
-    if (JOIN_STARTS.includes(cursor.peek().key)) from = join(cursor, from);
+    if (atJoin(cursor)) from = join(cursor, from);
     else if (cursor.at('LATERAL', 'VIEW')) from = lateralView(cursor, from);
     else if (cursor.at('PIVOT')) from = withAlias(cursor, pivot(cursor, from));
     else if (cursor.at('UNPIVOT')) from = withAlias(cursor, unpivot(cursor, from));
@@ -39,7 +42,10 @@ function tableSource(cursor: Cursor): From {
     return inner;
   }
   const parts = cursor.dottedName('a table');
-  if (cursor.at('(')) return { kind: 'tableFunction', call: tableCall(cursor, parts), at };
+  if (cursor.at('(')) {
+    const call = tableCall(cursor, parts);
+    return { kind: 'tableFunction', call: call.name === 'unnest' ? unnest(cursor, call) : call, at };
+  }
   if (cursor.at('-') && cursor.atName(1)) {
     throw cursor.error('INVALID_IDENTIFIER', 'A name with a hyphen must stand in backticks.', at);
   }
@@ -64,7 +70,7 @@ function withAlias(cursor: Cursor, input: From): From {
   return { kind: 'aliased', input, name, ...(cursor.at('(') && { columns: cursor.nameList() }), at: name.at };
 }
 
-function join(cursor: Cursor, left: From): Join {
+export function join(cursor: Cursor, left: From): Join {
   const at = cursor.offset;
   const comma = cursor.accept(',');
   const natural = !comma && cursor.accept('NATURAL');
@@ -101,7 +107,7 @@ function lateralView(cursor: Cursor, input: From | undefined): From {
   return { kind: 'lateralView', ...(input && { input }), outer, call, ...name, columns, at };
 }
 
-function sample(cursor: Cursor, input: From): Sample {
+export function sample(cursor: Cursor, input: From): Sample {
   const at = cursor.offset;
   cursor.expect('TABLESAMPLE', '(');
   const size = sampleSize(cursor);
@@ -126,7 +132,7 @@ function oneOrList<Item>(cursor: Cursor, item: (cursor: Cursor) => Item): Item[]
   return cursor.at('(') ? cursor.bracketed(item) : [item(cursor)];
 }
 
-function pivot(cursor: Cursor, input: From): Pivot {
+export function pivot(cursor: Cursor, input: From): Pivot {
   const at = cursor.offset;
   cursor.expect('PIVOT', '(');
   const aggregates = cursor.list(selectItem);
@@ -138,7 +144,7 @@ function pivot(cursor: Cursor, input: From): Pivot {
   return { kind: 'pivot', input, aggregates, columns, values, at };
 }
 
-function unpivot(cursor: Cursor, input: From): Unpivot {
+export function unpivot(cursor: Cursor, input: From): Unpivot {
   const at = cursor.next().start;
   const nulls = cursor.acceptOneOf('INCLUDE', 'EXCLUDE');
   if (nulls) cursor.expect('NULLS');

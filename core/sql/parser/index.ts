@@ -1,10 +1,11 @@
 import { type PlacedText, slicePlaced } from '../../placed-text.ts';
-import type { Expression, Query, SelectItem, SortItem } from '../ast.ts';
+import type { Query } from '../ast.ts';
 import { tokenize } from '../lexer.ts';
 import type { DataType, Schema } from '../types.ts';
 import { Cursor, type Grammar } from './cursor.ts';
 import { dataType, schema } from './data-type.ts';
 import { expression, valueExpression } from './expression.ts';
+import type { ParameterLookup } from './identifier-clause.ts';
 import { query } from './query.ts';
 import { selectItem } from './select-item.ts';
 import { sortItem } from './sort-item.ts';
@@ -14,17 +15,16 @@ const GRAMMAR: Grammar = { expression, valueExpression, query };
 
 const AFTER_ITEM = '"," or the end of the list';
 
-export const parseQuery = (text: PlacedText): Query =>
-  parseTree(text, statement, 'the next clause or the end of the query');
+/** `parameter` serves IDENTIFIER(). Elsewhere a parameter is left to the analyser. */
+export type Parser<Tree> = (text: PlacedText, parameter?: ParameterLookup) => Tree;
 
-export const parseExpression = (text: PlacedText): Expression =>
-  parseTree(text, expression, 'an operator or the end of the expression');
+export const parseQuery = treeParser(statement, 'the next clause or the end of the query');
 
-export const parseSelectItems = (text: PlacedText): SelectItem[] =>
-  parseTree(text, (cursor) => cursor.list(selectItem), AFTER_ITEM);
+export const parseExpression = treeParser(expression, 'an operator or the end of the expression');
 
-export const parseSortItems = (text: PlacedText): SortItem[] =>
-  parseTree(text, (cursor) => cursor.list(sortItem), `ASC, DESC, NULLS, ${AFTER_ITEM}`);
+export const parseSelectItems = treeParser((cursor) => cursor.list(selectItem), AFTER_ITEM);
+
+export const parseSortItems = treeParser((cursor) => cursor.list(sortItem), `ASC, DESC, NULLS, ${AFTER_ITEM}`);
 
 export const parseType = (text: PlacedText): DataType =>
   parseWhole(new Cursor(text, GRAMMAR), dataType, 'the end of the type');
@@ -56,11 +56,13 @@ function statement(cursor: Cursor): Query {
   return tree;
 }
 
-function parseTree<Tree extends object>(text: PlacedText, rule: (cursor: Cursor) => Tree, expectedAfter: string): Tree {
-  const cursor = new Cursor(text, GRAMMAR);
-  const tree = parseWhole(cursor, rule, expectedAfter);
-  checkSize(tree, cursor);
-  return tree;
+function treeParser<Tree extends object>(rule: (cursor: Cursor) => Tree, expectedAfter: string): Parser<Tree> {
+  return (text, parameter) => {
+    const cursor = new Cursor(text, GRAMMAR, parameter);
+    const tree = parseWhole(cursor, rule, expectedAfter);
+    checkSize(tree, cursor);
+    return tree;
+  };
 }
 
 function parseWhole<Tree>(cursor: Cursor, rule: (cursor: Cursor) => Tree, expectedAfter: string): Tree {

@@ -16,7 +16,7 @@ export const TABLE_WORDS = words(
 );
 
 /** The words that may follow a query in parentheses, inside a larger query. */
-export const QUERY_WORDS = words('UNION INTERSECT EXCEPT MINUS ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET )');
+export const QUERY_WORDS = words('UNION INTERSECT EXCEPT MINUS ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET |> )');
 
 const AFTER_OPERAND = words('FROM AS AND OR IS IN BETWEEN LIKE ILIKE RLIKE REGEXP DIV ASC DESC THEN');
 const OPERAND_SYMBOLS = words('( * : ? - + ~ ! /*+');

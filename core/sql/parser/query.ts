@@ -3,13 +3,22 @@ import type { Cursor } from './cursor.ts';
 import { expression } from './expression.ts';
 import { fromClause, inlineTable } from './from.ts';
 import { atSubquery } from './keywords.ts';
+import { pipeOperator } from './pipe.ts';
 import { select, windowClause } from './select.ts';
 import { sortItem } from './sort-item.ts';
 
 export function query(cursor: Cursor): Query {
   const at = cursor.offset;
   const common = cursor.accept('WITH') && { with: withClause(cursor) };
-  let body = setOperations(cursor, LOOSE_OPERATORS, () => setOperations(cursor, TIGHT_OPERATORS, queryPrimary));
+  let piped = queryFrom(cursor, queryPrimary(cursor), at);
+  while (cursor.accept('|>')) piped = queryFrom(cursor, pipeOperator(cursor, piped), at);
+  return { ...piped, ...common };
+}
+
+/** The set operations, the order and the limit that follow a first operand. */
+function queryFrom(cursor: Cursor, first: QueryBody, at: number): Query {
+  const tight = (operand: QueryBody) => setOperations(cursor, TIGHT_OPERATORS, operand, queryPrimary);
+  let body = setOperations(cursor, LOOSE_OPERATORS, tight(first), () => tight(queryPrimary(cursor)));
   const by = (keyword: string) => {
     if (!cursor.accept(keyword)) return false;
     cursor.expect('BY');
@@ -24,8 +33,7 @@ export function query(cursor: Cursor): Query {
   if (body.kind === 'select' && !body.windows) body = { ...body, ...windowClause(cursor) };
   const limit = cursor.accept('LIMIT') && !cursor.accept('ALL') && { limit: expression(cursor) };
   const offset = cursor.accept('OFFSET') && { offset: expression(cursor) };
-  if (cursor.at('|>')) throw cursor.unsupported('The pipe syntax', cursor.offset, 'Write each stage as a step.');
-  return { kind: 'query', ...common, body, ...arrangement, ...limit, ...offset, at };
+  return { kind: 'query', body, ...arrangement, ...limit, ...offset, at };
 }
 
 function withClause(cursor: Cursor): NonNullable<Query['with']> {
@@ -46,8 +54,13 @@ type Operators = Readonly<Record<string, SetOperation['operator']>>;
 const LOOSE_OPERATORS: Operators = { UNION: 'union', EXCEPT: 'except', MINUS: 'except' };
 const TIGHT_OPERATORS: Operators = { INTERSECT: 'intersect' };
 
-function setOperations(cursor: Cursor, operators: Operators, operand: (cursor: Cursor) => QueryBody): QueryBody {
-  for (let left = operand(cursor); ; ) {
+function setOperations(
+  cursor: Cursor,
+  operators: Operators,
+  first: QueryBody,
+  operand: (cursor: Cursor) => QueryBody,
+): QueryBody {
+  for (let left = first; ; ) {
     const operator = operators[cursor.peek().key];
     if (!operator) return left;
     const at = cursor.next().start;

@@ -15,6 +15,6 @@ function aliases(cursor: Cursor): Name[] {
   const after = cursor.peek(1);
   if (key === 'FOR' && atOperand(cursor, 1)) return [];
   // Spark would take a last FROM as a name too, but a missing table is far likelier.
-  const endsItem = [',', ')', 'FROM'].includes(after.key) || (after.kind === 'end' && key !== 'FROM');
+  const endsItem = [',', ')', 'FROM', '|>'].includes(after.key) || (after.kind === 'end' && key !== 'FROM');
   return !CLAUSE_WORDS.has(key) || endsItem ? [cursor.name()] : [];
 }

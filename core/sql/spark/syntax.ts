@@ -16,3 +16,6 @@ export const numbered = (values: readonly string[]): string =>
   'true AS present';
 
 export const columnNames = (count: number): string[] => Array.from({ length: count }, (_, index) => `c${index}`);
+
+/** A value as text. Outside ANSI mode, a plain CAST would give a small decimal an exponent. */
+export const sparkText = (sql: string): string => `TRY_CAST(${sql} AS STRING)`;

@@ -3,6 +3,7 @@ import { SparkFailure } from '../../../core/engines/spark/connect/failure.ts';
 import { ConnectSession, sql } from '../../../core/engines/spark/connect/session.ts';
 import { alike, answerOf, sessionIn } from '../answers.ts';
 import { queryOf, roundOf } from './expressions.ts';
+import { wholeQuery } from './queries.ts';
 
 const BATCH = 40;
 /** Most of a small statement's time on Spark is spent waiting. */
@@ -55,31 +56,59 @@ function verdictOf(ours, sparks) {
   return same ? 'same' : 'wrong';
 }
 
-/** Gives `count` generated expressions to both engines as the same text, and yields each with its verdict. */
-export async function* compare({ url, seed, count, only = /./ }) {
-  const spark = await ConnectSession.open({
+const connect = (url) =>
+  ConnectSession.open({
     address: parseAddress(url),
     user: 'test',
     signal: new AbortController().signal,
     whereabouts: { placeOf() {}, stageOf() {} },
     onProgress: () => {},
   });
+
+/** The same for whole queries. Spark rejects some forms that run here, and those are `lenient`. */
+export async function* compareQueries({ url, seed, count }) {
+  const [spark, session] = [await connect(url), await sessionIn('UTC', { master: 'local[1]' })];
+  async function judged(query) {
+    const lines = `SELECT to_json(array(a, b, c)) FROM (${query})`;
+    const { rows, ...failure } = await answerOf(session, lines);
+    const ours = rows ? { type: 'rows', values: rows.flat().sort() } : failure;
+    const sparks = { type: 'rows', values: [] };
+    try {
+      for await (const batch of spark.texts(sql(lines))) sparks.values.push(...batch);
+    } catch (error) {
+      if (!(error instanceof SparkFailure)) throw error;
+      return { verdict: rows ? 'lenient' : 'same', query, timeZone: 'UTC', ours, sparks: error };
+    }
+    const verdict = !rows ? 'failed' : ours.values.join() === sparks.values.sort().join() ? 'same' : 'wrong';
+    return { verdict, query, timeZone: 'UTC', ours, sparks };
+  }
+  try {
+    await spark.configure({ 'spark.sql.shuffle.partitions': '1', 'spark.sql.codegen.wholeStage': 'false' });
+    for (let round = 0; round < count; round++) yield await judged(wholeQuery(seed, round));
+  } finally {
+    await Promise.all([spark.close(), session.close()]);
+  }
+}
+
+/** Gives `count` generated expressions to both engines as the same text, and yields each with its verdict. */
+export async function* compare({ url, seed, count, only = /./, ansi = true }) {
+  const spark = await connect(url);
   try {
     for (let round = 0, left = count; left > 0; round++) {
       const { timeZone, columns, cases } = roundOf(seed, round);
       const chosen = cases.filter(({ name }) => only.test(name)).slice(0, left);
       if (chosen.length === 0) throw new Error(`No operator or function matches ${only}.`);
       left -= chosen.length;
-      await spark.configure({ 'spark.sql.session.timeZone': timeZone });
-      yield* compareRound(spark, timeZone, columns, chosen);
+      await spark.configure({ 'spark.sql.session.timeZone': timeZone, 'spark.sql.ansi.enabled': String(ansi) });
+      yield* compareRound(spark, { timeZone, ansi }, columns, chosen);
     }
   } finally {
     await spark.close();
   }
 }
 
-async function* compareRound(spark, timeZone, columns, cases) {
-  const session = await sessionIn(timeZone, { master: 'local[1]' });
+async function* compareRound(spark, { timeZone, ansi }, columns, cases) {
+  const session = await sessionIn(timeZone, { ansi, master: 'local[1]' });
   const judged = async (batch) => {
     const answers = isRefusal(batch[0].ours) ? [{}] : await askSpark(spark, batch, columns);
     return batch.map(({ expression, ours }, index) => {

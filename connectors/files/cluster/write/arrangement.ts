@@ -1,5 +1,5 @@
 import type { SinkData } from '../../../../core/kit.ts';
-import { backticks } from '../../../../core/kit.ts';
+import { backticks, sparkText } from '../../../../core/kit.ts';
 import type { Columns } from '../../write/columns.ts';
 import type { Output } from '../../write/output.ts';
 import type { Column } from '../../write/writer.ts';
@@ -74,7 +74,7 @@ const rowOrder = ({ partitions }: Shape) => (partitions === undefined ? ['place'
 
 /** Adds k0, k1... with the text of each key, and `place`, which keeps the order of the rows through a shuffle. */
 function placed(rows: string, keys: readonly Column[]): string {
-  const texts = keys.map(({ sql }, index) => `nullif(CAST(${sql} AS STRING), '') AS k${index}`);
+  const texts = keys.map(({ sql }, index) => `nullif(${sparkText(sql)}, '') AS k${index}`);
   return `(SELECT ${['*', ...texts, 'monotonically_increasing_id() AS place'].join(', ')} FROM (${rows}))`;
 }
 

@@ -1,5 +1,5 @@
 import type { Schema } from '../../../../core/kit.ts';
-import { backticks, type ClusterOutlet, checkStreamPath, onlyLocally } from '../../../../core/kit.ts';
+import { backticks, type ClusterOutlet, checkStreamPath, onlyLocally, sparkText } from '../../../../core/kit.ts';
 import { parquet } from '../../../formats/parquet/index.ts';
 import { storeOptions } from '../../../stores/registry.ts';
 import { divideColumns } from '../../write/columns.ts';
@@ -20,7 +20,7 @@ export async function fileOutlet(options: SinkOptions, schema: Schema): Promise<
 
   const { keys, stored } = divideColumns(schema, output);
   const { format, values, options: writing } = await encode(stored, output);
-  const folders = keys.map(({ sql, name }) => `nullif(CAST(${sql} AS STRING), '') AS ${backticks(name)}`);
+  const folders = keys.map(({ sql, name }) => `nullif(${sparkText(sql)}, '') AS ${backticks(name)}`);
   return {
     format,
     options: writing,

@@ -1,6 +1,7 @@
 import { status } from '@grpc/grpc-js';
 import { QueryFailure } from '../../../connector/faults.ts';
 import { type Diagnostic, type Place, RunError } from '../../../errors.ts';
+import { ansiHint } from '../../../sql/non-ansi.ts';
 import { type Channel, isDropped, isServiceError } from './channel.ts';
 import { PARTING } from './execution.ts';
 import { ErrorInfo, type SparkError, Status } from './messages.ts';
@@ -21,6 +22,7 @@ export class SparkFailure extends QueryFailure {
 const WRAPPER =
   /^(_LEGACY_|STREAM_FAILED|TASK_WRITE_FAILED|FAILED_READ_FILE\.NO_HINT|INTERNAL_ERROR|FAILED_EXECUTE_UDF)/;
 const CLASS_PREFIX = /^\s*\[([A-Z_.\d]+)\]\s*/;
+const ANSI_ADVICE = / If necessary,? set "spark\.sql\.ansi\.enabled" to "false" to bypass this error\./;
 const LONGEST_MESSAGE = 2000;
 
 /** Leads from Spark's errors back to the spec. */
@@ -79,16 +81,17 @@ function failureOf(chain: readonly SparkError[], { placeOf, stageOf }: Whereabou
     (errorClass === 'USER_RAISED_EXCEPTION' && CLASS_PREFIX.exec(message)) || [];
   const stage = stageOf(/function \(`(\w+)\$/.exec(messages.join())?.[1] ?? '');
   const place = stage?.place ?? fragments.map(placeOf).find(Boolean);
+  const hint = ANSI_ADVICE.test(telling.message ?? '') ? ansiHint(errorClass, {}) : undefined;
   const said = (stage ? `${stage.name}: ` : '') + message.slice(prefix.length);
-  return new SparkFailure({ message: said, errorClass: raised, place }, messages, cause);
+  return new SparkFailure({ message: said, errorClass: raised, place, hint }, messages, cause);
 }
 
-/** Without the class, the SQL that we generated, the plan, a stack, or advice that tsspark does not take. */
+/** Without the class, the SQL that we generated, the plan, a stack, or advice that goes into the hint. */
 function plain(message = ''): string {
   return message
     .replace(CLASS_PREFIX, '')
     .replace(/\s*(SQLSTATE: \w{5}|\n== SQL|\n\s+at [\w$.]+\(|; line \d+ pos \d+).*$/s, '')
-    .replace(/ If necessary,? set "spark\.sql\.ansi\.enabled" to "false" to bypass this error\./, '')
+    .replace(ANSI_ADVICE, '')
     .slice(0, LONGEST_MESSAGE)
     .trim();
 }

@@ -1,0 +1,85 @@
+// HyperLogLog++ (Heule, Nunkesser and Hall, 2013), with Spark's hash and so with its very estimates.
+
+import type { Datum } from '../datum.ts';
+import { datumText } from '../datum-text.ts';
+import { arrayOf, BIGINT, containsType, INT } from '../types.ts';
+import type { Family } from './definition.ts';
+import { hashValue } from './hash-value.ts';
+import tables from './hyperloglog-bias.json' with { type: 'json' };
+import { ANY, defineAggregate, NUMERIC, optional, requireConstant } from './signature.ts';
+import { xxhash64 } from './xxhash64.ts';
+
+const [MIN_BITS, MAX_BITS] = [4, 24];
+const RANK_BITS = 6;
+/** The bias is the mean of that at so many of the nearest estimates. */
+const NEIGHBOURS = 6;
+
+/** A register and the rank that a hash gives it, in one number. There are few of them, however many the values. */
+function markOf(hash: bigint, bits: number): number {
+  const unsigned = BigInt.asUintN(64, hash);
+  const rest = BigInt.asUintN(64, unsigned << BigInt(bits)) | (1n << BigInt(bits - 1));
+  const [high, low] = [Number(rest >> 32n), Number(rest & 0xffffffffn)];
+  const rank = 1 + (high === 0 ? 32 + Math.clz32(low) : Math.clz32(high));
+  return (Number(unsigned >> BigInt(64 - bits)) << RANK_BITS) | rank;
+}
+
+function estimator(bits: number): (marks: readonly number[]) => bigint {
+  const size = 2 ** bits;
+  const alpha = [0.673, 0.697, 0.709][bits - MIN_BITS] ?? 0.7213 / (1 + 1.079 / size);
+  const table = tables[bits - MIN_BITS];
+  const [estimates, biases] = [table?.estimates, table?.biases].map((text) => text?.split(' ').map(Number) ?? []);
+  return (marks) => {
+    const ranks = new Map<number, number>();
+    for (const mark of marks)
+      ranks.set(mark >> RANK_BITS, Math.max(mark % 2 ** RANK_BITS, ranks.get(mark >> RANK_BITS) ?? 0));
+    const empty = size - ranks.size;
+    const raw = (alpha * size * size) / [...ranks.values()].reduce((sum, rank) => sum + 2 ** -rank, empty);
+    const linear = size * Math.log(size / empty);
+    if (empty > 0 && (linear <= (table?.threshold ?? -1) || raw <= 2.5 * size)) return BigInt(Math.round(linear));
+    return BigInt(Math.round(table && raw < 5 * size ? raw - biasAt(raw, estimates!, biases!) : raw));
+  };
+}
+
+function biasAt(raw: number, estimates: readonly number[], biases: readonly number[]): number {
+  const above = estimates.findIndex((estimate) => estimate >= raw);
+  let low = Math.max((above < 0 ? estimates.length : above) - NEIGHBOURS + 1, 0);
+  const distance = (index: number) => Math.abs(raw - (estimates[index] ?? Infinity));
+  while (distance(low + NEIGHBOURS) < distance(low)) low++;
+  const nearest = biases.slice(low, low + NEIGHBOURS);
+  return nearest.reduce((sum, bias) => sum + bias) / nearest.length;
+}
+
+const approxCountDistinct = defineAggregate(
+  [ANY, optional(NUMERIC)],
+  ([{ type }, given], site) => {
+    if (containsType(type, ({ kind }) => kind === 'map' || kind === 'interval'))
+      site.refuse(`${site.name} of a ${type.kind}`);
+    const stated = given && requireConstant(site, given, 'relative error');
+    const deviation = given ? Number(stated && datumText(stated, given.type, 'UTC')) : 0.05;
+    const bits = Math.ceil((2 * Math.log(1.106 / deviation)) / Math.log(2));
+    if (!(bits >= MIN_BITS && bits <= MAX_BITS))
+      site.reject(
+        'DATATYPE_MISMATCH.VALUE_OUT_OF_RANGE',
+        `The relative error of ${site.name} must be from 0.0003 to 0.39.`,
+      );
+    const mark = {
+      parameters: [type],
+      returns: INT,
+      run: (value: Datum) => markOf(hashValue(xxhash64, value, type, xxhash64.seed), bits),
+    };
+    const estimate = { parameters: [arrayOf(INT)], returns: BIGINT, run: estimator(bits) };
+    return {
+      type: BIGINT,
+      lower([value], emit) {
+        const marks = emit.aggregate('list', [emit.script(mark, value!)], {
+          distinct: true,
+          filter: `${value} IS NOT NULL`,
+        });
+        return `coalesce(${emit.script(estimate, marks)}, 0)`;
+      },
+    };
+  },
+  { scripted: true },
+);
+
+export const hyperloglog: Family = { approx_count_distinct: approxCountDistinct };
