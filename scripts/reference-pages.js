@@ -74,7 +74,7 @@ export function referencePages({
     steps: stepsPage(
       'frame',
       'DataFrame steps',
-      'A transform applies its `steps` in order. A step is one key and its argument, or a bare name. Expressions are Spark SQL in ANSI mode, and a list of them may be one string. See also [RDD steps](rdd-steps.md) and [the job file](../spec.md).',
+      'A transform applies its `steps` in order. A step is one key and its argument, or a bare name. Expressions are Spark SQL, and a list of them may be one string. See also [RDD steps](rdd-steps.md) and [the job file](../spec.md).',
     ),
     'rdd-steps': stepsPage(
       'rdd',
@@ -108,7 +108,7 @@ function functionsPage(families, sparkOnly) {
   }));
   const count = named.reduce((sum, { functions }) => sum + functions.length, 0);
   return page('SQL functions', [
-    `The local engine runs these ${count} functions and operators, with the meaning that [Spark's reference](https://spark.apache.org/docs/latest/api/sql/) gives them in ANSI mode. \`validate\` refuses any other.`,
+    `The local engine runs these ${count} functions and operators, with the meaning that [Spark's reference](https://spark.apache.org/docs/latest/api/sql/) gives them. \`validate\` refuses any other.`,
     'A function marked † runs JavaScript for each row in some of its forms, and is slower than the rest.',
     ...named.flatMap(({ title, functions }) => [
       `## ${title}`,

@@ -3,9 +3,10 @@ import { replacesData } from '../connector/save-mode.ts';
 import type { Sink } from '../connector/sink.ts';
 import { hasTarget, type TargetSink } from '../connector/sink.ts';
 import { contains, overlap, sameTarget } from '../connector/target.ts';
-import { type Diagnostic, JobError } from '../errors.ts';
+import { type Diagnostic, JobError, SpecError } from '../errors.ts';
 import type { Dataset, PlannedSink } from '../plan/plan.ts';
 import type { SinkSpec } from '../spec/spec.ts';
+import { hasCollated, hasVariant, type Schema, typeName } from '../sql/types.ts';
 import { placeFaults } from './sources.ts';
 
 export interface SinkSetting {
@@ -43,6 +44,7 @@ export async function planSinks(
 
       const dataset = from && setting.datasetOf(from.text);
       if (!dataset) continue;
+      if (hasTarget(sink) && dataset.kind !== 'elements') requireStorable(dataset.schema);
       sink.accept(dataset.kind === 'elements' ? undefined : dataset.schema);
       sinks.push({ name, from: dataset, sink, place });
     } catch (error) {
@@ -51,6 +53,16 @@ export async function planSinks(
     }
   }
   return { sinks, opened, faults };
+}
+
+/** What read such a column back would not compare it or take it apart as Spark does. */
+function requireStorable(schema: Schema): void {
+  const field = schema.find(({ type }) => hasVariant(type) || hasCollated(type));
+  if (!field) return;
+  throw new SpecError(`No sink can hold the column "${field.name}" of type ${typeName(field.type)}.`, {
+    errorClass: 'UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE',
+    hint: hasVariant(field.type) ? 'Write to_json() of it.' : 'Add COLLATE UTF8_BINARY.',
+  });
 }
 
 interface NamedTarget extends Pick<TargetSink, 'location' | 'target'> {

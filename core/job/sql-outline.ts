@@ -3,6 +3,7 @@ import { suggest } from '../nearest-name.ts';
 import type { PlacedText } from '../placed-text.ts';
 import type { Spec } from '../spec/spec.ts';
 import { GROUPING_FUNCTIONS } from '../sql/analyser/names.ts';
+import { SESSION_WINDOW } from '../sql/analyser/session-windows.ts';
 import type * as syntax from '../sql/ast.ts';
 import { lookupFunction } from '../sql/functions/index.ts';
 import { missingFunction } from '../sql/functions/missing.ts';
@@ -110,7 +111,10 @@ export function outlineFaults(
       })),
     ...(known.forCluster ? [] : calls)
       .filter(
-        ({ name }) => !lookupFunction(name) && !GROUPING_FUNCTIONS.includes(name) && !known.functions.includes(name),
+        ({ name }) =>
+          !lookupFunction(name) &&
+          ![...GROUPING_FUNCTIONS, SESSION_WINDOW].includes(name) &&
+          !known.functions.includes(name),
       )
       .map(({ name, at }) => ({
         errorClass: 'UNRESOLVED_ROUTINE',

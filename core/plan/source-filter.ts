@@ -3,7 +3,7 @@ import { constantOf } from '../sql/constant.ts';
 import type { Datum } from '../sql/datum.ts';
 import type { Column, Expression } from '../sql/expression.ts';
 import { printDatum } from '../sql/print.ts';
-import { INTEGRAL_BITS, isIntegral, isNested, quoteName, sameType } from '../sql/types.ts';
+import { INTEGRAL_BITS, isCollated, isIntegral, isNested, quoteName, sameType } from '../sql/types.ts';
 
 type Comparison = Extract<SourceFilter, { value: Datum }>['kind'];
 
@@ -24,7 +24,7 @@ export function sourceFilterOf(
 ): SourceFilter | undefined {
   const about = (operand: Expression) => {
     const column = unwrapped(operand);
-    const name = column && !isNested(column.type) ? nameOf(column) : undefined;
+    const name = column && !isNested(column.type) && !isCollated(operand.type) ? nameOf(column) : undefined;
     return column && name !== undefined ? { column: name, type: column.type } : undefined;
   };
   const compare = (kind: Comparison, left: Expression, right: Expression): SourceFilter | undefined => {

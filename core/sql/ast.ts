@@ -67,7 +67,7 @@ export interface Call extends Node {
   readonly name: string;
   readonly args: readonly Argument[];
   /** The special syntax that it was written in, where that shows in the column's name or narrows the types. */
-  readonly syntax?: 'extract' | 'trim' | 'substring' | 'position' | 'overlay' | 'unknown';
+  readonly syntax?: 'extract' | 'trim' | 'substring' | 'position' | 'overlay' | 'unknown' | 'path';
   readonly distinct?: boolean;
   /** True for IGNORE NULLS, false for RESPECT NULLS. */
   readonly ignoreNulls?: boolean;

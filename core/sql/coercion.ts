@@ -13,6 +13,7 @@ import {
   type DataType,
   DOUBLE,
   FLOAT,
+  hasVariant,
   INTEGRAL_BITS,
   isIntegral,
   isNested,
@@ -45,6 +46,8 @@ export function commonType(types: readonly DataType[], widening: Widening): Data
 function widerType(a: DataType, b: DataType, widening: Widening): DataType | undefined {
   if (b.kind === 'void' || sameType(a, b)) return a;
   if (a.kind === 'void') return b;
+  if (a.kind === 'string' && b.kind === 'string') return a.collation && b.collation ? undefined : a.collation ? a : b;
+  if (a.kind === 'variant' || b.kind === 'variant') return undefined;
   if (isNumeric(a) && isNumeric(b)) return widerNumber(a, b, widening);
   if (isDatetime(a) && isDatetime(b))
     return a.kind === 'timestamp' || b.kind === 'timestamp' ? TIMESTAMP : TIMESTAMP_NTZ;
@@ -102,13 +105,16 @@ function widerNested(
 /** An implicit cast that the caller knows to be allowed. A literal stays a literal where it can, for pushdown. */
 export function coerce(expression: Expression, type: DataType): Expression {
   if (sameType(expression.type, type)) return expression;
-  const folded = expression.kind === 'literal' ? castLiteral(expression, type) : undefined;
+  const folded = expression.kind === 'literal' && type.kind !== 'variant' ? castLiteral(expression, type) : undefined;
   return folded ?? { kind: 'cast', input: expression, type, safe: false, implicit: true };
 }
 
 /** The argument as the type that a function expects, if Spark allows that. */
 export function implicitCast(expression: Expression, type: DataType): Expression | undefined {
   const from = expression.type;
+  if (from.kind === 'string' && type.kind === 'string') return expression;
+  if (from.kind === 'variant' || type.kind === 'variant')
+    return from.kind === type.kind || from.kind === 'void' ? coerce(expression, type) : undefined;
   const parses = from.kind === 'string' && !isNested(type) && type.kind !== 'void' && type.kind !== 'interval';
   return parses || canAssign(from, type) ? coerce(expression, type) : undefined;
 }
@@ -121,12 +127,26 @@ export function explicitCast(
 ): Expression {
   if (!(nonAnsi && !safe ? canCastWithoutAnsi : canCast)(expression.type, type))
     throw forbiddenCast(expression.type, type, safe);
+  if (hasVariant(type) || hasVariant(expression.type)) requireVariantCast(expression.type, type);
   if (isDatetime(type) && expression.kind === 'literal' && SPECIAL_DATETIME.test(String(expression.value))) {
     throw new Refusal(`The local engine cannot cast '${expression.value}' to ${typeName(type)}.`, {
       hint: "Use current_date(), current_timestamp() or DATE '1970-01-01'.",
     });
   }
   return { kind: 'cast', input: expression, type, safe, implicit: false, origin };
+}
+
+/** JSON cannot tell any other value from a string or a double. */
+function requireVariantCast(from: DataType, to: DataType): void {
+  const isJson = (type: DataType): boolean =>
+    type.kind === 'array'
+      ? isJson(type.element)
+      : ['void', 'boolean', 'string', 'variant'].includes(type.kind) || (isNumeric(type) && type.kind !== 'float');
+  if (from.kind === 'variant' || !hasVariant(to) || sameType(from, to) || (to.kind === 'variant' && isJson(from)))
+    return;
+  throw new Refusal(`The local engine cannot cast ${typeName(from)} to ${typeName(to)}.`, {
+    hint: 'Use parse_json(to_json(...)).',
+  });
 }
 
 /** Words that Spark reads as a date or a timestamp, though only in a constant. */
@@ -152,5 +172,5 @@ function forbiddenCast(from: DataType, to: DataType, safe: boolean): SpecError {
 
 /** Whether values of the type can be compared and sorted. */
 export function isOrderable(type: DataType): boolean {
-  return !containsType(type, ({ kind }) => kind === 'map' || kind === 'interval');
+  return !containsType(type, ({ kind }) => kind === 'map' || kind === 'interval' || kind === 'variant');
 }

@@ -104,6 +104,7 @@ export function parseDatum(text: string, type: DataType, timeZone: string): Datu
     case 'interval':
       return parseCalendarInterval(trimmed);
     case 'void':
+    case 'variant':
     case 'array':
     case 'map':
     case 'struct':

@@ -38,6 +38,8 @@ export interface Script {
   readonly takesNulls?: boolean;
   /** DuckDB must not move it into a filter, where it could meet rows that an earlier filter drops. */
   readonly pinned?: boolean;
+  /** Loads what `run` needs, before the first query that calls it. */
+  prepare?(): Promise<void>;
   /** May throw a `RunError` with Spark's error class. */
   readonly run: (...args: never[]) => Datum;
 }

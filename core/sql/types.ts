@@ -1,5 +1,6 @@
 /** Spark's data types. Every value may be NULL, so nullability is not tracked. */
-export type DataType = SimpleType | DecimalType | YearMonthType | DayTimeType | ArrayType | MapType | StructType;
+export type DataType =
+  SimpleType | StringType | DecimalType | YearMonthType | DayTimeType | ArrayType | MapType | StructType;
 
 export type IntegralKind = 'tinyint' | 'smallint' | 'int' | 'bigint';
 
@@ -9,7 +10,8 @@ type SimpleKind =
   | 'boolean'
   | 'float'
   | 'double'
-  | 'string'
+  /** It is held as the text that `to_json` makes of it. */
+  | 'variant'
   | 'binary'
   | 'date'
   | 'timestamp'
@@ -18,6 +20,12 @@ type SimpleKind =
   | 'interval';
 
 export type SimpleType = { [Kind in SimpleKind]: { readonly kind: Kind } }[SimpleKind];
+
+export interface StringType {
+  readonly kind: 'string';
+  /** Spark's name for it, if one has been asked for. */
+  readonly collation?: string;
+}
 
 export interface DecimalType {
   readonly kind: 'decimal';
@@ -72,6 +80,7 @@ export const BIGINT: DataType = { kind: 'bigint' };
 export const FLOAT: DataType = { kind: 'float' };
 export const DOUBLE: DataType = { kind: 'double' };
 export const STRING: DataType = { kind: 'string' };
+export const VARIANT: DataType = { kind: 'variant' };
 export const BINARY: DataType = { kind: 'binary' };
 export const DATE: DataType = { kind: 'date' };
 export const TIMESTAMP: DataType = { kind: 'timestamp' };
@@ -96,6 +105,23 @@ export const isNumeric = (type: DataType): boolean => isIntegral(type) || isFloa
 export const isTimestamp = (type: DataType): boolean => type.kind === 'timestamp' || type.kind === 'timestamp_ntz';
 export const isNested = (type: DataType): type is ArrayType | MapType | StructType =>
   type.kind === 'array' || type.kind === 'map' || type.kind === 'struct';
+
+export const BINARY_COLLATION = 'UTF8_BINARY';
+
+/** Whether its values are compared otherwise than by their bytes. */
+export const isCollated = (type: DataType): boolean =>
+  type.kind === 'string' && (type.collation ?? BINARY_COLLATION) !== BINARY_COLLATION;
+export const hasCollated = (type: DataType): boolean => containsType(type, isCollated);
+export const hasVariant = (type: DataType): boolean => containsType(type, ({ kind }) => kind === 'variant');
+
+/** The same type, with each one in it that is not nested changed. */
+export function mapLeaves(type: DataType, change: (leaf: DataType) => DataType): DataType {
+  if (type.kind === 'array') return arrayOf(mapLeaves(type.element, change));
+  if (type.kind === 'map') return mapOf(mapLeaves(type.key, change), mapLeaves(type.value, change));
+  if (type.kind !== 'struct') return change(type);
+  const fields = type.fields.map((field) => ({ ...field, type: mapLeaves(field.type, change) }));
+  return fields.every((field, index) => field.type === type.fields[index]!.type) ? type : structOf(fields);
+}
 
 export function sameType(a: DataType, b: DataType): boolean {
   return a === b || (a.kind === b.kind && typeDdl(a) === typeDdl(b));
@@ -127,6 +153,8 @@ export function quoteName(name: string): string {
 function printType(type: DataType, printName: (name: string) => string): string {
   const print = (inner: DataType) => printType(inner, printName);
   switch (type.kind) {
+    case 'string':
+      return type.collation ? `string collate ${type.collation}` : 'string';
     case 'decimal':
       return `decimal(${type.precision},${type.scale})`;
     case 'yearMonth':

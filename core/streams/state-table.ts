@@ -5,7 +5,7 @@ import { duckType, quote, quoteFile } from '../sql/duckdb/syntax.ts';
 import { newColumn } from '../sql/expression.ts';
 import { Refusal } from '../sql/refusal.ts';
 import { type Relation, type Table, viewOf } from '../sql/relation.ts';
-import { containsType, type Schema } from '../sql/types.ts';
+import { containsType, hasCollated, hasVariant, type Schema } from '../sql/types.ts';
 
 /** The rows that an operator carries from batch to batch, as one Parquet file that each batch writes anew. */
 export class StateTable {
@@ -21,6 +21,8 @@ export class StateTable {
     // Parquet would cut it to milliseconds.
     if (schema.some(({ type }) => containsType(type, ({ kind }) => kind === 'interval')))
       throw new Refusal('The local engine cannot keep a calendar interval in the state of a stream.');
+    if (schema.some(({ type }) => hasCollated(type) || hasVariant(type)))
+      throw new Refusal('The local engine cannot keep a collated string or a variant in the state of a stream.');
     const [file] = batch.recall(key)?.files ?? [];
     this.rows = file
       ? { kind: 'source', name: 'state', schema, place, source: stateSource(batch.pathOf(file), schema) }

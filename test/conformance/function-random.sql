@@ -91,3 +91,8 @@ SELECT avg(x) FROM VALUES (TIMESTAMP'2024-01-01 00:00:00.5'), (TIMESTAMP'2024-01
 --> ["avg(x)"]
 --> ["double"]
 --> ["1.70415360025E9"]
+SELECT to_timestamp(x, 'yyyy-MM-dd HH:mm z') FROM VALUES ('2024-03-01 10:00 CST'), ('2024-07-01 10:00 CDT') t(x);
+--> ["to_timestamp(x, yyyy-MM-dd HH:mm z)"]
+--> ["timestamp"]
+--> ["2024-03-01 16:00:00"]
+--> ["2024-07-01 15:00:00"]

@@ -61,7 +61,8 @@ function encoderOf(type: DataType, path: readonly string[]): Encoder {
     case 'struct':
       return recordEncoder(type.fields, path);
     case 'interval':
-      throw new Error('A calendar interval reached the Avro writer.');
+    case 'variant':
+      throw new Error(`A value of type ${type.kind} reached the Avro writer.`);
   }
 }
 

@@ -218,6 +218,7 @@ export class DuckDatabase implements Database {
     const connection = await this.#connect();
     try {
       this.#signal.throwIfAborted();
+      for (const script of this.#unregistered.filter(({ prepare }) => prepare)) await script.prepare!();
       for (const script of this.#unregistered.splice(0)) this.#register(connection, script);
       return await duckdb.query(connection, withoutMarks(sql));
     } catch (error) {

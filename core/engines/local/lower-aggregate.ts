@@ -1,5 +1,5 @@
 import { groupKey } from '../../sql/duckdb/group-key.ts';
-import { orderKey } from '../../sql/duckdb/order-key.ts';
+import { equalityKey, orderKey } from '../../sql/duckdb/order-key.ts';
 import type { AggregateCall, Expression, SortKey } from '../../sql/expression.ts';
 import { callFunction } from '../../sql/functions/call.ts';
 import type { AggregateEmitter } from '../../sql/lowering.ts';
@@ -81,7 +81,8 @@ export function lowerWindow({ call, partitionBy, orderBy, frame }: WindowCall, e
       ? 'CURRENT ROW'
       : `${end.offset ? offset(end.offset, end.kind === 'preceding') : 'UNBOUNDED'} ${end.kind.toUpperCase()}`;
   const clauses = [
-    partitionBy.length > 0 && `PARTITION BY ${partitionBy.map((key) => emit.expression(key)).join(', ')}`,
+    partitionBy.length > 0 &&
+      `PARTITION BY ${partitionBy.map((key) => equalityKey(emit.expression(key), key.type, emit)).join(', ')}`,
     orderBy.length > 0 && `ORDER BY ${orderBy.map((key) => sortKey(key, emit)).join(', ')}`,
     frame && `${frame.unit.toUpperCase()} BETWEEN ${bound(frame.start)} AND ${bound(frame.end)}`,
   ];

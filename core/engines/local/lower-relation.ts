@@ -2,13 +2,14 @@ import { hasStableOrder, isSorted } from '../../plan/row-order.ts';
 import { extend } from '../../sql/analyser/frame.ts';
 import { mapWindow } from '../../sql/analyser/windows.ts';
 import { groupKey } from '../../sql/duckdb/group-key.ts';
+import { equalityKey } from '../../sql/duckdb/order-key.ts';
 import { typedNull } from '../../sql/duckdb/syntax.ts';
 import { wrapped } from '../../sql/duckdb/wrapped.ts';
 import { type Column, type Expression, literal, newColumn } from '../../sql/expression.ts';
 import { callFunction } from '../../sql/functions/call.ts';
 import type * as plan from '../../sql/relation.ts';
 import { outputOf, type Relation } from '../../sql/relation.ts';
-import { INT } from '../../sql/types.ts';
+import { hasCollated, INT } from '../../sql/types.ts';
 import { columnsUsedBy } from '../../sql/walk.ts';
 import type { Leaf } from '../leaves.ts';
 import { columnName, type DuckEmitter } from './emitter.ts';
@@ -188,9 +189,15 @@ class RelationLowering {
 
   #aggregate({ input, groups, aggregates, grouping }: plan.Aggregate): string {
     const keys = groups.map(({ column }) => `g${column.id}`);
-    const computed = groups.map(
-      ({ value }, index) => `${groupKey(this.#sql(value), value.type, this.#emit)} AS ${keys[index]}`,
-    );
+    const computed = groups.flatMap(({ value }, index) => {
+      const [sql, key] = [groupKey(this.#sql(value), value.type, this.#emit), keys[index]];
+      return hasCollated(value.type)
+        ? [`${sql} AS ${key}_spelt`, `${equalityKey(sql, value.type, this.#emit)} AS ${key}`]
+        : `${sql} AS ${key}`;
+    });
+    // A group of collated strings is shown as one of them.
+    const shown = (key: string, { type }: Column) =>
+      hasCollated(type) ? `CASE WHEN ${key} IS NOT NULL THEN first(${key}_spelt) END` : key;
     // DuckDB knows nothing of a key that is in none of the sets.
     const isUsed = (index: number) => !grouping || grouping.sets.some((set) => set.includes(index));
     const bits = keys.map(
@@ -198,7 +205,8 @@ class RelationLowering {
     );
     const items = [
       ...groups.map(
-        ({ column }, index) => `${isUsed(index) ? keys[index] : typedNull(column.type)} AS ${columnName(column)}`,
+        ({ column }, index) =>
+          `${isUsed(index) ? shown(keys[index]!, column) : typedNull(column.type)} AS ${columnName(column)}`,
       ),
       ...aggregates.map(({ column, value }) => `${lowerAggregate(value, this.#emit)} AS ${columnName(column)}`),
       ...(grouping ? [`${wrapped(bits.join(' + ') || '0', 'bigint')} AS ${columnName(grouping.id)}`] : []),
@@ -225,14 +233,15 @@ class RelationLowering {
     return `SELECT ${[...namesOf(input), ...own].join(', ')} FROM ${this.#aliased(rows)}`;
   }
 
-  #distinct({ input, on }: plan.Distinct): string {
+  #distinct({ input, on: given }: plan.Distinct): string {
+    const on = given ?? (outputOf(input).some(({ type }) => hasCollated(type)) ? outputOf(input) : undefined);
     if (!on) {
       const items = outputOf(input).map(
         (column) => `${groupKey(columnName(column), column.type, this.#emit)} AS ${columnName(column)}`,
       );
       return `SELECT DISTINCT ${selectList(items)} FROM ${this.#from(input)}`;
     }
-    const head = `SELECT DISTINCT ON (${on.map(columnName).join(', ') || 'true'}) ${selectList(namesOf(input))}`;
+    const head = `SELECT DISTINCT ON (${on.map((column) => equalityKey(columnName(column), column.type, this.#emit)).join(', ') || 'true'}) ${selectList(namesOf(input))}`;
     return isSorted(input)
       ? `${head} FROM ${this.#numbered(input)} ORDER BY position`
       : `${head} FROM ${this.#from(input)}`;

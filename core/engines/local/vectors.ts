@@ -18,6 +18,7 @@ const SIMPLE_TYPES = {
   float: Type.FLOAT,
   double: Type.DOUBLE,
   string: Type.VARCHAR,
+  variant: Type.VARCHAR,
   binary: Type.BLOB,
   date: Type.DATE,
   timestamp: Type.TIMESTAMP,
@@ -62,7 +63,7 @@ export function writeChunk(chunk: DataChunk, types: readonly DataType[], { lengt
   }
 }
 
-const isText = ({ kind }: DataType): boolean => kind === 'string' || kind === 'binary';
+const isText = ({ kind }: DataType): boolean => kind === 'string' || kind === 'variant' || kind === 'binary';
 const isList = ({ kind }: DataType): boolean => kind === 'array' || kind === 'map';
 
 function childOf(vector: Vector, type: DataType, index: number): Vector {

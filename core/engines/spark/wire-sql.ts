@@ -36,6 +36,8 @@ function written(value: string, type: DataType, depth: number): string {
       return sparkText(value);
     case 'float':
       return cast(value, 'double', 'string');
+    case 'variant':
+      return `to_json(${value})`;
     case 'date':
       return `unix_date(${value})`;
     case 'timestamp':
@@ -87,6 +89,10 @@ function read(value: string, type: DataType, depth: number): string {
       return cast(value, typeDdl(type));
     case 'float':
       return cast(value, 'double', 'float');
+    case 'variant':
+      return `parse_json(${value})`;
+    case 'string':
+      return type.collation ? cast(value, typeDdl(type)) : value;
     case 'date':
       return `date_from_unix_date(${value})`;
     case 'timestamp':

@@ -13,7 +13,7 @@ import {
 import { callFunction } from '../functions/call.ts';
 import type { AggregateFunction } from '../functions/definition.ts';
 import { type Aggregate, outputOf, passOn } from '../relation.ts';
-import { BIGINT, INT, TINYINT } from '../types.ts';
+import { BIGINT, containsType, type DataType, hasCollated, hasVariant, INT, TINYINT } from '../types.ts';
 import { bindAggregate } from './binding.ts';
 import { expressionName } from './column-names.ts';
 import { sameAggregate, sameExpression, sameList } from './equality.ts';
@@ -128,6 +128,14 @@ export function group(aggregates: Aggregates, { values, sets }: Groups, scope: S
       ? passOn(value)
       : { column: newColumn({ name: 'name' in value ? value.name : `group${index + 1}`, type: value.type }), value },
   );
+  const isCollatedMap = (type: DataType) => type.kind === 'map' && hasCollated(type);
+  if (values.some(({ type }) => hasVariant(type) || containsType(type, isCollatedMap)))
+    fail(
+      originOf(scope, { at: 0 }),
+      'GROUP_EXPRESSION_TYPE_IS_NOT_ORDERABLE',
+      'A variant or a map of collated strings cannot be a group.',
+      'Cast it.',
+    );
   const grouping = sets && { sets, id: newColumn({ name: 'grouping_id', type: BIGINT }) };
   const bits = new Map(
     aggregates.groupings.map((call) => [call.column.id, groupingValue(call, values, grouping?.id, scope)]),

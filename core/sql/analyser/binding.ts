@@ -13,6 +13,7 @@ import {
 import type { AggregateFunction, CallSite, FunctionDefinition } from '../functions/definition.ts';
 import { lookupFunction } from '../functions/index.ts';
 import { missingFunction } from '../functions/missing.ts';
+import { bindSpecialTypes } from '../functions/special-types.ts';
 import { unlessRefused } from '../refusal.ts';
 import { type DataType, VOID } from '../types.ts';
 import { resolveCondition } from './conditions.ts';
@@ -89,7 +90,7 @@ export function bindAggregate(node: ast.Call, definition: AggregateFunction, sco
     const { call, type } = bindOnSpark(node, site, scope);
     return { ...call, type };
   };
-  const bound = bindAnywhere(node, scope, () => definition.bind(site), onSpark);
+  const bound = bindAnywhere(node, scope, () => bindSpecialTypes(site, definition.bind), onSpark);
   return { name: node.name, ...clauses, ...bound, filter, origin };
 }
 
@@ -114,7 +115,7 @@ export function resolveGenerator(written: ast.Call, aliases: readonly ast.Name[]
     // LATERAL VIEW takes no named arguments, and a single one needs no name.
     return { ...call, ...(call.args.length === 1 && { keywords: undefined }), columns };
   };
-  const { columns, ...bound } = bindAnywhere(node, scope, () => definition.bind(site), onSpark);
+  const { columns, ...bound } = bindAnywhere(node, scope, () => bindSpecialTypes(site, definition.bind), onSpark);
   if (aliases.length > 0 && aliases.length !== columns.length) {
     const names = columns.map(({ name }) => name).join(', ');
     const message = `${node.name}() gives ${columns.length} columns here, but ${aliases.length} are named.`;

@@ -1,6 +1,7 @@
 import type * as ast from '../ast.ts';
 import { constantOf } from '../constant.ts';
 import type { Expression } from '../expression.ts';
+import { bindSpecialTypes } from '../functions/special-types.ts';
 import { isNested, typeName } from '../types.ts';
 import { resolveAggregate, resolveGrouping } from './aggregates.ts';
 import { bindAnywhere, checkClauses, findFunction, siteOf } from './binding.ts';
@@ -48,7 +49,7 @@ export function resolveCall(node: ast.Call, scope: ClauseScope): Expression {
     const { call, type, volatile } = bindOnSpark(node, site, scope);
     return { kind: 'call', ...call, type, volatile, sparkOnly: true, origin };
   };
-  const bound = bindAnywhere(node, scope, () => definition.bind(site), onSpark);
+  const bound = bindAnywhere(node, scope, () => bindSpecialTypes(site, definition.bind), onSpark);
   if ('kind' in bound) return bound;
   return { kind: 'call', name: node.name, ...bound, ...(definition.volatile && { volatile: true }), origin };
 }

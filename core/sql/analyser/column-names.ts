@@ -59,6 +59,9 @@ export function columnName(node: ast.Expression, scope: Naming): string {
   if (node.kind === 'reference' && !scope.spellings.get(node)?.endsWith('()')) return node.parts.at(-1)!.text;
   let inner: ast.Argument = node;
   while (inner.kind === 'cast') inner = inner.input;
+  const path = inner.kind === 'call' && inner.syntax === 'path' ? (inner.args[1] as ast.Literal).value : '';
+  const field = /(?:\.([^.[]+)|\['([^']*)'\])$/.exec(path as string);
+  if (field) return field[1] ?? field[2]!;
   const isColumn = inner.kind === 'reference' && scope.spellings.get(inner) === inner.parts.at(-1)!.text;
   return expressionName(isColumn ? inner : node, scope);
 }
@@ -66,7 +69,7 @@ export function columnName(node: ast.Expression, scope: Naming): string {
 export function expressionName(node: ast.Argument, scope: Naming): string {
   const name = (inner: ast.Argument) => expressionName(inner, scope);
   const spelling = scope.spellings.get(node) ?? '';
-  if (node.kind === 'call' && node.name === 'window' && spelling) return spelling;
+  if (node.kind === 'call' && node.name.endsWith('window') && spelling) return spelling;
   switch (node.kind) {
     case 'literal':
       return literalName(node, scope.environment.timeZone);

@@ -7,7 +7,7 @@ import { parseDatum } from '../datum-text.ts';
 import { type Expression, isVolatile, type Literal, literal, someExpression } from '../expression.ts';
 import { unlessRefused } from '../refusal.ts';
 import { outputOf, type Relation, type Subquery } from '../relation.ts';
-import { BOOLEAN, TIMESTAMP, typeName } from '../types.ts';
+import { BOOLEAN, hasCollated, hasVariant, TIMESTAMP, typeName } from '../types.ts';
 import { resolveCall } from './calls.ts';
 import { literalName } from './column-names.ts';
 import { correlations, relationOf, writtenAs } from './frame.ts';
@@ -135,6 +135,8 @@ function matchSought(value: ast.Expression, relation: Relation, scope: ClauseSco
       fail(origin, 'DATATYPE_MISMATCH.IN_SUBQUERY_DATA_TYPE_MISMATCH', message)
     );
   });
+  if (!scope.environment.spark && types.some((type) => hasCollated(type) || hasVariant(type)))
+    refuse(origin, 'IN with a subquery of collated strings or variants');
   return { args: sought.map((arg, index) => coerce(arg, types[index]!)), relation: converted(relation, types) };
 }
 

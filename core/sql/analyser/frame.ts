@@ -1,7 +1,7 @@
 import { SpecError } from '../../errors.ts';
 import { type Column, type Expression, type Origin, operandsOf } from '../expression.ts';
 import { type Definition, outputOf, passOn, type Relation, scanOf, type Table } from '../relation.ts';
-import { containsType, typeName } from '../types.ts';
+import { containsType, hasVariant, typeName } from '../types.ts';
 
 /** A column as a query can name it. */
 export interface Attribute {
@@ -76,6 +76,15 @@ export function distinct(frame: Frame, origin?: Origin): Frame {
 }
 
 export function requireComparable(columns: readonly Column[], origin?: Origin): void {
+  const variant = columns.find(({ type }) => hasVariant(type));
+  if (variant) {
+    const details = {
+      errorClass: 'UNSUPPORTED_FEATURE.SET_OPERATION_ON_VARIANT_TYPE',
+      place: origin?.(),
+      hint: 'Cast it.',
+    };
+    throw new SpecError(`Rows cannot be compared, since "${variant.name}" holds a variant.`, details);
+  }
   const map = columns.find(({ type }) => containsType(type, ({ kind }) => kind === 'map'));
   if (!map) return;
   throw new SpecError(`Rows cannot be compared, since "${map.name}" is a ${typeName(map.type)}.`, {

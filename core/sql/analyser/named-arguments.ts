@@ -11,7 +11,7 @@ const each = (names: string, ...parameters: Parameter[]) => names.split(' ').map
 /** Few of Spark's functions have names for their parameters. */
 const PARAMETERS = new Map([
   ...each('explode explode_outer posexplode posexplode_outer', ['collection']),
-  ...each('inline inline_outer', ['input']),
+  ...each('inline inline_outer variant_explode variant_explode_outer', ['input']),
   ...each('mask', ['str'], ['upperChar', 'X'], ['lowerChar', 'x'], ['digitChar', 'n'], ['otherChar', null]),
 ]);
 

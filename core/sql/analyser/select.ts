@@ -1,6 +1,6 @@
 import type * as ast from '../ast.ts';
 import { type Column, type Expression, type Origin, someExpression } from '../expression.ts';
-import { type Definition, passOn, type Relation, type WindowCall } from '../relation.ts';
+import { type Aggregate, type Definition, passOn, type Relation, type WindowCall } from '../relation.ts';
 import { aggregatesOver, type Grouped, type Groups, group, standIns } from './aggregates.ts';
 import type { Generation } from './binding.ts';
 import { resolveCondition } from './conditions.ts';
@@ -18,8 +18,9 @@ import {
 } from './frame.ts';
 import { type GroupedList, hasGroupingSets, keyRecogniser, resolveGroupBy, uniqueValues } from './group-by.ts';
 import { applyOrdering, type Ordering, type ResolvedOrdering, resolveOrdering } from './ordering.ts';
-import { clauseScope, fail, inSomeLayer, originOf, placed, type Scope } from './scope.ts';
+import { clauseScope, fail, inSomeLayer, originOf, placed, refuse, type Scope } from './scope.ts';
 import { type Item, isPassedOn, resolveSelectList, type Selected } from './select-list.ts';
+import { SESSION_WINDOW, withSessions } from './session-windows.ts';
 import { withTimeWindow } from './time-windows.ts';
 import { mapWindow, operandsOfWindow, withWindows } from './windows.ts';
 
@@ -122,7 +123,11 @@ export function select(source: Frame, selection: Selection, outerScope: Scope): 
 
   const grouping = grouped ? group(aggregates, groups, outerScope) : undefined;
   const final = grouping ? lifted(clauses, grouping, originOf(outerScope, { at: 0 })) : clauses;
-  const relation = assemble(grouping?.relation ?? input.relation, final, grouped);
+  const relation = assemble(
+    inSessions(grouping?.relation, source, input, outerScope) ?? input.relation,
+    final,
+    grouped,
+  );
   let frame: Frame = { ...result, relation, earlier: grouped ? undefined : input };
   if (final.qualify) {
     const { value: condition, windows: own } = final.qualify;
@@ -131,6 +136,21 @@ export function select(source: Frame, selection: Selection, outerScope: Scope): 
   }
   if (selection.distinct) frame = distinct(frame, selection.distinct);
   return final.ordering ? applyOrdering(frame, final.ordering) : frame;
+}
+
+/** The aggregate over the rows with their sessions, if the query has a `session_window()`. */
+function inSessions(
+  aggregate: Aggregate | undefined,
+  source: Frame,
+  { timeWindow }: Frame,
+  scope: Scope,
+): Aggregate | undefined {
+  if (timeWindow?.column.name !== SESSION_WINDOW || timeWindow === source.timeWindow) return aggregate;
+  const groups = aggregate?.groups.map(({ value }) => value) ?? [];
+  if (!aggregate || aggregate.grouping || !groups.some((value) => usesAny(value, [timeWindow.column])))
+    refuse(originOf(scope, { at: 0 }), 'session_window() other than as a plain group');
+  const keys = groups.filter((value) => !usesAny(value, [timeWindow.column]));
+  return { ...aggregate, input: withSessions(source.relation, timeWindow, keys, scope) };
 }
 
 function resolveGroups(groupBy: Selection['groupBy'], list: GroupedList, scope: Scope): Groups {

@@ -2,9 +2,9 @@ import { coerce, commonType } from '../coercion.ts';
 import { newColumn, type Origin } from '../expression.ts';
 import type { Mode } from '../non-ansi.ts';
 import { outputOf, passOn, type Relation, type SetOperation } from '../relation.ts';
-import { type DataType, sameType, typeName } from '../types.ts';
-import { columnsOf, type Frame, project, relationOf, repeatingAs, requireComparable } from './frame.ts';
-import { fail } from './scope.ts';
+import { type DataType, hasCollated, sameType, typeName } from '../types.ts';
+import { columnsOf, distinct, type Frame, project, relationOf, repeatingAs, requireComparable } from './frame.ts';
+import { type Environment, fail, refuse } from './scope.ts';
 
 /** The relation with its columns cast to these types, by position. */
 export function converted(relation: Relation, types: readonly DataType[]): Relation {
@@ -27,7 +27,8 @@ export function widerTypes(operator: string, left: Frame, right: Frame, origin: 
   return first.map((column, index) => {
     const other = second[index]!;
     const type = commonType([column.type, other.type], mode);
-    if (type) return type;
+    if (type && hasCollated(column.type) === hasCollated(other.type)) return type;
+    if (type && [column, other].some((side) => side.type.kind === 'void')) return type;
     const message = `${name} cannot match "${column.name}" (${typeName(column.type)}) with "${other.name}" (${typeName(other.type)}).`;
     return fail(origin, 'INCOMPATIBLE_COLUMN_TYPE', message, 'Columns are matched by position.');
   });
@@ -39,11 +40,15 @@ export function combine(
   left: Frame,
   right: Frame,
   origin: Origin,
-  mode: Mode,
+  mode: Environment,
 ): Frame {
   const types = widerTypes(operator, left, right, origin, mode);
   const columns = columnsOf(left).map(({ name }, index) => newColumn({ name, type: types[index]! }));
   if (operator !== 'union' || !all) requireComparable(columns, origin);
+  if (!mode.spark && (operator !== 'union' || !all) && types.some(hasCollated)) {
+    if (operator !== 'union') refuse(origin, `${operator.toUpperCase()} of collated strings`);
+    return distinct(combine(operator, true, left, right, origin, mode));
+  }
   const inputs = [left, right]
     .map((side) => converted(relationOf(side), types))
     // A long chain of unions stays one node, so that the tree stays shallow.

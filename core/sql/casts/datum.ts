@@ -19,6 +19,7 @@ const saturate = (value: bigint): bigint => (value > MAX_LONG ? MAX_LONG : value
  */
 export function castDatum(datum: Datum, from: DataType, to: DataType, timeZone: string): Datum | undefined {
   if (datum === null || sameType(from, to)) return datum;
+  if (from.kind === 'variant' || to.kind === 'variant') return undefined;
   if (to.kind === 'string') return datumText(datum, from, timeZone);
   if (from.kind === 'string') return parseDatum(datum as string, to, timeZone);
   if (isNested(from)) return undefined;

@@ -1,6 +1,8 @@
 import { isAnsiInterval, UNIT_SIZE } from '../datetime/interval.ts';
 import { duckType, getField, makeStruct } from '../duckdb/syntax.ts';
+import { lowerToJson } from '../duckdb/to-json.ts';
 import { toInstant, toLocal } from '../duckdb/zone.ts';
+import { fromVariant, TO_VARIANT } from '../json/variant.ts';
 import type { Emitter } from '../lowering.ts';
 import { BIGINT, type DataType, DOUBLE, isIntegral, isNested, isNumeric, sameType, TIMESTAMP_NTZ } from '../types.ts';
 import { type Conversion, nativeCast, scripted, usually } from './conversion.ts';
@@ -12,9 +14,11 @@ import { toText } from './to-string.ts';
 
 /** Spark's CAST, or TRY_CAST when `safe`, between types that Spark allows it for. */
 export function lowerCast(sql: string, from: DataType, to: DataType, safe: boolean, emit: Emitter): string {
-  if (sameType(from, to)) return sql;
+  if (sameType(from, to) || (from.kind === 'string' && to.kind === 'string')) return sql;
   if (from.kind === 'void') return `CAST(${sql} AS ${duckType(to)})`;
   const conversion = { sql, from, to, safe, emit };
+  if (from.kind === 'variant') return emit.script(fromVariant(to, safe, emit.timeZone), sql);
+  if (to.kind === 'variant') return emit.script(TO_VARIANT, lowerToJson(sql, from, emit));
   const lenient = emit.nonAnsi && !safe && castWithoutAnsi(conversion);
   if (lenient) return lenient;
   if (to.kind === 'string') return toText(conversion);

@@ -1,5 +1,5 @@
 import { isAnsiInterval } from '../datetime/interval.ts';
-import { type DataType, isIntegral, isNested, isNumeric, isTimestamp, sameType } from '../types.ts';
+import { containsType, type DataType, isIntegral, isNested, isNumeric, isTimestamp, sameType } from '../types.ts';
 
 type Rule = (from: DataType, to: DataType) => boolean;
 
@@ -27,6 +27,15 @@ function assignable(from: DataType, to: DataType): boolean {
 
 function castable(from: DataType, to: DataType): boolean {
   if (assignable(from, to) || to.kind === 'string') return true;
+  if (from.kind === 'variant')
+    return !containsType(
+      to,
+      (inner) =>
+        isAnsiInterval(inner) ||
+        ['interval', 'void'].includes(inner.kind) ||
+        (inner.kind === 'map' && inner.key.kind !== 'string'),
+    );
+  if (to.kind === 'variant') return !containsType(from, ({ kind }) => kind === 'map' || kind === 'struct');
   if (from.kind === 'string') return !isNested(to) && to.kind !== 'void';
   const either = (test: Rule) => test(from, to) || test(to, from);
   return (

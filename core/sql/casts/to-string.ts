@@ -11,7 +11,9 @@ const isPlain = (value: string): string => `(abs(${value}) >= 1e-3 AND abs(${val
 
 export function toText(conversion: Conversion): string {
   const { sql, from, to, emit } = conversion;
-  const inner = (value: string, type: DataType) => `coalesce(${emit.cast(value, type, to, conversion.safe)}, 'null')`;
+  // Within another value, a variant is shown as its JSON.
+  const inner = (value: string, type: DataType) =>
+    `coalesce(${type.kind === 'variant' ? value : emit.cast(value, type, to, conversion.safe)}, 'null')`;
   const joined = (list: string, print: (item: string) => string) =>
     `array_to_string(list_transform(${list}, ${emit.lambda((item) => print(item))}), ', ')`;
   switch (from.kind) {

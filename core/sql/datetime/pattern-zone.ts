@@ -15,6 +15,8 @@ const FIXED = new RegExp(`^(?:Z|UTC|GMT|UT|(?:UTC|GMT|UT)?${OFFSET})$`, 'i');
 const NAMES: Readonly<Record<string, string>> = {
   PST: 'America/Los_Angeles',
   PDT: 'America/Los_Angeles',
+  CST: 'America/Chicago',
+  CDT: 'America/Chicago',
   EST: 'America/New_York',
   EDT: 'America/New_York',
 };

@@ -25,6 +25,7 @@ export function lowerLiteral(datum: Datum, type: DataType): string {
     case 'dayTime':
       return typed(String(datum));
     case 'string':
+    case 'variant':
       return typed(quote(datum as string));
     case 'float':
     case 'double':

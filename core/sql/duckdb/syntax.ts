@@ -24,6 +24,7 @@ export function duckType(type: DataType): string {
     case 'dayTime':
       return 'BIGINT';
     case 'string':
+    case 'variant':
       return 'VARCHAR';
     case 'binary':
       return 'BLOB';

@@ -51,6 +51,8 @@ export function lowerToJson(sql: string, type: DataType, emit: Emitter, options:
       });
     case 'decimal':
       return decimalText(sql, type, emit);
+    case 'variant':
+      return sql;
     case 'string':
       return jsonString(sql);
     case 'binary':

@@ -1,7 +1,7 @@
 import { sameExpression } from '../analyser/equality.ts';
 import { magnitude } from '../decimal.ts';
 import { lowerLiteral } from '../duckdb/literal.ts';
-import { orderKey } from '../duckdb/order-key.ts';
+import { equalityKey, orderKey } from '../duckdb/order-key.ts';
 import { duckType, quote } from '../duckdb/syntax.ts';
 import type { SortKey } from '../expression.ts';
 import type { AggregateEmitter, AggregateLowering, Emitter } from '../lowering.ts';
@@ -16,6 +16,7 @@ import {
   DOUBLE,
   decimal,
   INT,
+  isCollated,
   isFloating,
   isIntegral,
   isNested,
@@ -46,9 +47,10 @@ export const ADDABLE = oneOf(NUMERIC, typesWhere('an interval', isInterval));
 const bounded = (precision: number, scale: number) =>
   decimal(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION));
 
-const count = defineAggregate([repeated(ANY)], () => ({
+const count = defineAggregate([repeated(ANY)], (args) => ({
   type: BIGINT,
-  lower(values, emit) {
+  lower(given, emit) {
+    const values = given.map((value, index) => equalityKey(value, args[index]!.type, emit));
     if (values.length === 0) return emit.aggregate('count_star', []);
     if (values.length === 1) return emit.aggregate('count', values);
     const filter = values.map((value) => `${value} IS NOT NULL`).join(' AND ');
@@ -205,7 +207,7 @@ function extreme(name: 'min' | 'max'): AggregateFunction {
   return defineAggregate([ORDERABLE], ([{ type }]) => ({
     type,
     lower: ([value], emit) =>
-      isNested(type)
+      isNested(type) || isCollated(type)
         ? emit.aggregate(`arg_${name}`, [value!, orderKey(value!, type, emit)])
         : emit.aggregate(name, [value!]),
   }));

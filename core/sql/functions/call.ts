@@ -3,6 +3,7 @@ import type { Expression } from '../expression.ts';
 import { Refusal } from '../refusal.ts';
 import type { CallSite, SessionClock } from './definition.ts';
 import { lookupFunction } from './index.ts';
+import { bindSpecialTypes } from './special-types.ts';
 
 /** Builds a call of a scalar function or an operator from resolved arguments, where there is no SQL text. */
 export function callFunction(name: string, args: readonly Expression[], session: SessionClock): Expression {
@@ -26,6 +27,6 @@ export function callFunction(name: string, args: readonly Expression[], session:
       throw new Refusal(`The local engine cannot run ${what}.`, { hint: 'Spark can: run the job with --master.' });
     },
   };
-  const bound = definition.bind(site);
+  const bound = bindSpecialTypes(site, definition.bind);
   return 'kind' in bound ? bound : { kind: 'call', name: site.name, volatile: definition.volatile, ...bound };
 }

@@ -1,8 +1,8 @@
 import { coerce, commonType } from '../coercion.ts';
 import { orderKey } from '../duckdb/order-key.ts';
 import { type Expression, literal } from '../expression.ts';
-import { comparisonType, requireOrderable } from '../operators/comparison.ts';
-import { BOOLEAN, DOUBLE, FLOAT, INT, isNested, typeName } from '../types.ts';
+import { compare, comparisonType, requireOrderable } from '../operators/comparison.ts';
+import { BOOLEAN, DOUBLE, FLOAT, INT, isCollated, isNested, typeName } from '../types.ts';
 import type { Binding, CallSite, Family, ScalarFunction } from './definition.ts';
 import { asDouble, asType } from './guards.ts';
 import { ANY, define, oneOf, repeated, unify, wrongType } from './signature.ts';
@@ -43,7 +43,8 @@ function bindNullIf(value: Expression, other: Expression, site: CallSite): Bindi
   return {
     args: [value, coerce(other, type)],
     type: value.type,
-    lower: ([a, b], emit) => `CASE WHEN ${emit.cast(a!, value.type, type)} = ${b} THEN NULL ELSE ${a} END`,
+    lower: ([a, b], emit) =>
+      `CASE WHEN ${compare(emit.cast(a!, value.type, type), '=', b!, type, emit)} THEN NULL ELSE ${a} END`,
   };
 }
 
@@ -75,7 +76,7 @@ function extreme(name: 'greatest' | 'least'): ScalarFunction {
       lower(values, emit) {
         // DuckDB's own functions lose the sign of a float's zero, but not of a double's.
         if (type.kind === 'float') return asType(`${name}(${values.map(asDouble).join(', ')})`, type);
-        if (!isNested(type)) return `${name}(${values.join(', ')})`;
+        if (!isNested(type) && !isCollated(type)) return `${name}(${values.join(', ')})`;
         const keyed = (value: string) =>
           `CASE WHEN ${value} IS NOT NULL THEN {key: ${orderKey(value, type, emit)}, item: ${value}} END`;
         return `struct_extract(${name}(${values.map(keyed).join(', ')}), 'item')`;

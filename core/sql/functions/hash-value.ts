@@ -60,6 +60,7 @@ export function hashValue<Hash>(hasher: Hasher<Hash>, value: Datum, type: DataTy
         seed,
       );
     case 'map':
+    case 'variant':
     case 'interval':
       throw new Error(`A ${type.kind} has no hash`);
   }

@@ -2,6 +2,7 @@ import { aggregate } from './aggregate.ts';
 import { arithmetic } from './arithmetic.ts';
 import { array } from './array.ts';
 import { bitwise } from './bitwise.ts';
+import { collation } from './collation.ts';
 import { collection } from './collection.ts';
 import { conditional } from './conditional.ts';
 import { conversion } from './conversion.ts';
@@ -37,8 +38,10 @@ import { string } from './string.ts';
 import { struct } from './struct.ts';
 import { timeWindow } from './time-window.ts';
 import { url } from './url.ts';
+import { variant } from './variant.ts';
 import { vector } from './vector.ts';
 import { window } from './window.ts';
+import { xpath } from './xpath.ts';
 
 /** The function table, under the titles that the reference shows. */
 export const families: Readonly<Record<string, Family>> = {
@@ -47,7 +50,7 @@ export const families: Readonly<Record<string, Family>> = {
   Conditionals: conditional,
   Math: { ...math, ...rounding },
   Bits: bitwise,
-  Strings: { ...string, ...similarity, ...formatting },
+  Strings: { ...string, ...similarity, ...formatting, ...collation },
   'Encodings and URLs': { ...encoding, ...url },
   'Patterns and regular expressions': { ...like, ...regex },
   'Dates and times': { ...datetime, ...datetimeFields, ...datetimeMake, ...datetimeText, ...datetimeZones },
@@ -60,7 +63,9 @@ export const families: Readonly<Record<string, Family>> = {
   Vectors: { ...vector, ...embedding },
   Lambdas: lambda,
   JSON: json,
+  Variants: variant,
   CSV: csv,
+  XML: xpath,
   'Hashes and ciphers': { ...hash, ...crypto },
   'Random values': random,
   Miscellaneous: miscellaneous,

@@ -25,7 +25,7 @@ import {
 import { TextOptions } from './text-options.ts';
 
 const toJson = define([ANY, optional(ANY)], ([{ type }, map], site) => {
-  if (!isNested(type)) {
+  if (!isNested(type) && type.kind !== 'variant') {
     site.reject(
       'DATATYPE_MISMATCH.INVALID_JSON_SCHEMA',
       `to_json takes a struct, an array or a map, not ${typeName(type)}.`,

@@ -1,5 +1,6 @@
 import { sameShape } from '../casts/rules.ts';
 import { coerce } from '../coercion.ts';
+import { equalityKey } from '../duckdb/order-key.ts';
 import type { Expression } from '../expression.ts';
 import type { Emitter } from '../lowering.ts';
 import { type Comparator, comparable, compare, comparisonType, requireOrderable } from '../operators/comparison.ts';
@@ -32,7 +33,14 @@ const among = define([ANY, ANY, repeated(ANY)], (given, site) => {
   const alike = given.every((arg) => sameShape(arg.type, given[0].type));
   const { args, type } = unify(site, alike ? given.map((arg) => coerce(arg, given[0].type)) : given);
   requireOrderable(site, type);
-  return { args, type: BOOLEAN, lower: ([value, ...list]) => `${value} IN (${list.join(', ')})` };
+  return {
+    args,
+    type: BOOLEAN,
+    lower(values, emit) {
+      const [value, ...list] = values.map((each) => equalityKey(each, type, emit));
+      return `${value} IN (${list.join(', ')})`;
+    },
+  };
 });
 
 /** Each bound is compared with the value at a type of their own. */

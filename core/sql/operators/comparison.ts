@@ -1,6 +1,6 @@
 import { sameShape } from '../casts/rules.ts';
 import { coerce, isOrderable } from '../coercion.ts';
-import { orderKey } from '../duckdb/order-key.ts';
+import { equalityKey, orderKey } from '../duckdb/order-key.ts';
 import type { Expression } from '../expression.ts';
 import type { CallSite } from '../functions/definition.ts';
 import type { Emitter } from '../lowering.ts';
@@ -29,7 +29,8 @@ const EQUALITIES = ['=', '==', '<>', '!=', '<=>', 'equal_null', 'nullif', 'nulli
 /** A string is cast to the type of the other side, and a boolean may equal a number. */
 function withoutAnsi(site: CallSite, one: DataType, other: DataType): DataType | undefined {
   if (one.kind === 'boolean' && isNumeric(other) && EQUALITIES.includes(site.name)) return other;
-  if (one.kind !== 'string' || isNested(other) || isInterval(other) || other.kind === 'void') return undefined;
+  if (one.kind !== 'string' || isNested(other) || isInterval(other) || ['void', 'string'].includes(other.kind))
+    return undefined;
   return other.kind === 'decimal' ? DOUBLE : other;
 }
 
@@ -40,6 +41,6 @@ export function comparable(site: CallSite, left: Expression, right: Expression):
 
 /** DuckDB agrees with Spark that NaN is the greatest number and equals itself, and that -0.0 equals 0.0. */
 export function compare(a: string, comparator: Comparator, b: string, type: DataType, emit: Emitter): string {
-  const orders = ['<', '<=', '>', '>='].includes(comparator);
-  return orders ? `${orderKey(a, type, emit)} ${comparator} ${orderKey(b, type, emit)}` : `${a} ${comparator} ${b}`;
+  const key = ['<', '<=', '>', '>='].includes(comparator) ? orderKey : equalityKey;
+  return `${key(a, type, emit)} ${comparator} ${key(b, type, emit)}`;
 }

@@ -1,4 +1,5 @@
 import { nearestName } from '../../nearest-name.ts';
+import { collated, collationNamed } from '../collation.ts';
 import {
   arrayOf,
   BIGINT,
@@ -12,6 +13,8 @@ import {
   decimal,
   type Field,
   FLOAT,
+  hasCollated,
+  hasVariant,
   INT,
   INTERVAL,
   isTimestamp,
@@ -24,6 +27,8 @@ import {
   TIMESTAMP,
   TIMESTAMP_NTZ,
   TINYINT,
+  typeName,
+  VARIANT,
   VOID,
   type YearMonthType,
   type YearMonthUnit,
@@ -48,6 +53,7 @@ const SIMPLE_TYPES = new Map<string, DataType>([
   ['timestamp_ltz', TIMESTAMP],
   ['timestamp_ntz', TIMESTAMP_NTZ],
   ['void', VOID],
+  ['variant', VARIANT],
 ]);
 
 const COMMON_TYPES = ['string', 'int', 'bigint', 'double', 'decimal', 'boolean', 'date', 'timestamp', 'binary'];
@@ -163,18 +169,33 @@ function stringType(cursor: Cursor, name: string, offset: number): DataType {
     cursor.wholeNumber();
     cursor.expect(')');
   }
-  collation(cursor);
-  return STRING;
+  const { offset: at } = cursor;
+  const written = collation(cursor);
+  if (written === undefined) return STRING;
+  const known = collationNamed(written);
+  if (known) return { kind: 'string', collation: known };
+  throw cursor.error('COLLATION_INVALID_NAME', `The collation ${written} is not known.`, at);
 }
 
-/** Reads a COLLATE clause, if one comes next. Only the default collation is known. */
-export function collation(cursor: Cursor): boolean {
-  if (!cursor.at('COLLATE') || !cursor.atName(1)) return false;
+/** Reads a COLLATE clause, if one comes next, and gives its name. */
+export function collation(cursor: Cursor): string | undefined {
+  if (!cursor.at('COLLATE') || !cursor.atName(1)) return undefined;
   cursor.next();
-  const { offset } = cursor;
-  const name = cursor.name().text.toUpperCase();
-  if (name !== 'UTF8_BINARY') throw cursor.unsupported(`The collation ${name}`, offset);
-  return true;
+  return cursor
+    .dottedName()
+    .map(({ text }) => text)
+    .join('.')
+    .replace(/^system\.builtin\./i, '');
+}
+
+/** A type that data is declared to have. No reader makes a variant or keeps a collation. */
+export function storedType(cursor: Cursor, type: DataType, offset: number): DataType {
+  if (!hasVariant(type) && !hasCollated(type)) return collated(type, undefined);
+  throw cursor.unsupported(
+    `The type ${typeName(type)} in a schema`,
+    offset,
+    'Declare a string, and use parse_json or COLLATE in SQL.',
+  );
 }
 
 function intervalType(cursor: Cursor): DataType {

@@ -3,7 +3,7 @@ import type { Query } from '../ast.ts';
 import { tokenize } from '../lexer.ts';
 import type { DataType, Schema } from '../types.ts';
 import { Cursor, type Grammar } from './cursor.ts';
-import { dataType, schema } from './data-type.ts';
+import { dataType, schema, storedType } from './data-type.ts';
 import { expression, valueExpression } from './expression.ts';
 import type { ParameterLookup } from './identifier-clause.ts';
 import { query } from './query.ts';
@@ -26,11 +26,16 @@ export const parseSelectItems = treeParser((cursor) => cursor.list(selectItem), 
 
 export const parseSortItems = treeParser((cursor) => cursor.list(sortItem), `ASC, DESC, NULLS, ${AFTER_ITEM}`);
 
-export const parseType = (text: PlacedText): DataType =>
+export const parseCastType = (text: PlacedText): DataType =>
   parseWhole(new Cursor(text, GRAMMAR), dataType, 'the end of the type');
 
+export const parseType = (text: PlacedText): DataType => storedType(new Cursor(text, GRAMMAR), parseCastType(text), 0);
+
 /** Spark's DDL: `id int, tags array<string>`, or one struct type. */
-export const parseSchema = (text: PlacedText): Schema => parseWhole(new Cursor(text, GRAMMAR), schema, AFTER_ITEM);
+export function parseSchema(text: PlacedText): Schema {
+  const cursor = new Cursor(text, GRAMMAR);
+  return parseWhole(cursor, schema, AFTER_ITEM).map((field) => ({ ...field, type: storedType(cursor, field.type, 0) }));
+}
 
 /** Cuts at the semicolons outside strings and comments, and drops empty statements. It never throws. */
 export function splitStatements(text: PlacedText): PlacedText[] {

@@ -36,7 +36,7 @@ export function primary(cursor: Cursor): Expression {
   return cursor.at('(') ? functionCall(cursor, parts) : { kind: 'reference', parts, at };
 }
 
-/** `[index]`, `.field` and `::type`. */
+/** `[index]`, `.field`, `::type`, `:path` and COLLATE. */
 export function withSuffixes(cursor: Cursor, operand: Expression): Expression {
   for (let input = operand; ; ) {
     const at = cursor.offset;
@@ -45,7 +45,26 @@ export function withSuffixes(cursor: Cursor, operand: Expression): Expression {
       cursor.expect(']');
     } else if (cursor.accept('.')) input = { kind: 'member', input, name: cursor.name("a field's name"), at };
     else if (cursor.accept('::')) input = { kind: 'cast', input, type: dataType(cursor), safe: false, at };
-    else if (!collation(cursor)) return input;
+    else if (cursor.accept(':'))
+      input = { ...call('variant_get', [input, literal(variantPath(cursor), STRING, at)], at), syntax: 'path' };
+    else {
+      const name = collation(cursor);
+      if (name === undefined) return input;
+      input = call('collate', [input, literal(name, STRING, at)], at);
+    }
+  }
+}
+
+/** What follows the colon of `v:items[0].name`, as the path that `variant_get` takes. */
+function variantPath(cursor: Cursor): string {
+  let path = cursor.at('[') ? '$' : `$.${cursor.name("a field's name").text}`;
+  for (;;) {
+    if (cursor.at('.') && cursor.atName(1) && cursor.accept('.')) path += `.${cursor.name().text}`;
+    else if (!cursor.accept('[')) return path;
+    else {
+      path += cursor.peek().kind === 'string' ? `['${cursor.string()}']` : `[${cursor.wholeNumber()}]`;
+      cursor.expect(']');
+    }
   }
 }
 

@@ -48,6 +48,7 @@ const CELL_WIDTHS = {
   dayTime: 8,
   interval: 16,
   string: STRING_CELL,
+  variant: STRING_CELL,
   binary: STRING_CELL,
   array: 16,
   map: 16,
@@ -89,6 +90,7 @@ export function sliceColumn(column: Column, type: DataType, start: number, end: 
     childTypes(type).map((child, index) => sliceColumn(column.children[index]!, child, from, to));
   switch (type.kind) {
     case 'string':
+    case 'variant':
     case 'binary':
       return { ...slice, heap: column.heap.subarray(...rebase(slice, 2, 0, IN_PLACE)) };
     case 'array':

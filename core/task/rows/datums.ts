@@ -63,6 +63,7 @@ export function cellReader(column: Column, type: DataType): Reader<Datum> {
   const children = () => childTypes(type).map((child, index) => datumReader(column.children[index]!, child));
   switch (type.kind) {
     case 'string':
+    case 'variant':
       return textReader(column);
     case 'binary':
       return bytesReader(column);

@@ -1,4 +1,5 @@
 import { RunError } from '../../../errors.ts';
+import { collationNamed } from '../../../sql/collation.ts';
 import { arrayOf, type DataType, decimal, mapOf, type Schema, STRING, structOf } from '../../../sql/types.ts';
 import type { SparkType } from './type-messages.ts';
 
@@ -16,6 +17,7 @@ const SAME = [
   'timestamp',
   'timestamp_ntz',
   'interval',
+  'variant',
 ] as const;
 const YEAR_MONTH_UNITS = ['year', 'month'] as const;
 const DAY_TIME_UNITS = ['day', 'hour', 'minute', 'second'] as const;
@@ -30,6 +32,8 @@ function typeOf(type: SparkType = {}, column: string): DataType {
   if (same) return { kind: same };
   if (type.decimal) return decimal(type.decimal.precision ?? 10, type.decimal.scale ?? 0);
   if (type.char || type.varchar || (string && (string.collation || 'UTF8_BINARY') === 'UTF8_BINARY')) return STRING;
+  const collation = string && collationNamed(string.collation!);
+  if (collation) return { kind: 'string', collation };
   if (array) return arrayOf(typeOf(array.element, column));
   if (map) return mapOf(typeOf(map.key, column), typeOf(map.value, column));
   if (type.struct) return structOf(schemaOfStruct(type));

@@ -37,7 +37,9 @@ export function printLiteral(value: Datum, type: DataType): string {
       return digits === type.precision ? `${text()}BD` : cast(`${text()}BD`);
     }
     case 'string':
-      return quoteText(value as string);
+      return type.collation ? cast(quoteText(value as string)) : quoteText(value as string);
+    case 'variant':
+      return `parse_json(${quoteText(value as string)})`;
     case 'binary':
       return `X'${Buffer.from(value as Uint8Array).toString('hex')}'`;
     case 'date':
