@@ -49,6 +49,7 @@ export class DuckDatabase implements Database {
   readonly #idle: Connection[] = [];
   readonly #busy = new Set<Connection>();
   #names = 0;
+  #cancelling: NodeJS.Timeout | undefined;
 
   static async open(settings: DatabaseSettings): Promise<DuckDatabase> {
     const config = duckdb.create_config();
@@ -76,11 +77,17 @@ export class DuckDatabase implements Database {
     this.memory = settings.memory;
     this.#failures = new Failures(settings);
     this.emit = new DuckEmitter(settings, this.#failures, (script) => this.#nameOf(script));
-    this.#signal.addEventListener('abort', this.interrupt);
+    this.#signal.addEventListener('abort', this.#cancel);
   }
 
   readonly interrupt = (): void => {
     for (const connection of this.#busy) duckdb.interrupt(connection);
+  };
+
+  /** DuckDB forgets an interrupt that comes just before a query begins, so it is repeated. */
+  readonly #cancel = (): void => {
+    this.interrupt();
+    this.#cancelling = setInterval(this.interrupt, 50).unref();
   };
 
   /** Leaves memory to the worker threads. */
@@ -133,7 +140,8 @@ export class DuckDatabase implements Database {
   }
 
   close(): void {
-    this.#signal.removeEventListener('abort', this.interrupt);
+    this.#signal.removeEventListener('abort', this.#cancel);
+    clearInterval(this.#cancelling);
     this.interrupt();
     for (const connection of this.#idle.splice(0)) duckdb.disconnect_sync(connection);
     duckdb.close_sync(this.#handle);
