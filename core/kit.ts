@@ -102,6 +102,7 @@ export {
   isTimestamp,
   MAX_PRECISION,
   type MapType,
+  mapLeaves,
   mapOf,
   type Schema,
   SMALLINT,

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import type { Database, DisplaySink, Emitter, Lines, SinkData } from '../../core/kit.ts';
-import { type DataType, DOUBLE, lowerRowToJson, print, quote, type Schema, STRING } from '../../core/kit.ts';
+import { type DataType, DOUBLE, lowerRowToJson, mapLeaves, print, quote, type Schema, STRING } from '../../core/kit.ts';
 import { LineCursor, linesIn, textOfJson } from '../line-cursor.ts';
 import { drawTable } from './table.ts';
 
@@ -96,8 +96,14 @@ export function printingSink(options: PrintOptions): DisplaySink {
 /** The text of each cell of a table, or else of the whole line. */
 function printed(format: PrintOptions['format'], schema: Schema, emit: Emitter): string[] {
   const columns = schema.map((_, index) => `c${index}`);
-  if (format === 'jsonl')
-    return [lowerRowToJson(columns, schema, emit, { ignoreNullFields: false, vectorsAsLists: true })];
+  if (format === 'jsonl') {
+    // A variant prints as a string of its JSON, which keeps its null apart from NULL.
+    const shown = schema.map(({ name, type }) => ({
+      name,
+      type: mapLeaves(type, (leaf) => (leaf.kind === 'variant' ? STRING : leaf)),
+    }));
+    return [lowerRowToJson(columns, shown, emit, { ignoreNullFields: false, vectorsAsLists: true })];
+  }
   const texts = schema.map(({ type }, index) => asText(columns[index]!, type, emit));
   if (format === 'table') return texts;
   const fields = texts.map((text) =>

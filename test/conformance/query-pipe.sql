@@ -55,3 +55,7 @@ SELECT id, e FROM VALUES (1, array(4, 5)), (2, array()) t(id, xs) LEFT JOIN LATE
 --> ["1", "5"]
 --> ["1", "4"]
 --> ["2", null]
+FROM range(5) | WHERE id | 1 > 1 | EXTEND id | 4 AS z | AGGREGATE sum(z) AS s | ORDER BY s | LIMIT 1;
+--> ["s"]
+--> ["bigint"]
+--> ["17"]

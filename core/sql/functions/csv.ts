@@ -1,18 +1,15 @@
 import { RunError } from '../../errors.ts';
-import { lowerFormat } from '../datetime/pattern.ts';
 import { parseDate } from '../datetime/text.ts';
 import type { Datum } from '../datum.ts';
 import { parseDatum } from '../datum-text.ts';
 import { getField } from '../duckdb/syntax.ts';
-import { DEFAULT_FORMATS, lowerToJson } from '../duckdb/to-json.ts';
 import { type Reading, writtenDatum } from '../json/values.ts';
-import type { Emitter } from '../lowering.ts';
 import { arrayOf, type DataType, isIntegral, isNested, STRING, type StructType, typeName } from '../types.ts';
 import type { CallSite, Family } from './definition.ts';
 import { unlessNull } from './guards.ts';
 import { parseRecords, schemaArgument } from './record-parsing.ts';
 import { ANY, define, optional, typesWhere } from './signature.ts';
-import { FORMAT_OPTIONS, TextOptions } from './text-options.ts';
+import { TextOptions } from './text-options.ts';
 
 const SEPARATOR = /^[^"\\\r\n]+$/;
 const separatorOf = (options: TextOptions) =>
@@ -103,15 +100,8 @@ const toCsv = define(
     const type = input.type as StructType;
     checkFields(site, type);
     const options = new TextOptions(site, map);
-    const [separator, formats] = [separatorOf(options), options.printFormats()];
+    const [separator, textOf] = [separatorOf(options), options.printer()];
     options.refuseOthers();
-    const textOf = (value: string, field: DataType, emit: Emitter) => {
-      const { kind } = field;
-      if (kind === 'date' || kind === 'timestamp' || kind === 'timestamp_ntz') {
-        return lowerFormat(value, field, formats[FORMAT_OPTIONS[kind]] ?? DEFAULT_FORMATS[kind], emit);
-      }
-      return kind === 'decimal' ? lowerToJson(value, field, emit) : emit.cast(value, field, STRING);
-    };
     const run = (texts: readonly (string | null)[]) =>
       texts.map((text, index) => printField(text, index === 0, separator)).join(separator) || null;
     const script = { parameters: [arrayOf(STRING)], returns: STRING, run };

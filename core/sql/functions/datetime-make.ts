@@ -1,9 +1,10 @@
+import { literal } from '../expression.ts';
 import type { Emitter } from '../lowering.ts';
 import { DATE, DAY_TIME, type DataType, decimal, INT, STRING, TIMESTAMP, TIMESTAMP_NTZ, YEAR_MONTH } from '../types.ts';
 import { zoneShift } from './datetime-zones.ts';
 import type { Family, ScalarFunction } from './definition.ts';
 import { asBigint, asType, unlessNull, when } from './guards.ts';
-import { byArity, define, exactly, optional, type Parameter, scalar } from './signature.ts';
+import { byArity, define, exactly, optional, type Parameter, scalar, typesWhere } from './signature.ts';
 
 const OUT_OF_BOUNDS = 'DATETIME_FIELD_OUT_OF_BOUNDS.WITHOUT_SUGGESTION';
 const CLOCK_FIELDS = [INT, INT, INT, INT, INT, decimal(16, 6)] as const;
@@ -40,6 +41,12 @@ function wallClock(fields: readonly string[], safe: boolean, emit: Emitter): str
   return unlessNull(fields, reading);
 }
 
+/** These forms take a TIME, and the only one that can be written here is NULL. */
+const atTime = (type: DataType) =>
+  define([exactly(DATE), typesWhere('a time', ({ kind }) => kind === 'void'), optional(STRING)], () =>
+    literal(null, type),
+  );
+
 /** The timestamp constructors under their three names. With `safe`, a field out of bounds gives NULL. */
 function timestampMakers(prefix: string, safe: boolean): Family {
   const zoned = define([...CLOCK_FIELDS, optional(STRING)], (args, site) => {
@@ -47,12 +54,17 @@ function timestampMakers(prefix: string, safe: boolean): Family {
     return { type: TIMESTAMP, lower: (values, emit) => shift(wallClock(values, safe, emit), values[6], emit) };
   });
   const midnight = scalar([exactly(DATE)], TIMESTAMP, ([date], emit) => emit.cast(date!, DATE, TIMESTAMP));
+  const plain = scalar(CLOCK_FIELDS, TIMESTAMP_NTZ, (values, emit) => wallClock(values, safe, emit));
   return {
-    [`${prefix}make_timestamp`]: byArity({ 1: midnight, 6: zoned, 7: zoned }),
-    [`${prefix}make_timestamp_ltz`]: zoned,
-    [`${prefix}make_timestamp_ntz`]: scalar(CLOCK_FIELDS, TIMESTAMP_NTZ, (values, emit) =>
-      wallClock(values, safe, emit),
-    ),
+    [`${prefix}make_timestamp`]: byArity({
+      1: midnight,
+      2: atTime(TIMESTAMP),
+      3: atTime(TIMESTAMP),
+      6: zoned,
+      7: zoned,
+    }),
+    [`${prefix}make_timestamp_ltz`]: byArity({ 2: atTime(TIMESTAMP), 3: atTime(TIMESTAMP), 6: zoned, 7: zoned }),
+    [`${prefix}make_timestamp_ntz`]: byArity({ 2: atTime(TIMESTAMP_NTZ), 6: plain }),
   };
 }
 

@@ -33,6 +33,7 @@ import { regex } from './regex.ts';
 import { rounding } from './rounding.ts';
 import { sequence } from './sequence.ts';
 import { similarity } from './similarity.ts';
+import { sketch } from './sketch.ts';
 import { statistics } from './statistics.ts';
 import { string } from './string.ts';
 import { struct } from './struct.ts';
@@ -41,6 +42,7 @@ import { url } from './url.ts';
 import { variant } from './variant.ts';
 import { vector } from './vector.ts';
 import { window } from './window.ts';
+import { xml } from './xml.ts';
 import { xpath } from './xpath.ts';
 
 /** The function table, under the titles that the reference shows. */
@@ -65,11 +67,12 @@ export const families: Readonly<Record<string, Family>> = {
   JSON: json,
   Variants: variant,
   CSV: csv,
-  XML: xpath,
+  XML: { ...xml, ...xpath },
   'Hashes and ciphers': { ...hash, ...crypto },
   'Random values': random,
   Miscellaneous: miscellaneous,
   Aggregates: { ...aggregate, ...statistics, ...percentiles, ...hyperloglog },
+  Sketches: sketch,
   Windows: window,
   Generators: generator,
 };

@@ -2,7 +2,7 @@ import { RunError, SpecError } from '../../errors.ts';
 import { placedText } from '../../placed-text.ts';
 import { constantOf } from '../constant.ts';
 import type { Datum } from '../datum.ts';
-import { getField, makeStruct } from '../duckdb/syntax.ts';
+import { lowerLeaves } from '../duckdb/leaves.ts';
 import { type Expression, literal } from '../expression.ts';
 import type { Reading } from '../json/values.ts';
 import type { Emitter } from '../lowering.ts';
@@ -10,7 +10,6 @@ import { parseSchema, parseType } from '../parser/index.ts';
 import { arrayOf, containsType, type DataType, isNested, mapOf, STRING, structOf } from '../types.ts';
 import { patternParser } from './datetime-text.ts';
 import type { CallSite } from './definition.ts';
-import { unlessNull } from './guards.ts';
 import type { BindingResult } from './signature.ts';
 import { FORMAT_OPTIONS, type TextOptions } from './text-options.ts';
 
@@ -62,27 +61,17 @@ function beforePatterns(type: DataType, patterns: Patterns): DataType {
     : type;
 }
 
-function applyPatterns(sql: string, type: DataType, patterns: Patterns, emit: Emitter): string {
-  if (!containsType(type, ({ kind }) => patterns.has(kind))) return sql;
-  const each = (list: string, inner: DataType) =>
-    `list_transform(${list}, ${emit.lambda((item) => applyPatterns(item, inner, patterns, emit))})`;
-  return emit.share(sql, (value) => {
-    if (type.kind === 'array') return each(value, type.element);
-    if (type.kind === 'map') return `map(map_keys(${value}), ${each(`map_values(${value})`, type.value)})`;
-    if (type.kind === 'struct') {
-      const fields = type.fields.map((field, index) =>
-        applyPatterns(getField(value, type, index), field.type, patterns, emit),
-      );
-      return unlessNull([value], makeStruct(type, fields));
-    }
-    return `coalesce(struct_extract(${value}, 'value'), ${patterns.get(type.kind)!(`struct_extract(${value}, 'text')`, emit)})`;
+const applyPatterns = (sql: string, type: DataType, patterns: Patterns, emit: Emitter): string =>
+  lowerLeaves(sql, type, emit, {
+    appliesTo: ({ kind }) => patterns.has(kind),
+    lower: (pair, { kind }) =>
+      `coalesce(struct_extract(${pair}, 'value'), ${patterns.get(kind)!(`struct_extract(${pair}, 'text')`, emit)})`,
   });
-}
 
 const UNREADABLE = new Set<DataType['kind']>(['interval', 'yearMonth', 'dayTime', 'void']);
 
 /**
- * What `from_json` and `from_csv` share: the modes, the column for corrupt records, and the patterns of dates.
+ * What `from_json`, `from_csv` and `from_xml` share: the modes, the column for corrupt records, and the patterns of dates.
  * `read` gives nothing for a record of which no part can be used.
  */
 export function parseRecords(
@@ -90,6 +79,7 @@ export function parseRecords(
   type: DataType,
   options: TextOptions,
   read: (text: string, type: DataType, reading: Reading) => Datum | undefined,
+  prepare?: () => Promise<void>,
 ): BindingResult {
   const mode = options.text('mode', /^(?:permissive|failfast|dropmalformed)$/i)?.toUpperCase();
   if (mode === 'DROPMALFORMED')
@@ -137,6 +127,6 @@ export function parseRecords(
     const value = found === undefined ? blank : found;
     return corrupt >= 0 && Array.isArray(value) ? value.toSpliced(corrupt, 0, damaged ? text : null) : value;
   };
-  const script = { parameters: [STRING], returns: beforePatterns(type, patterns), run };
+  const script = { parameters: [STRING], returns: beforePatterns(type, patterns), prepare, run };
   return { type, lower: ([text], emit) => applyPatterns(emit.script(script, text!), type, patterns, emit) };
 }

@@ -1,4 +1,8 @@
+import { lowerFormat } from '../datetime/pattern.ts';
+import { DEFAULT_FORMATS, lowerToJson } from '../duckdb/to-json.ts';
 import type { Expression } from '../expression.ts';
+import type { Emitter } from '../lowering.ts';
+import { type DataType, STRING } from '../types.ts';
 import { checkPrintable } from './datetime-text.ts';
 import type { CallSite } from './definition.ts';
 import { knownText } from './guards.ts';
@@ -11,7 +15,7 @@ export const FORMAT_OPTIONS = {
 
 type Formats = Partial<Record<(typeof FORMAT_OPTIONS)[keyof typeof FORMAT_OPTIONS], string>>;
 
-/** The `map(...)` of options of a JSON or CSV function. An option that nobody asks for is refused, never ignored. */
+/** The `map(...)` of options of a JSON, CSV or XML function. An option that nobody asks for is refused, never ignored. */
 export class TextOptions {
   readonly #site: CallSite;
   readonly #unread = new Map<string, { readonly name: string; readonly value: string }>();
@@ -50,6 +54,17 @@ export class TextOptions {
       formats[name] = pattern;
     }
     return formats;
+  }
+
+  /** The text of a value that is not nested, in CSV and XML. */
+  printer(): (sql: string, type: DataType, emit: Emitter) => string {
+    const formats = this.printFormats();
+    return (sql, type, emit) => {
+      const { kind } = type;
+      if (kind === 'date' || kind === 'timestamp' || kind === 'timestamp_ntz')
+        return lowerFormat(sql, type, formats[FORMAT_OPTIONS[kind]] ?? DEFAULT_FORMATS[kind], emit);
+      return kind === 'decimal' ? lowerToJson(sql, type, emit) : emit.cast(sql, type, STRING);
+    };
   }
 
   refuseOthers(): void {

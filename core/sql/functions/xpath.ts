@@ -2,6 +2,7 @@ import { messageOf, RunError } from '../../errors.ts';
 import type { Datum } from '../datum.ts';
 import type { Script } from '../lowering.ts';
 import { arrayOf, BIGINT, BOOLEAN, type DataType, DOUBLE, FLOAT, INT, SMALLINT, STRING } from '../types.ts';
+import { loadXmlParser, parseXml } from '../xml/document.ts';
 import type { Family, ScalarFunction } from './definition.ts';
 import { define, requireFoldable } from './signature.ts';
 
@@ -25,19 +26,18 @@ interface Path {
 }
 
 let compile: (path: string) => Path;
-let parse: (xml: string) => unknown;
 
 async function prepare(): Promise<void> {
-  const [{ default: xpath }, { default: dom }] = await Promise.all([import('xpath'), import('@xmldom/xmldom')]);
+  const [{ default: xpath }] = await Promise.all([import('xpath'), loadXmlParser()]);
   compile = (xpath as unknown as { parse: typeof compile }).parse;
-  // This parser resolves no entity of a DTD, and so reads no file and expands nothing.
-  parse = (xml) => {
-    const document = new dom.DOMParser({ onError: dom.onWarningStopParsing }).parseFromString(xml, 'text/xml');
-    // Spark knows no namespaces: a bare name matches in any, and one with a prefix in none.
-    for (const element of document.getElementsByTagName('*'))
-      for (const node of [element, ...element.attributes]) Object.assign(node, { namespaceURI: null });
-    return document;
-  };
+}
+
+/** Spark knows no namespaces: a bare name matches in any, and one with a prefix in none. */
+function contextOf(xml: string): Context {
+  const document = parseXml(xml);
+  for (const element of document.getElementsByTagName('*'))
+    for (const node of [element, ...element.attributes]) Object.assign(node, { namespaceURI: null });
+  return { node: document, namespaces: () => 'urn:matches-nothing' };
 }
 
 function extracting(returns: DataType, take: (path: Path, context: Context) => Datum): ScalarFunction {
@@ -50,7 +50,7 @@ function extracting(returns: DataType, take: (path: Path, context: Context) => D
         if (xml === '' || text === '') return null;
         try {
           path ??= compile(text);
-          return take(path, { node: parse(xml), namespaces: () => 'urn:matches-nothing' });
+          return take(path, contextOf(xml));
         } catch (error) {
           throw new RunError(
             `${site.name} cannot find '${text}' in '${xml.slice(0, 200)}': ${messageOf(error).split('\n')[0]}`,

@@ -1,7 +1,7 @@
 import type { Expression } from '../ast.ts';
 import { BOOLEAN, STRING } from '../types.ts';
 import type { Cursor } from './cursor.ts';
-import { atSubquery } from './keywords.ts';
+import { atPipe, atSubquery } from './keywords.ts';
 import { numberLiteral } from './literal.ts';
 import { balanced, call, literal } from './nodes.ts';
 import { primary, withSuffixes } from './primary.ts';
@@ -51,7 +51,7 @@ export function valueExpression(cursor: Cursor, floor = 0): Expression {
     const pieces = operatorAhead(cursor);
     const operator = pieces.join('');
     const power = POWERS.get(operator) ?? 0;
-    if (power <= floor) return left;
+    if (power <= floor || atPipe(cursor)) return left;
     cursor.accept(...pieces);
     left = call(FUNCTION_NAMES[operator] ?? operator, [left, valueExpression(cursor, power)], at);
   }

@@ -31,6 +31,20 @@ export function atOperand(cursor: Cursor, ahead: number): boolean {
   );
 }
 
+const PIPE_WORDS = words(
+  'EXTEND SET DROP AS AGGREGATE ORDER SORT CLUSTER DISTRIBUTE UNION INTERSECT EXCEPT MINUS ' +
+    'JOIN INNER CROSS LEFT RIGHT FULL SEMI ANTI NATURAL',
+);
+
+/** A lone `|` stands for `|>` before an operator's word, unless that word could be a column in a bitwise OR. */
+export function atPipe(cursor: Cursor): boolean {
+  if (!cursor.at('|')) return cursor.at('|>');
+  const [{ key }, next] = [cursor.peek(1), cursor.peek(2)];
+  if (['SELECT', 'WHERE', 'PIVOT', 'UNPIVOT', 'TABLESAMPLE'].includes(key)) return atOperand(cursor, 2);
+  if (key === 'LIMIT' || key === 'OFFSET') return next.kind === 'number';
+  return PIPE_WORDS.has(key) && next.kind !== 'symbol' && !CLAUSE_WORDS.has(next.key) && atOperand(cursor, 2);
+}
+
 /** Reads DISTINCT or ALL before a list, and tells whether it was DISTINCT. */
 export function distinctQuantifier(cursor: Cursor): boolean {
   return atOperand(cursor, 1) && cursor.acceptOneOf('DISTINCT', 'ALL') === 'DISTINCT';

@@ -2,7 +2,7 @@ import type { CommonTable, Query, QueryBody, SetOperation } from '../ast.ts';
 import type { Cursor } from './cursor.ts';
 import { expression } from './expression.ts';
 import { fromClause, inlineTable } from './from.ts';
-import { atSubquery } from './keywords.ts';
+import { atPipe, atSubquery } from './keywords.ts';
 import { pipeOperator } from './pipe.ts';
 import { select, windowClause } from './select.ts';
 import { sortItem } from './sort-item.ts';
@@ -11,7 +11,7 @@ export function query(cursor: Cursor): Query {
   const at = cursor.offset;
   const common = cursor.accept('WITH') && { with: withClause(cursor) };
   let piped = queryFrom(cursor, queryPrimary(cursor), at);
-  while (cursor.accept('|>')) piped = queryFrom(cursor, pipeOperator(cursor, piped), at);
+  while (atPipe(cursor) && cursor.next()) piped = queryFrom(cursor, pipeOperator(cursor, piped), at);
   return { ...piped, ...common };
 }
 

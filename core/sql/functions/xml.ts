@@ -1,0 +1,58 @@
+import type { Row } from '../datum.ts';
+import { lowerLeaves } from '../duckdb/leaves.ts';
+import { containsType, type DataType, isNested, mapLeaves, STRING, type StructType, typeName } from '../types.ts';
+import { loadXmlParser } from '../xml/document.ts';
+import { xmlDatum } from '../xml/read.ts';
+import { xmlText } from '../xml/write.ts';
+import type { CallSite, Family } from './definition.ts';
+import { parseRecords, schemaArgument } from './record-parsing.ts';
+import { ANY, define, optional, typesWhere } from './signature.ts';
+import { TextOptions } from './text-options.ts';
+
+function checkShape(site: CallSite, type: DataType): void {
+  const isOdd = (inner: DataType) =>
+    ['binary', 'variant', 'interval', 'yearMonth', 'dayTime'].includes(inner.kind) ||
+    (inner.kind === 'array' && inner.element.kind === 'array') ||
+    (inner.kind === 'map' && (inner.key.kind !== 'string' || isNested(inner.value))) ||
+    (inner.kind === 'struct' && inner.fields.some((field) => field.name.startsWith('_') && isNested(field.type)));
+  if (containsType(type, isOdd)) site.refuse(`${site.name} with ${typeName(type)}`);
+}
+
+const fromXml = define(
+  [STRING, ANY, optional(ANY)],
+  ([, schema, map], site) => {
+    const type = schemaArgument(site, schema);
+    if (type.kind !== 'struct') site.refuse('from_xml with a schema that is not a struct');
+    checkShape(site, type);
+    const options = new TextOptions(site, map);
+    // Spark takes the root for the row, whatever this option names.
+    options.text('rowTag');
+    return parseRecords(
+      site,
+      type,
+      options,
+      (text, wanted, reading) => xmlDatum(text, wanted as StructType, reading),
+      loadXmlParser,
+    );
+  },
+  { scripted: true },
+);
+
+const toXml = define(
+  [typesWhere('a struct', ({ kind }) => kind === 'struct'), optional(ANY)],
+  ([{ type }, map], site) => {
+    checkShape(site, type);
+    const options = new TextOptions(site, map);
+    const [tag, indent, print] = [options.text('rowTag') ?? 'ROW', options.text('indent') ?? '    ', options.printer()];
+    options.refuseOthers();
+    const texts = mapLeaves(type, () => STRING) as StructType;
+    const script = { parameters: [texts], returns: STRING, run: (row: Row) => xmlText(tag, row, texts, indent) };
+    return {
+      type: STRING,
+      lower: ([row], emit) => emit.script(script, lowerLeaves(row!, type, emit, { lower: print })),
+    };
+  },
+  { scripted: true },
+);
+
+export const xml: Family = { from_xml: fromXml, to_xml: toXml };
