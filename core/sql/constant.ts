@@ -4,7 +4,7 @@ import type { Datum } from './datum.ts';
 import { integralDatum } from './datum-text.ts';
 import { fitDecimal } from './decimal.ts';
 import { type Call, type Expression, type Literal, literal } from './expression.ts';
-import { containsType, type DataType, INT, isIntegral, isNumeric } from './types.ts';
+import { containsType, type DataType, DOUBLE, INT, isIntegral, isNumeric } from './types.ts';
 
 /** The value of an argument that must be known at analysis: a literal, or casts, arrays and simple arithmetic over literals. */
 export function constantOf(expression: Expression): Literal | undefined {
@@ -37,13 +37,24 @@ function usesZone(instant: DataType, other: DataType): boolean {
   return containsType(instant, ({ kind }) => kind === 'timestamp') && (other.kind === 'string' || isDatetime(other));
 }
 
-const OPERATORS = new Set(['+', '-', '*', '/', 'negative', 'positive', 'concat', '||', 'array']);
+/** Functions of a double whose result is exact, and so the same in every language. */
+const EXACT: Readonly<Record<string, (value: number) => number>> = {
+  sqrt: Math.sqrt,
+  floor: Math.floor,
+  ceil: Math.ceil,
+};
+
+const OPERATORS = new Set([...Object.keys(EXACT), '+', '-', '*', '/', 'negative', 'positive', 'concat', '||', 'array']);
 
 function evaluate({ name, type }: Call, args: readonly Literal[]): Datum | undefined {
   if (name === 'concat' || name === '||') {
     return type.kind === 'string' ? args.map((arg) => arg.value).join('') : undefined;
   }
   if (!args.every((arg) => isNumeric(arg.type))) return undefined;
+  if (name in EXACT) {
+    const isDouble = args.length === 1 && args[0]!.type.kind === 'double';
+    return isDouble ? castDatum(EXACT[name]!(args[0]!.value as number), DOUBLE, type, 'UTC') : undefined;
+  }
   if (name === 'positive') return args[0]!.value;
   const [left, right] = args.length === 1 ? [literal(-1, INT), args[0]!] : [args[0]!, args[1]!];
   const operator = args.length === 1 ? '*' : name;

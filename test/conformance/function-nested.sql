@@ -304,3 +304,7 @@ SELECT sum(from_json(concat('{"a":', id, '}'), 'a int').a), sum(array_sort(array
 --> ["sum(from_json(concat({\"a\":, id, })).a)", "sum(array_sort(array((id % 7), (id % 5), (id % 3)), lambdafunction((namedlambdavariable() - namedlambdavariable()), namedlambdavariable(), namedlambdavariable()))[0])", "percentile_disc(0.3) WITHIN GROUP (ORDER BY id)", "round(kurtosis((id + 1.0E9)), 4)", "mode() WITHIN GROUP (ORDER BY (id % 1000) DESC)"]
 --> ["bigint", "bigint", "double", "double", "bigint"]
 --> ["49995000", "36278", "2999.0", "-1.2", "0"]
+SELECT schema_of_csv('1,abc,,1.5,+3,TRUE,2020-01-01,2020-01-01T10:00:00Z,"2",NaN,-Inf,x1,3000000000,99999999999999999999') AS a, from_csv('1|a', schema_of_csv('2|b', map('sep', '|')), map('sep', '|')) AS b;
+--> ["a", "b"]
+--> ["string", "struct<_c0:int,_c1:string>"]
+--> ["STRUCT<_c0: INT, _c1: STRING, _c2: STRING, _c3: DOUBLE, _c4: INT, _c5: BOOLEAN, _c6: DATE, _c7: TIMESTAMP, _c8: INT, _c9: DOUBLE, _c10: DOUBLE, _c11: STRING, _c12: BIGINT, _c13: DECIMAL(20,0)>", "{1, a}"]

@@ -686,3 +686,9 @@ SELECT id, count(*) OVER (ORDER BY ts RANGE INTERVAL 1 MONTH PRECEDING) AS n FRO
 --> ["2", "1"]
 SELECT id, count(*) OVER (ORDER BY ts DESC RANGE BETWEEN INTERVAL 1 DAY PRECEDING AND INTERVAL 2 HOURS FOLLOWING) AS n FROM VALUES (1, TIMESTAMP'2024-03-09 11:30:00'), (2, TIMESTAMP'2024-03-10 12:00:00'), (3, NULL), (4, TIMESTAMP'2024-03-10 11:00:00') v(id, ts);
 --> error DATATYPE_MISMATCH
+SELECT * FROM range(ceil(-0.5d), 1 + floor(sqrt(5)));
+--> ["id"]
+--> ["bigint"]
+--> ["0"]
+--> ["1"]
+--> ["2"]

@@ -1,14 +1,25 @@
 import { RunError } from '../../errors.ts';
-import { parseDate } from '../datetime/text.ts';
+import { parseDate, parseTimestamp } from '../datetime/text.ts';
 import type { Datum } from '../datum.ts';
 import { parseDatum } from '../datum-text.ts';
 import { getField } from '../duckdb/syntax.ts';
+import { literal } from '../expression.ts';
 import { type Reading, writtenDatum } from '../json/values.ts';
-import { arrayOf, type DataType, isIntegral, isNested, STRING, type StructType, typeName } from '../types.ts';
+import {
+  arrayOf,
+  BIGINT,
+  type DataType,
+  INT,
+  isIntegral,
+  isNested,
+  STRING,
+  type StructType,
+  typeName,
+} from '../types.ts';
 import type { CallSite, Family } from './definition.ts';
 import { unlessNull } from './guards.ts';
 import { parseRecords, schemaArgument } from './record-parsing.ts';
-import { ANY, define, optional, typesWhere } from './signature.ts';
+import { ANY, define, exactly, optional, requireConstant, typesWhere } from './signature.ts';
 import { TextOptions } from './text-options.ts';
 
 const SEPARATOR = /^[^"\\\r\n]+$/;
@@ -116,4 +127,29 @@ const toCsv = define(
   { scripted: true },
 );
 
-export const csv: Family = { from_csv: fromCsv, to_csv: toCsv };
+/** The type that Spark infers for a field. Nothing where that rests on the finer points of its parsers. */
+function inferredType(text: string | null): string | undefined {
+  if (!text) return 'STRING';
+  if (/^[+-]?\d{1,38}$/.test(text)) {
+    const fitting = [INT, BIGINT].find((type) => parseDatum(text, type, 'UTC') !== undefined);
+    return fitting ? typeName(fitting).toUpperCase() : `DECIMAL(${text.replace(/^[+-]?0*/, '').length},0)`;
+  }
+  if (/^(?:[+-]?\d*\.\d+(?:[eE][+-]?\d+)?|NaN|-?Inf|[+-]?Infinity)$/.test(text)) return 'DOUBLE';
+  if (/^(?:true|false)$/i.test(text)) return 'BOOLEAN';
+  if (/^\d{4}-\d\d-\d\d$/.test(text) && parseDate(text) !== undefined) return 'DATE';
+  if (/^\d{4}-\d\d-\d\d[T ]\d/.test(text) && parseTimestamp(text, 'UTC') !== undefined) return 'TIMESTAMP';
+  return /^\s*[+.T-]*\d|^\s|\s$/.test(text) ? undefined : 'STRING';
+}
+
+const schemaOfCsv = define([exactly(STRING), optional(ANY)], ([sample, map], site) => {
+  const line = requireConstant(site, sample, 'CSV text') as string | null;
+  if (line === null) return site.reject('DATATYPE_MISMATCH.UNEXPECTED_NULL', 'schema_of_csv needs a text, not NULL.');
+  const options = new TextOptions(site, map);
+  const fields = splitFields(line, separatorOf(options)).map(
+    (text, index) => `_c${index}: ${inferredType(text) ?? site.refuse(`schema_of_csv of the field '${text}'`)}`,
+  );
+  options.refuseOthers();
+  return literal(`STRUCT<${fields.join(', ')}>`, STRING);
+});
+
+export const csv: Family = { from_csv: fromCsv, to_csv: toCsv, schema_of_csv: schemaOfCsv };

@@ -37,6 +37,7 @@ import { sketch } from './sketch.ts';
 import { statistics } from './statistics.ts';
 import { string } from './string.ts';
 import { struct } from './struct.ts';
+import { timeBucket } from './time-bucket.ts';
 import { timeWindow } from './time-window.ts';
 import { url } from './url.ts';
 import { variant } from './variant.ts';
@@ -56,7 +57,7 @@ export const families: Readonly<Record<string, Family>> = {
   'Encodings and URLs': { ...encoding, ...url },
   'Patterns and regular expressions': { ...like, ...regex },
   'Dates and times': { ...datetime, ...datetimeFields, ...datetimeMake, ...datetimeText, ...datetimeZones },
-  'Time windows': timeWindow,
+  'Time windows': { ...timeWindow, ...timeBucket },
   Conversions: conversion,
   Collections: collection,
   Arrays: { ...array, ...sequence },
