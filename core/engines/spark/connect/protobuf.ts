@@ -2,6 +2,8 @@ import { BinaryReader, BinaryWriter, WireType } from '@bufbuild/protobuf/wire';
 
 /** How one kind of value goes on the wire. */
 export interface Codec<Value> {
+  /** Never set. The published declarations lack the other members, and `ValueOf` needs one to infer from. */
+  readonly sample?: Value;
   /** @internal */
   readonly wire: WireType;
   /** @internal */
