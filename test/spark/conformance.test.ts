@@ -14,9 +14,11 @@ import { unordered } from '../support/workspace.ts';
 
 const { SPARK_URL } = process.env;
 const folder = new URL('../conformance/', import.meta.url);
-const statements = readdirSync(folder)
+const recorded = readdirSync(folder)
   .filter((file) => file.endsWith('.sql'))
   .flatMap((file) => statementsIn(readFileSync(new URL(file, folder), 'utf8')).map((each) => ({ ...each, file })));
+
+const statementsWith = (ansi) => recorded.filter(({ file }) => file.includes('non-ansi') !== ansi);
 
 /** Most of a small query's time is spent waiting for Spark's scheduler. */
 async function fourAtATime(items, check) {
@@ -33,7 +35,7 @@ function printed(relation) {
   return printRelation(relation, { names, read: (scan) => printed(scan.table.relation) });
 }
 
-test('Spark gives every printed statement the types that it gives the original', async () => {
+test.each([true, false])('Spark types every printed statement as it types the original, ANSI %s', async (ansi) => {
   const session = await ConnectSession.open({
     address: parseAddress(SPARK_URL),
     user: 'test',
@@ -42,21 +44,30 @@ test('Spark gives every printed statement the types that it gives the original',
     onProgress: () => {},
   });
   onTestFinished(() => session.close());
-  const answered = statements.filter(({ spark }) => !spark.error);
+  await session.configure({ 'spark.sql.ansi.enabled': String(ansi) });
+  const answered = statementsWith(ansi).filter(({ spark }) => !spark.error);
   await fourAtATime(answered, async ({ sql: text, timeZone, spark }) => {
-    const analyser = new Analyser({ timeZone, now: 0n, table: () => undefined, parameter: () => undefined });
+    const analyser = new Analyser({
+      timeZone,
+      nonAnsi: !ansi,
+      now: 0n,
+      table: () => undefined,
+      parameter: () => undefined,
+    });
     const query = printed(relationOf(analyser.query(placedText(text, 'query'))));
     const types = await session.schemaOf(sql(query)).then((schema) => schema.map(({ type }) => typeName(type)), String);
     expect.soft(types, `${text}\n${query}`).toEqual(spark.types);
   });
 });
 
-test('a share of the statements gives the recorded rows or error through the Spark engine', async () => {
+test.each([true, false])('a share gives the recorded answers through the Spark engine, ANSI %s', async (ansi) => {
+  const statements = statementsWith(ansi);
   const zones = [...new Set(statements.map(({ timeZone }) => timeZone))];
-  const sessions = await Promise.all(zones.map((zone) => sessionIn(zone, { master: SPARK_URL })));
+  const sessions = await Promise.all(zones.map((zone) => sessionIn(zone, { ansi, master: SPARK_URL })));
   onTestFinished(() => Promise.all(sessions.map((session) => session.close())));
-  const share = (count, fits) => {
+  const share = (most, fits) => {
     const pool = statements.filter(fits);
+    const count = Math.min(most, pool.length);
     return fc.sample(fc.subarray(pool, { minLength: count, maxLength: count }), 1)[0];
   };
   const isQuery = ({ file }) => file.startsWith('query');
