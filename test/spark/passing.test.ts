@@ -2,17 +2,17 @@ import { describe, expect, test } from 'vitest';
 import { jsonLines, workspace } from '../support/workspace.ts';
 
 const { SPARK_URL } = process.env;
-const XPATH = "xpath_int(concat('<a>', id + 7, '</a>'), 'a')";
+const PLUS_SEVEN = "int(java_method('java.lang.Math', 'addExact', id, 7L))";
 const jobOf = (transforms) =>
   workspace({ 'job.yaml': { sources: { n: { range: { start: 0, end: 2 } } }, transforms } });
 
 test('validate leaves a call unchecked for a cluster, without connecting, and refuses it locally', async () => {
   const job = jobOf({
-    t: { from: 'n', steps: [{ withColumn: { b: XPATH } }, { filter: 'luhn_check(b)' }] },
+    t: { from: 'n', steps: [{ withColumn: { b: PLUS_SEVEN } }, { filter: 'luhn_check(b)' }] },
     u: { sql: 'SELECT b FROM t' },
   });
   const { stderr } = await job.ok(['validate', 'job.yaml', '--master', 'yarn'], { env: { SPARK_HOME: '' } });
-  expect(stderr).toContain('t were not checked, because only Spark can check its call of xpath_int()');
+  expect(stderr).toContain('t were not checked, because only Spark can check its call of java_method()');
   expect(stderr).toContain('u were not checked');
   const local = await job.cli(['validate', 'job.yaml', '--master', 'local[1]']);
   expect([local.exit, local.stderr]).toEqual([2, expect.stringContaining('With --master')]);
@@ -23,7 +23,7 @@ describe.skipIf(!SPARK_URL)('on Spark', () => {
 
   test('scalar functions and refused uses pass through, typed', async () => {
     const columns = {
-      b: XPATH,
+      b: PLUS_SEVEN,
       c: 'b + 1',
       record: "from_xml(concat('<r><x>', c, '</x></r>'), 'x int').x",
       masked: "mask('Ab', lowerChar => '-')",
@@ -65,9 +65,9 @@ describe.skipIf(!SPARK_URL)('on Spark', () => {
   test("Spark's refusals come back with their class and place", async () => {
     const job = jobOf({
       misspelt: { sql: "SELECT uper('a') AS a" },
-      mistyped: { sql: "SELECT xpath_int(array(id), 'a') AS a FROM n" },
+      mistyped: { sql: 'SELECT schema_of_xml(42) AS a FROM n' },
       changing: { sql: 'SELECT max(randstr(3)) AS a FROM n' },
-      foreign: { sql: "SELECT parse_json('1') AS a" },
+      foreign: { sql: "SELECT st_geogfromwkb(X'01') AS a" },
       all: { sql: 'SELECT 1 FROM misspelt, mistyped, changing, foreign' },
     });
     const { exit, stderr } = await job.cli(['show', 'job.yaml', 'all', ...master]);
