@@ -5,6 +5,7 @@ import { parseDatum } from '../datum-text.ts';
 import { getField } from '../duckdb/syntax.ts';
 import { literal } from '../expression.ts';
 import { type Reading, writtenDatum } from '../json/values.ts';
+import { javaTrim } from '../text/java-trim.ts';
 import {
   arrayOf,
   BIGINT,
@@ -100,7 +101,7 @@ const fromCsv = define(
 /** Spark trims what it writes, and quotes an empty text to tell it from NULL, and a leading `#` from a comment. */
 function printField(text: string | null, isFirst: boolean, separator: string): string {
   if (text === null) return '';
-  const trimmed = text.replace(/^[^!-\uffff]+|[^!-\uffff]+$/g, '');
+  const trimmed = javaTrim(text);
   const plain = trimmed !== '' && !trimmed.includes(separator) && !/["\r\n]/.test(trimmed);
   return plain && !(isFirst && trimmed.startsWith('#')) ? trimmed : `"${trimmed.replace(/["\\]/g, '\\$&')}"`;
 }

@@ -2,6 +2,7 @@
 
 import type { Datum } from '../datum.ts';
 import { datumText } from '../datum-text.ts';
+import { rawEstimate } from '../sketch/raw-estimate.ts';
 import { arrayOf, BIGINT, containsType, INT } from '../types.ts';
 import type { Family } from './definition.ts';
 import { hashValue } from './hash-value.ts';
@@ -25,7 +26,6 @@ function markOf(hash: bigint, bits: number): number {
 
 function estimator(bits: number): (marks: readonly number[]) => bigint {
   const size = 2 ** bits;
-  const alpha = [0.673, 0.697, 0.709][bits - MIN_BITS] ?? 0.7213 / (1 + 1.079 / size);
   const table = tables[bits - MIN_BITS];
   const [estimates, biases] = [table?.estimates, table?.biases].map((text) => text?.split(' ').map(Number) ?? []);
   return (marks) => {
@@ -33,7 +33,8 @@ function estimator(bits: number): (marks: readonly number[]) => bigint {
     for (const mark of marks)
       ranks.set(mark >> RANK_BITS, Math.max(mark % 2 ** RANK_BITS, ranks.get(mark >> RANK_BITS) ?? 0));
     const empty = size - ranks.size;
-    const raw = (alpha * size * size) / [...ranks.values()].reduce((sum, rank) => sum + 2 ** -rank, empty);
+    const weight = [...ranks.values()].reduce((sum, rank) => sum + 2 ** -rank, empty);
+    const raw = rawEstimate(bits, weight);
     const linear = size * Math.log(size / empty);
     if (empty > 0 && (linear <= (table?.threshold ?? -1) || raw <= 2.5 * size)) return BigInt(Math.round(linear));
     return BigInt(Math.round(table && raw < 5 * size ? raw - biasAt(raw, estimates!, biases!) : raw));

@@ -1,5 +1,6 @@
 import { SLOT_BITS } from './coupon.ts';
 import { MIN_BITS, type Sketch } from './hll.ts';
+import { rawEstimate } from './raw-estimate.ts';
 import measured from './raw-estimates.json' with { type: 'json' };
 
 /** Two values share a coupon once in so many pairs. */
@@ -39,8 +40,8 @@ export function estimateOf(sketch: Sketch): number {
   const { bits, registers, running } = sketch;
   if (running !== undefined) return running;
   const size = registers.length;
-  const alpha = [0.673, 0.697, 0.709][bits - MIN_BITS] ?? 0.7213 / (1 + 1.079 / size);
-  const byRanks = unbiased((alpha * size * size) / registers.reduce((sum, rank) => sum + 2 ** -rank, 0), bits);
+  const weight = registers.reduce((sum, rank) => sum + 2 ** -rank, 0);
+  const byRanks = unbiased(rawEstimate(bits, weight), bits);
   if (byRanks > 3 * size) return byRanks;
   const byGaps = byEmptyRegisters(size, registers.filter((rank) => rank === 0).length);
   const crossover = [0.718, 0.672][bits - MIN_BITS] ?? 0.64;

@@ -6,6 +6,7 @@ import { parseDate } from '../datetime/text.ts';
 import type { Datum } from '../datum.ts';
 import { parseDatum } from '../datum-text.ts';
 import { type Reading, writtenDatum } from '../json/values.ts';
+import { javaTrim } from '../text/java-trim.ts';
 import { type DataType, isIntegral, isNested, type StructType, typeName } from '../types.ts';
 import { parseXml } from './document.ts';
 
@@ -20,7 +21,6 @@ const unreadable = (what: string) =>
     hint: 'Mend the schema, or use xpath. A Spark cluster (--master) can read the text as it is.',
   });
 
-const trim = (text: string): string => text.replace(/^[^!-\uffff]+|[^!-\uffff]+$/g, '');
 const isElement = (node: Node): node is Element => node.nodeType === node.ELEMENT_NODE;
 const attributesOf = (element: Element) => [...element.attributes].filter(({ name }) => !/^xmlns\b/.test(name));
 const childrenOf = (element: Element) => [...element.childNodes].filter(isElement);
@@ -32,7 +32,7 @@ function textsOf(element: Element): string[] {
     if (isElement(node)) runs.push('');
     else if (node.nodeName === '#text' || node.nodeName === '#cdata-section') runs[runs.length - 1] += node.nodeValue!;
   }
-  return runs.map(trim).filter(Boolean);
+  return runs.map(javaTrim).filter(Boolean);
 }
 
 function convert(text: string, type: DataType, { patterned, timeZone }: Reading): Datum | undefined {
@@ -64,7 +64,7 @@ function textDatum(text: string, type: DataType, reading: Reading): Datum {
 
 /** Unlike an empty element, an empty attribute is no NULL. */
 function attributeDatum(text: string, type: DataType, reading: Reading): Datum {
-  const value = textDatum(trim(text), type, reading);
+  const value = textDatum(javaTrim(text), type, reading);
   if (value === null) throw new Misfit();
   return value;
 }
@@ -123,7 +123,7 @@ export function xmlDatum(text: string, type: StructType, reading: Reading): Datu
   } catch {
     const name = /<([\w:.-]+)/.exec(text)?.[1];
     // Spark stops reading at the end of the root, so it may never meet the fault.
-    if (text.includes(`</${name}>`) && !trim(text).endsWith(`</${name}>`))
+    if (text.includes(`</${name}>`) && !javaTrim(text).endsWith(`</${name}>`))
       throw unreadable('text after the root element');
     return undefined;
   }
