@@ -40,6 +40,11 @@ export { isRunning, ownIdentity, type ProcessIdentity } from './process-identity
 export { incrementalFiles, incrementalRows } from './spec/incremental.ts';
 // Types and values, with Spark's meaning.
 export { sameName } from './sql/analyser/names.ts';
+export { BLOCK_LIMIT, ByteReader, ByteWriter, MAX_BLOCK_BYTES, OutOfBytes } from './sql/avro/bytes.ts';
+export { type Decoder as AvroDecoder, decoderOf as avroDecoder } from './sql/avro/decoders.ts';
+export { encoderOf as avroEncoder } from './sql/avro/encoders.ts';
+export { parseAvroSchema } from './sql/avro/schema.ts';
+export { avroSchemaOf } from './sql/avro/spark-schema.ts';
 export { castDatum } from './sql/casts/datum.ts';
 export { canCast } from './sql/casts/rules.ts';
 export {

@@ -36,7 +36,7 @@ const options = {
   plugins: [directImports()],
 };
 // Large packages that few jobs need. They would double the script, which is read whole at every start.
-const RARE_PACKAGES = ['@grpc/grpc-js', 'avsc', 'iconv-lite', 'kafkajs/src/network/connection.js', 'mysql2', 'webhdfs'];
+const RARE_PACKAGES = ['@grpc/grpc-js', 'iconv-lite', 'kafkajs/src/network/connection.js', 'mysql2', 'webhdfs'];
 
 await Promise.all([
   build({

@@ -1,5 +1,5 @@
 import { text } from 'node:stream/consumers';
-import type { PlacedText } from '../api.ts';
+import type { PlacedText, ProgressEvent } from '../api.ts';
 import { UsageError } from '../failure.ts';
 import { command, engineFlags, engineOptions, incrementalFlags, loadApi, printFlags, textFlag } from '../flags.ts';
 
@@ -21,7 +21,13 @@ export const sql = command({
     const job =
       flags.job === undefined ? conf && (await api.bareJob({ conf })) : await api.load(flags.job, { params, conf });
     const script = flags.query ?? (process.stdin.isTTY ? undefined : await text(process.stdin));
-    const options = engineOptions(flags);
+    let prefix = '';
+    const options = {
+      ...engineOptions(flags),
+      onProgress(event: ProgressEvent) {
+        if (event.kind === 'note' && event.warning) process.stderr.write(`${prefix}${event.message}\n`);
+      },
+    };
     const printing = { format: flags.format, limit: flags.limit };
     if (script === undefined) {
       const { Shell } = await import('../shell/index.ts');
@@ -31,21 +37,29 @@ export const sql = command({
     const { runStatement } = await import('../statements.ts');
     const session = api.openSql(job, options);
     try {
-      await runScript(script, (statement) => runStatement(session, statement, printing, job), flags.keepGoing);
+      await runScript(script, flags.keepGoing, (statement, label) => {
+        if (flags.keepGoing) prefix = label;
+        return runStatement(session, statement, printing, job);
+      });
     } finally {
       await session.close();
     }
   },
 });
 
-async function runScript(script: string, run: (statement: PlacedText) => Promise<void>, keepGoing = false) {
+async function runScript(
+  script: string,
+  keepGoing: boolean | undefined,
+  run: (statement: PlacedText, label: string) => Promise<void>,
+) {
   const { statementsOf, JobError, headline } = await loadApi();
   for (const [index, statement] of statementsOf(script, 'query').entries()) {
+    const label = `statement ${index + 1}: `;
     try {
-      await run(statement);
+      await run(statement, label);
     } catch (error) {
       if (!keepGoing || !(error instanceof JobError)) throw error;
-      process.stderr.write(`statement ${index + 1}: ${headline(error.diagnostics[0]!).replace(/\s*\n\s*/g, ' ')}\n`);
+      process.stderr.write(`${label}${headline(error.diagnostics[0]!).replace(/\s*\n\s*/g, ' ')}\n`);
       process.exitCode = 1;
     }
   }

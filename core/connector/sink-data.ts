@@ -25,6 +25,13 @@ export interface SinkData {
   distribute(): Promise<DistributedRows>;
 }
 
+/** For data that is known to be small. */
+export async function allRows(data: Pick<SinkData, 'rows'>): Promise<Row[]> {
+  const rows: Row[] = [];
+  for await (const batch of data.rows()) rows.push(...batch);
+  return rows;
+}
+
 export interface DistributedRows {
   readonly count: number;
   /** Runs a `RowWriter` on each partition that has rows, side by side, and gives their answers in order. May be repeated. */

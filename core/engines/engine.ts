@@ -48,6 +48,8 @@ export interface Progress {
   /** Tells how far the stage that began last has come. */
   advance(state: StageState): void;
   note(message: string): void;
+  /** A note that even a quiet run shows. */
+  warn(message: string): void;
 }
 
 export interface StageState {

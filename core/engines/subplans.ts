@@ -108,6 +108,7 @@ export class Subplans {
       stage: (_, work) => work(() => {}),
       advance() {},
       note: (message) => progress.note(message),
+      warn: (message) => progress.warn(message),
     });
   }
 }

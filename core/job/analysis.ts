@@ -15,12 +15,13 @@ import {
   type StepSpec,
   type TransformSpec,
 } from '../spec/spec.ts';
-import { Analyser, AwaitingSpark, type Frame, frameOf, type SparkFunctions } from '../sql/analyser/index.ts';
+import { Analyser, AwaitingAnswer, type Frame, frameOf, type SparkFunctions } from '../sql/analyser/index.ts';
 import type { Table, View } from '../sql/relation.ts';
 import type { RddContext, StepContext } from '../steps/step.ts';
 import type { DatasetOutcome } from './dataset-outcome.ts';
 import { type Dependencies, STEP_INPUT } from './dependencies.ts';
 import { callFor, datasetOf, type Flow, flowFrom, flowOf, needsColumns, RowRdds, tableOf } from './flow.ts';
+import type { RowProbes } from './row-probes.ts';
 import type { SourceSetting } from './sources.ts';
 import { type Outline, outlineFaults } from './sql-outline.ts';
 
@@ -40,12 +41,15 @@ export class Analysis {
   private readonly offline: boolean;
   /** Set while a round of an iteration is planned. */
   private standIn?: (table: Table) => Table;
+  /** Names the part of a transform that is being typed. */
+  private part = '';
 
   constructor(
     private readonly scope: Scope,
     private readonly dependencies: Dependencies,
     sources: ReadonlyMap<string, DatasetOutcome>,
     { offline, parallelism, batch = BLANK_BATCH }: Pick<SourceSetting, 'offline' | 'parallelism' | 'batch'>,
+    probes: RowProbes,
     spark?: SparkFunctions,
   ) {
     this.offline = offline;
@@ -60,6 +64,8 @@ export class Analysis {
     this.sql = new Analyser({
       ...scope.session,
       spark,
+      rowsOf: (frame, origin) =>
+        probes.rowsOf(frame, origin, this.part, this.stream ? 'in a stream' : this.standIn && 'in a round'),
       table: (name) => this.table(name),
       tableNames: () => [...scope.datasets.keys()],
       parameter: (name) => scope.params.get(name),
@@ -75,7 +81,8 @@ export class Analysis {
     let flow: Flow | undefined;
     let unchecked: string | undefined;
 
-    for (const part of [transform, ...transform.steps]) {
+    for (const [position, part] of [transform, ...transform.steps].entries()) {
+      this.part = `${transform.name} ${position}`;
       const outlines = this.dependencies.outlinesOf(part);
       const step = 'call' in part ? part : undefined;
       const typed = step ? flow && this.step(flow, step, transform, outlines) : this.start(transform, outlines);
@@ -158,7 +165,7 @@ export class Analysis {
     let flow: Flow = { table: rows, frame: frameOf(rows, chain.name) };
     for (const step of chain.steps) {
       const { result, faults, unchecked } = this.step(flow, step, chain, this.dependencies.outlinesOf(step));
-      if (!result) throw unchecked ? new AwaitingSpark(unchecked) : new SpecError(faults ?? []);
+      if (!result) throw unchecked ? new AwaitingAnswer(unchecked) : new SpecError(faults ?? []);
       flow = result;
     }
     if (flow.frame) return flow.frame;
@@ -196,7 +203,7 @@ export class Analysis {
     try {
       return { result: analyse() };
     } catch (error) {
-      if (error instanceof AwaitingSpark) return { unchecked: error.message };
+      if (error instanceof AwaitingAnswer) return { unchecked: error.message };
       if (!(error instanceof JobError)) throw error;
       const faults = error.diagnostics.map((fault) => ({ ...fault, place: fault.place ?? place }));
       const standIn = outlines

@@ -21,6 +21,7 @@ import { Dependencies } from './dependencies.ts';
 import { checkFunctions } from './function-check.ts';
 import { sourcesReadOnce } from './incremental/feeds.ts';
 import type { Increment } from './incremental/increment.ts';
+import { type FetchRows, RowProbes } from './row-probes.ts';
 import { planSinks } from './sinks.ts';
 import { openSource, placeFaults, type SourceOutcome, type SourceSetting } from './sources.ts';
 import type { SparkProbes } from './spark-probes.ts';
@@ -38,6 +39,8 @@ export interface CompileOptions {
   readonly parallelism?: number;
   /** Without it, incremental sources are read from the start. */
   readonly stateOf?: SourceSetting['stateOf'];
+  /** Without it, a dataset whose columns depend on the data is left unchecked. */
+  readonly fetchRows?: FetchRows;
   /** The batch of a running stream, whose job has been compiled without one before. */
   readonly batch?: MicroBatch;
 }
@@ -115,7 +118,7 @@ export async function compileQuery(
       checkDepth(frame.relation);
       return { dataset: finishedView('query', frame), broadcasts: compilation.planBroadcasts(analysis) };
     } catch (error) {
-      if (await compilation.askSpark()) continue;
+      if (await compilation.ask(analysis)) continue;
       if (!(error instanceof SpecError && (await compilation.reconsider(inputs, error.diagnostics)))) throw error;
     }
   }
@@ -131,6 +134,8 @@ class Compilation {
   private readonly sources = new Map<string, SourceOutcome>();
   private readonly reconsidered = new Set<string>();
   private probes?: SparkProbes;
+  private readonly rowProbes = new RowProbes();
+  private readonly fetchRows?: FetchRows;
   private broadcasts: readonly Broadcast[] = [];
   /** Cycles, and faults in the code of functions. */
   private faults: readonly Diagnostic[] = [];
@@ -144,8 +149,10 @@ class Compilation {
       parallelism = DEFAULT_PARALLELISM,
       stateOf,
       batch,
+      fetchRows,
     }: CompileOptions,
   ) {
+    this.fetchRows = fetchRows;
     this.setting = {
       context: { ...context, folder: spec.folder, timeZone: spec.session.timeZone },
       offline,
@@ -184,10 +191,17 @@ class Compilation {
         ),
       );
 
-      const analysis = new Analysis(this.spec, this.dependencies, this.sources, this.setting, this.probes);
+      const analysis = new Analysis(
+        this.spec,
+        this.dependencies,
+        this.sources,
+        this.setting,
+        this.rowProbes,
+        this.probes,
+      );
       const transforms = datasets.filter((dataset) => dataset.kind === 'transform');
       for (const transform of transforms) analysis.add(transform);
-      if (await this.askSpark()) continue;
+      if (await this.ask(analysis)) continue;
       const changes = await Promise.all(
         transforms.map((each) => this.reconsider([each], analysis.outcomes.get(each.name)!.faults)),
       );
@@ -195,12 +209,21 @@ class Compilation {
     }
   }
 
-  /** Has the cluster type the calls at which the last analysis stopped. Answers whether there were any. */
-  async askSpark(): Promise<boolean> {
+  /** Gets what the last analysis stopped at: Spark's types for calls, or else rows. Answers whether there was any. */
+  async ask(analysis: Analysis): Promise<boolean> {
     const { offline, context } = this.setting;
-    if (offline || !this.probes?.pending) return false;
-    await this.probes.ask(await context.cluster!());
-    return true;
+    if (offline) return false;
+    if (this.probes?.pending) return this.probes.ask(await context.cluster!()).then(() => true);
+    const questions = this.fetchRows ? this.rowProbes.questions() : [];
+    for (const { view, answer } of questions) {
+      const rows = await this.fetchRows!(view, this.planBroadcasts(analysis));
+      if (!rows) {
+        this.sources.clear();
+        break;
+      }
+      answer(rows);
+    }
+    return questions.length > 0;
   }
 
   /** Lets each guessed source behind these datasets look at all its data, once. Answers whether a schema changed. */

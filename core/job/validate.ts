@@ -1,6 +1,7 @@
 import { type LoadOptions, readWithConnectors } from '../spec/load.ts';
 import type { Spec } from '../spec/spec.ts';
 import { type CompiledPlan, type CompileOptions, compileWith } from './compile.ts';
+import { localOnlyWarnings } from './local-only.ts';
 
 export interface ValidateOptions extends Omit<LoadOptions, 'offline'> {
   readonly context?: CompileOptions['context'];
@@ -22,6 +23,6 @@ export async function validateJob(file: string, options: ValidateOptions): Promi
     env: options.env ?? process.env,
     cluster: options.forCluster ? () => Promise.reject(new Error('Validating asks no server.')) : undefined,
   };
-  const { unchecked } = await compileWith(faults, spec, { targets: 'all', offline: true, context });
-  return { spec, unchecked };
+  const { unchecked, datasets } = await compileWith(faults, spec, { targets: 'all', offline: true, context });
+  return { spec: { ...spec, warnings: [...spec.warnings, ...localOnlyWarnings(spec, datasets)] }, unchecked };
 }

@@ -1,9 +1,9 @@
+import { allRows } from '../connector/sink-data.ts';
 import type { Computation } from '../engines/engine.ts';
 import { type Diagnostic, formatDiagnostic, JobError } from '../errors.ts';
 import { datasetsOfCheck, type PlannedCheck } from '../plan/plan.ts';
 import { mask } from '../spec/secrets.ts';
 import type { Spec } from '../spec/spec.ts';
-import type { Row } from '../sql/datum.ts';
 import { type PlainRow, plainRow, shortened } from './plain-rows.ts';
 import type { PublishGate } from './publication.ts';
 
@@ -58,26 +58,20 @@ async function judge(check: PlannedCheck, computation: Computation, timeZone: st
     check.count.kind === 'elements'
       ? await computation.elements(check.count, { name: `check ${of}`, place }).rows()
       : computation.rows(check.count);
-  const count = Number((await allOf(counted.rows()))[0]![0]);
+  const count = Number((await allRows(counted))[0]![0]);
   if (sample ? count === 0 : count >= min && count <= max) return { name, of, severity, status: 'passed' };
 
   const failed = { name, of, severity, status: severity === 'warn' ? 'warned' : 'failed' } as const;
   const rows = `${count} ${count === 1 ? 'row' : 'rows'}`;
   if (!sample)
     return { ...failed, message: `it has ${rows}, ${count < min ? `fewer than ${min}` : `more than ${max}`}` };
-  const shown = await allOf(computation.rows(sample).rows());
+  const shown = await allRows(computation.rows(sample));
   return {
     ...failed,
     message: `${rows} at fault`,
     violations: count,
     sample: shown.map((row) => plainRow(row, sample.schema, timeZone)),
   };
-}
-
-async function allOf(batches: AsyncIterable<readonly Row[]>): Promise<Row[]> {
-  const rows: Row[] = [];
-  for await (const batch of batches) rows.push(...batch);
-  return rows;
 }
 
 function masked(report: CheckReport, secrets: readonly string[]): CheckReport {

@@ -100,7 +100,6 @@ export class ProgressLog implements Progress {
     this.#running.at(-1)?.(state);
   }
 
-  /** A note that even a quiet run shows. */
   warn(message: string): void {
     this.tell({ kind: 'note', message, warning: true });
   }

@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import type { ClusterStream } from '../connector/cluster-stream.ts';
 import { type Doubt, SourceFault } from '../connector/faults.ts';
+import { allRows } from '../connector/sink-data.ts';
 import type { OpenedSource } from '../connector/source.ts';
-import type { EngineSettings } from '../engines/engine.ts';
+import type { Computation, EngineSettings } from '../engines/engine.ts';
 import type { LocalEngine } from '../engines/local/engine.ts';
 import { scratchOf } from '../engines/scratch.ts';
 import type { SparkEngine } from '../engines/spark/engine.ts';
@@ -13,6 +14,8 @@ import type { Plan } from '../plan/plan.ts';
 import { mask, maskError, spellingsOf } from '../spec/secrets.ts';
 import { FIXED_SETTINGS } from '../spec/spark-settings.ts';
 import type { Spec } from '../spec/spec.ts';
+import type { Row } from '../sql/datum.ts';
+import type { View } from '../sql/relation.ts';
 import type { UserFunction } from '../task/operation.ts';
 import type { Program } from '../task/task.ts';
 import { Cancellation } from './cancellation.ts';
@@ -106,10 +109,23 @@ export class Session {
   /** A cluster is asked how many cores it has, unless it is `optional` and not there. */
   async compileOptions({
     optional = false,
-  } = {}): Promise<Pick<CompileOptions, 'context' | 'sources' | 'parallelism' | 'stateOf'>> {
+  } = {}): Promise<Pick<CompileOptions, 'context' | 'sources' | 'parallelism' | 'stateOf' | 'fetchRows'>> {
     const spark = await this.#openSpark();
     const parallelism = spark ? await spark.parallelism(optional) : this.#master.threads;
-    return { context: this.context, sources: this.#sources, parallelism, stateOf: this.#stateOf };
+    const fetchRows = this.#fetchRows.bind(this);
+    return { context: this.context, sources: this.#sources, parallelism, stateOf: this.#stateOf, fetchRows };
+  }
+
+  /** A plan will rest on these rows, so no schema may still be a guess when they are computed. */
+  async #fetchRows(view: View, broadcasts: Plan['broadcasts']): Promise<Row[] | undefined> {
+    if (await this.settleSchemas()) return undefined;
+    let rows: Row[] = [];
+    async function inspect(computation: Computation) {
+      rows = await allRows(computation.rows(view));
+      return [];
+    }
+    await this.deliver(async () => ({ sinks: [], broadcasts, gates: [{ datasets: [view], inspect }] }));
+    return rows;
   }
 
   /** What a cluster would be sent. */

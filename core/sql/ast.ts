@@ -67,7 +67,7 @@ export interface Call extends Node {
   readonly name: string;
   readonly args: readonly Argument[];
   /** The special syntax that it was written in, where that shows in the column's name or narrows the types. */
-  readonly syntax?: 'extract' | 'trim' | 'substring' | 'position' | 'overlay' | 'unknown' | 'path';
+  readonly syntax?: 'extract' | 'trim' | 'substring' | 'position' | 'overlay' | 'unknown' | 'path' | 'sign';
   readonly distinct?: boolean;
   /** True for IGNORE NULLS, false for RESPECT NULLS. */
   readonly ignoreNulls?: boolean;
@@ -295,7 +295,7 @@ export interface Pivot extends Node {
   readonly aggregates: readonly SelectItem[];
   readonly columns: readonly Reference[];
   /** For several columns, each value is a `Row`. */
-  readonly values: readonly SelectItem[];
+  readonly values?: readonly SelectItem[];
 }
 
 export interface Unpivot extends Node {

@@ -38,6 +38,8 @@ export interface Script {
   readonly takesNulls?: boolean;
   /** DuckDB must not move it into a filter, where it could meet rows that an earlier filter drops. */
   readonly pinned?: boolean;
+  /** What the user must be told of such arguments, for which the result is not quite Spark's. */
+  readonly warning?: (...args: never[]) => string | undefined;
   /** Loads what `run` needs, before the first query that calls it. */
   prepare?(): Promise<void>;
   /** May throw a `RunError` with Spark's error class. */

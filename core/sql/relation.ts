@@ -310,6 +310,8 @@ export interface Subquery {
   readonly args: readonly Expression[];
   readonly relation: Relation;
   readonly type: DataType;
+  /** Set on an IN that Spark does not run as a join, so that it may be NULL. */
+  readonly mayBeUnknown?: boolean;
 }
 
 declare module './expression.ts' {

@@ -18,7 +18,10 @@ export const groupBy = defineStep({
         values: z
           .array(scalarValue)
           .min(1)
-          .describe('The values to keep, in order. They fix the columns before any row is read.'),
+          .optional()
+          .describe(
+            'The values to keep, in order. Without them, the input is read once more, to find all that it has.',
+          ),
       })
       .optional()
       .describe(

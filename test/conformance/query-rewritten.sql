@@ -204,3 +204,11 @@ WITH c AS (SELECT x, x FROM VALUES (1) t(x) UNION SELECT 2, 3) SELECT x FROM c;
 --> ["int"]
 --> ["1"]
 --> ["2"]
+SELECT * FROM (SELECT 1 AS a) LEFT JOIN (SELECT 2 AS c) ON (a IN (SELECT CAST(NULL AS int))) IS NULL;
+--> ["a", "c"]
+--> ["int", "int"]
+--> ["1", "2"]
+SELECT * FROM range(1) LEFT JOIN (SELECT 2 AS c) ON (id IN (SELECT CAST(NULL AS int))) IS NULL;
+--> ["id", "c"]
+--> ["bigint", "int"]
+--> ["0", null]

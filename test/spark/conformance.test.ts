@@ -15,7 +15,8 @@ import { unordered } from '../support/workspace.ts';
 const { SPARK_URL } = process.env;
 const folder = new URL('../conformance/', import.meta.url);
 const recorded = readdirSync(folder)
-  .filter((file) => file.endsWith('.sql'))
+  // The tests' server lacks Spark's package for Avro.
+  .filter((file) => file.endsWith('.sql') && !file.includes('avro'))
   .flatMap((file) => statementsIn(readFileSync(new URL(file, folder), 'utf8')).map((each) => ({ ...each, file })));
 
 const statementsWith = (ansi) => recorded.filter(({ file }) => file.includes('non-ansi') !== ansi);

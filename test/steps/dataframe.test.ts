@@ -83,6 +83,7 @@ test('groups and pivots', () => {
   return holds(
     from('sales', [{ groupBy: { by: 'shop * 10 AS tens', agg: { n: 'count(item)' } } }], 'tens,n | 10,1 | 20,1'),
     from('sales', [{ agg: { total: 'sum(price)', n: 'count(*) + 1' } }], 'total,n | 6.5,4'),
+    from('sales', pivot(undefined, { n: 'sum(price)' }), 'shop,null,a,b | 1,2.0,1.5,- | 2,-,-,3.0'),
     from('sales', pivot(['a', null, 'z'], { n: 'count(price)' }), 'shop,a,null,z | 1,1,1,- | 2,-,-,-'),
     from(
       'sales',

@@ -1,8 +1,7 @@
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
 import { compress, uncompress } from 'snappyjs';
-import { messageOf } from '../../../core/kit.ts';
-import { BLOCK_LIMIT, MAX_BLOCK_BYTES } from './bytes.ts';
+import { BLOCK_LIMIT, MAX_BLOCK_BYTES, messageOf } from '../../../core/kit.ts';
 
 type Transform = (bytes: Buffer) => Buffer;
 

@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { RunError } from '../../../core/kit.ts';
-import { BLOCK_LIMIT, ByteReader, ByteWriter, MAX_BLOCK_BYTES, OutOfBytes } from './bytes.ts';
+import { BLOCK_LIMIT, ByteReader, ByteWriter, MAX_BLOCK_BYTES, OutOfBytes, RunError } from '../../../core/kit.ts';
 import { COMPRESSORS, decompress, READ_CODECS, type WrittenCodec } from './codecs.ts';
 
 // A container file is a header and then blocks of records. Each of them ends in the file's own random marker.

@@ -1,15 +1,23 @@
 import type { Datum, Row } from '../../../core/kit.ts';
-import { INT, JobError, messageOf, RunError, type Schema, typedNull } from '../../../core/kit.ts';
+import {
+  type AvroDecoder,
+  avroDecoder,
+  ByteReader,
+  INT,
+  JobError,
+  messageOf,
+  parseAvroSchema,
+  RunError,
+  type Schema,
+  typedNull,
+} from '../../../core/kit.ts';
 import { unreadable } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import type { FileRequest, ReadPlanner, Scan } from '../../files/read/reader.ts';
 import type { Footer } from '../parquet/footer.ts';
 import { planTypedRead } from '../typed/read.ts';
 import { indexOfName, storedValue } from '../typed/values-duckdb.ts';
-import { ByteReader } from './bytes.ts';
 import { ContainerReader, type Header } from './container.ts';
-import { type Decoder, decoderOf } from './decoders.ts';
-import { parseColumns } from './schema.ts';
 
 export const MISMATCH = 'AVRO_INCOMPATIBLE_READ_TYPE';
 const BATCH_ROWS = 2048;
@@ -17,7 +25,7 @@ const BATCH_BYTES = 4 * 1024 * 1024;
 
 interface Columns {
   readonly schema: Schema;
-  readonly columns: readonly Decoder[];
+  readonly columns: readonly AvroDecoder[];
 }
 
 type AvroFile = Footer & Columns & { readonly header: Header };
@@ -60,8 +68,10 @@ const countsJulianDays = ({ metadata }: Header) =>
 
 function columnsOf(file: DataFile, header: Header, julian: boolean): Columns {
   try {
-    const fields = parseColumns(header.schema);
-    const columns = fields.map(({ type }) => decoderOf(type, julian));
+    const root = parseAvroSchema(header.schema);
+    if (root.kind !== 'record') throw new Error(`it holds values of type ${root.kind}, and only records make rows`);
+    const { fields } = root;
+    const columns = fields.map(({ type }) => avroDecoder(type, julian));
     return { columns, schema: fields.map(({ name }, index) => ({ name, type: columns[index]!.type })) };
   } catch (error) {
     throw unreadable(file, error);

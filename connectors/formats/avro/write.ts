@@ -1,17 +1,16 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
+import { avroEncoder, avroSchemaOf, ByteWriter, parseAvroSchema, structOf } from '../../../core/kit.ts';
 import type { LocalWriter } from '../../files/write/writer.ts';
-import { ByteWriter } from './bytes.ts';
 import { type Block, containerBytes } from './container.ts';
-import { rowEncoder } from './encoders.ts';
 
 /** A block ends with the row that takes it to either size. */
 const BLOCK_BYTES = 64 * 1024;
 const BLOCK_ROWS = 64 * 1024;
 
 export const localWriter: LocalWriter = (columns, { compression }, database) => {
-  const encoder = rowEncoder(columns);
-  const schema = JSON.stringify(encoder.schema);
+  const schema = avroSchemaOf(columns);
+  const write = avroEncoder(parseAvroSchema(schema), structOf(columns), { path: 'row' });
   const codec = compression === 'snappy' || compression === 'deflate' ? compression : 'null';
   const select = `SELECT ${columns.map(({ sql }) => sql).join(', ')}`;
   const types = columns.map(({ type }) => type);
@@ -24,7 +23,7 @@ export const localWriter: LocalWriter = (columns, { compression }, database) => 
       for await (const rows of database.read(`${select} FROM ${from}`, types)) {
         written += rows.length;
         for (const row of rows) {
-          encoder.write(writer, row);
+          write(writer, row);
           if (++count < BLOCK_ROWS && writer.length < BLOCK_BYTES) continue;
           yield { count, bytes: writer.take() };
           count = 0;

@@ -20,6 +20,7 @@ export interface DatabaseSettings extends Mode {
   readonly memory: number;
   readonly timeZone: string;
   readonly signal: AbortSignal;
+  readonly warn?: (message: string) => void;
 }
 
 export interface CountedBlocks {
@@ -44,6 +45,7 @@ export class DuckDatabase implements Database {
   readonly #handle: duckdb.Database;
   readonly #signal: AbortSignal;
   readonly #failures: Failures;
+  readonly #warn: DatabaseSettings['warn'];
   readonly #scripts = new Map<Script, string>();
   readonly #unregistered: Script[] = [];
   readonly #idle: Connection[] = [];
@@ -72,6 +74,7 @@ export class DuckDatabase implements Database {
   private constructor(handle: duckdb.Database, settings: DatabaseSettings) {
     this.#handle = handle;
     this.#signal = settings.signal;
+    this.#warn = settings.warn;
     this.scratch = settings.scratch;
     this.threads = settings.threads;
     this.memory = settings.memory;
@@ -271,9 +274,12 @@ export class DuckDatabase implements Database {
     if (script.pinned) duckdb.scalar_function_set_volatile(native);
     duckdb.scalar_function_set_function(native, (info, input, output) => {
       try {
-        const values = rowsOf(input, script.parameters).map((args) =>
-          script.takesNulls || !args.includes(null) ? run(...args) : null,
-        );
+        const values = rowsOf(input, script.parameters).map((args) => {
+          if (!script.takesNulls && args.includes(null)) return null;
+          const warning = script.warning?.(...(args as never[]));
+          if (warning) this.#warn?.(warning);
+          return run(...args);
+        });
         writeVector(output, script.returns, columnOfDatums(values, script.returns));
       } catch (error) {
         duckdb.scalar_function_set_error(info, this.#failures.carry(error));

@@ -11,17 +11,25 @@ export class LocalEngine implements Engine {
 
   static async open(settings: EngineSettings, threads: number): Promise<LocalEngine> {
     await mkdir(settings.scratch, { mode: 0o700 });
-    return new LocalEngine(await DuckDatabase.open({ ...settings, threads }), settings);
+    const warned = new Set<string>();
+    function warn(message: string) {
+      if (!warned.has(message)) settings.progress.warn(message);
+      warned.add(message);
+    }
+    return new LocalEngine(await DuckDatabase.open({ ...settings, threads, warn }), settings, warned);
   }
 
   private constructor(
     readonly database: DuckDatabase,
     private readonly settings: EngineSettings,
+    /** Each warning is given once for a plan. */
+    private readonly warned: Set<string>,
   ) {
     this.#pool = new WorkerPool(database.threads, settings.memory, settings.signal);
   }
 
   plan(datasets: readonly Dataset[], broadcasts: readonly RddDataset[]): LocalComputation {
+    this.warned.clear();
     return new LocalComputation(datasets, broadcasts, this.database, this.#pool, this.settings);
   }
 

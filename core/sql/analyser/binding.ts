@@ -56,6 +56,7 @@ export function bindAnywhere<Bound>(node: ast.Call, scope: Scope, local: () => B
   const keyword = node.args.find((arg) => arg.kind === 'keyword');
   const attempt = () => (keyword ? refuse(originOf(scope, keyword), `${node.name}() with named arguments`) : local());
   const passes = scope.environment.spark && !jobFunctionOf(node, scope);
+  if (passes && !lookupFunction(node.name)) return placing(originOf(scope, node), onSpark);
   return placing(originOf(scope, node), () => unlessRefused(attempt, passes ? onSpark : undefined));
 }
 

@@ -7,6 +7,7 @@ import { resolveAggregate, resolveGrouping } from './aggregates.ts';
 import { bindAnywhere, checkClauses, findFunction, siteOf } from './binding.ts';
 import { jobFunctionOf } from './job-functions.ts';
 import { GROUPING_FUNCTIONS } from './names.ts';
+import { spellingByTypes } from './printed-calls.ts';
 import { fieldsOf, resolveMember } from './references.ts';
 import { type ClauseScope, fail, originOf } from './scope.ts';
 import { bindOnSpark } from './spark-calls.ts';
@@ -45,6 +46,8 @@ export function resolveCall(node: ast.Call, scope: ClauseScope): Expression {
   }
   const field = node.name === '[]' ? fieldBySubscript(node, site.args, scope) : undefined;
   if (field) return field;
+  const spelling = spellingByTypes(node.name, site.args);
+  if (spelling) scope.spellings.set(node, spelling);
   const onSpark = (): Expression => {
     const { call, type, volatile } = bindOnSpark(node, site, scope);
     return { kind: 'call', ...call, type, volatile, sparkOnly: true, origin };

@@ -5,48 +5,12 @@ import { type DataType, quoteName, typeName } from '../types.ts';
 import { jobFunctionOf } from './job-functions.ts';
 import { positional } from './named-arguments.ts';
 import { windowMeant } from './named-windows.ts';
+import { printedCall } from './printed-calls.ts';
 import type { ClauseScope, Scope } from './scope.ts';
 
 type Naming = Scope & Pick<ClauseScope, 'namedWindows'>;
 
 const INFIX = new Set('+ - * / % div = < <= > >= <=> and or & | ^ << >> >>>'.split(' '));
-
-/** Functions that Spark prints in capitals, however they were written. */
-const CAPITALS = new Set(
-  `acos acosh asin asinh atan atan2 atanh cbrt ceil cos cosh cot csc degrees dense_rank e exp expm1 floor hypot log log10
-  log1p log2 percent_rank pi power radians rank rlike sec signum sin sinh sqrt tan tanh`.split(/\s+/),
-);
-
-/** The arguments that Spark prints even when they were left out, by position. */
-const DEFAULTS: Readonly<Record<string, readonly (string | undefined)[]>> = {
-  bround: [undefined, '0'],
-  from_unixtime: [undefined, 'yyyy-MM-dd HH:mm:ss'],
-  lag: [undefined, '1', 'NULL'],
-  lead: [undefined, '1', 'NULL'],
-  listagg: [undefined, 'NULL'],
-  locate: [undefined, undefined, '1'],
-  lpad: [undefined, undefined, ' '],
-  months_between: [undefined, undefined, 'true'],
-  overlay: [undefined, undefined, undefined, '-1'],
-  approx_percentile: [undefined, undefined, '10000'],
-  percentile: [undefined, undefined, '1'],
-  percentile_approx: [undefined, undefined, '10000'],
-  position: [undefined, undefined, '1'],
-  regexp_extract: [undefined, undefined, '1'],
-  regexp_extract_all: [undefined, undefined, '1'],
-  regexp_replace: [undefined, undefined, undefined, '1'],
-  replace: [undefined, undefined, ''],
-  round: [undefined, '0'],
-  rpad: [undefined, undefined, ' '],
-  sort_array: [undefined, 'true'],
-  split: [undefined, undefined, '-1'],
-  str_to_map: [undefined, ',', ':'],
-  string_agg: [undefined, 'NULL'],
-  substr: [undefined, undefined, '2147483647'],
-  substring: [undefined, undefined, '2147483647'],
-  to_unix_timestamp: [undefined, 'yyyy-MM-dd HH:mm:ss'],
-  unix_timestamp: ['current_timestamp()', 'yyyy-MM-dd HH:mm:ss'],
-};
 
 const CAST_FUNCTIONS = new Set(
   'bigint binary boolean date decimal double float int smallint string timestamp tinyint'.split(' '),
@@ -59,11 +23,17 @@ export function columnName(node: ast.Expression, scope: Naming): string {
   if (node.kind === 'reference' && !scope.spellings.get(node)?.endsWith('()')) return node.parts.at(-1)!.text;
   let inner: ast.Argument = node;
   while (inner.kind === 'cast') inner = inner.input;
-  const path = inner.kind === 'call' && inner.syntax === 'path' ? (inner.args[1] as ast.Literal).value : '';
-  const field = /(?:\.([^.[]+)|\['([^']*)'\])$/.exec(path as string);
-  if (field) return field[1] ?? field[2]!;
+  const field = variantField(inner);
+  if (field !== undefined) return field;
   const isColumn = inner.kind === 'reference' && scope.spellings.get(inner) === inner.parts.at(-1)!.text;
   return expressionName(isColumn ? inner : node, scope);
+}
+
+/** The last key in a path such as `v:a.b[0]`, which Spark takes for its alias. */
+function variantField(node: ast.Argument): string | undefined {
+  const path = node.kind === 'call' && node.syntax === 'path' ? (node.args[1] as ast.Literal).value : '';
+  const field = /(?:\.([^.[]+)|\['([^']*)'\])(?:\[\d+\])*$/.exec(path as string);
+  return field?.[1] ?? field?.[2];
 }
 
 export function expressionName(node: ast.Argument, scope: Naming): string {
@@ -102,7 +72,9 @@ export function expressionName(node: ast.Argument, scope: Naming): string {
       const args = positional(node, scope).args.map(name);
       const job = jobFunctionOf(node, scope);
       if (job) return `${job.name}(${args.join(', ')})`;
-      return operatorName(node, args, spelling) ?? functionName(node, args, scope);
+      const alias = variantField(node);
+      const text = operatorName(node, args, spelling) ?? functionName(node, args, scope);
+      return alias === undefined ? text : `${text} AS ${alias}`;
     }
   }
 }
@@ -124,8 +96,10 @@ function typeSql(type: DataType): string {
 
 function operatorName({ name, syntax }: ast.Call, args: readonly string[], spelling: string): string | undefined {
   const [first, second, third] = args;
+  if (INFIX.has(name) && spelling) return spelling.replace(/#(\d)/g, (_, position) => args[position]!);
   if (INFIX.has(name)) return `(${first} ${name === 'div' ? name : name.toUpperCase()} ${second})`;
-  if (syntax === 'extract' || name === 'extract') return `extract(${first} FROM ${second})`;
+  if (syntax === 'extract' || name === 'extract' || name === 'datepart')
+    return `${name === 'datepart' ? name : 'extract'}(${first} FROM ${second})`;
   if (syntax === 'position') return `locate(${first}, ${second}, 1)`;
   if (Object.hasOwn(TRIM_SIDES, name) && second !== undefined)
     return `TRIM(${TRIM_SIDES[name]} ${first} FROM ${second})`;
@@ -135,7 +109,7 @@ function operatorName({ name, syntax }: ast.Call, args: readonly string[], spell
     case 'not':
       return `(NOT ${first})`;
     case 'negative':
-      return `(- ${first})`;
+      return syntax === 'sign' ? `(- ${first})` : undefined;
     case 'positive':
       return `(+ ${first})`;
     case '~':
@@ -163,13 +137,15 @@ function operatorName({ name, syntax }: ast.Call, args: readonly string[], spell
 
 function functionName(node: ast.Call, given: readonly string[], scope: Naming): string {
   const name = (inner: ast.Argument) => expressionName(inner, scope);
-  const defaults = Object.hasOwn(DEFAULTS, node.name) ? DEFAULTS[node.name]! : [];
-  const args =
-    node.name === 'count' && given[0] === '' ? ['1'] : [...given, ...defaults.slice(given.length).map(String)];
-  const head = CAPITALS.has(node.name) ? node.name.toUpperCase() : node.name;
+  const { head, args } = printedCall(node.name, given, scope.spellings.get(node));
   const parts = [`${head}(${node.distinct ? 'DISTINCT ' : ''}${args.join(', ')})`];
   if (node.withinGroup) {
-    const keys = node.withinGroup.map((key) => `${name(key.expression)}${key.descending ? ' DESC' : ''}`);
+    // Spark prints a listagg's keys in full, and the order of a mode the other way round.
+    const keys = node.withinGroup.map((key) =>
+      head === 'listagg'
+        ? sortKeyName(key, name)
+        : `${name(key.expression)}${!key.descending === (head === 'mode') ? ' DESC' : ''}`,
+    );
     parts.push(`WITHIN GROUP (ORDER BY ${keys.join(', ')})`);
   }
   if (node.filter) parts.push(`FILTER (WHERE ${name(node.filter)})`);
@@ -177,12 +153,16 @@ function functionName(node: ast.Call, given: readonly string[], scope: Naming): 
   return parts.join(' ');
 }
 
+function sortKeyName(
+  { expression, descending, nullsFirst = !descending }: ast.SortItem,
+  name: (node: ast.Argument) => string,
+) {
+  return `${name(expression)} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+}
+
 function windowName(call: string, args: readonly string[], window: ast.Window, name: (node: ast.Argument) => string) {
   const { partitionBy, orderBy, frame } = window;
-  const keys = orderBy.map(
-    ({ expression, descending, nullsFirst = !descending }) =>
-      `${name(expression)} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`,
-  );
+  const keys = orderBy.map((key) => sortKeyName(key, name));
   const bound = (edge: ast.FrameBound) =>
     edge.kind === 'current'
       ? 'CURRENT ROW'

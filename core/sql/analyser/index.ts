@@ -10,7 +10,7 @@ import { columnsIn, exposing, type Frame, historyOf, withRelation } from './fram
 import { joinOn, joinUsing } from './joins.ts';
 import { columnNamed, sameName } from './names.ts';
 import { ordered, resolveSortKey } from './ordering.ts';
-import { pivot } from './pivot.ts';
+import { pivot, valuesIn } from './pivot.ts';
 import { analyseQuery } from './query.ts';
 import {
   clauseScope,
@@ -36,8 +36,7 @@ export {
   withRelation,
 } from './frame.ts';
 export { columnsNamed } from './names.ts';
-export type { Environment } from './scope.ts';
-export { AwaitingSpark } from './spark-calls.ts';
+export { AwaitingAnswer, type Environment } from './scope.ts';
 export type { SparkFunctions, SparkQuestion, SparkTyping } from './spark-functions.ts';
 
 const RESOLVER: Resolver = { expression: resolveExpression, call: resolveCall, query: analyseQuery };
@@ -46,7 +45,7 @@ export interface Aggregation {
   /** Each text is a list of expressions, which may have aliases. */
   readonly by: readonly PlacedText[];
   readonly aggregates: readonly { readonly name: string; readonly text: PlacedText }[];
-  readonly pivot?: { readonly column: PlacedText; readonly values: readonly Literal[] };
+  readonly pivot?: { readonly column: PlacedText; readonly values?: readonly Literal[] };
 }
 
 export type JoinCriteria = { readonly columns: readonly PlacedText[] } | { readonly condition: PlacedText };
@@ -105,7 +104,8 @@ export class Analyser {
     const scope = this.scope(by[0] ?? aggregates[0]?.text);
     if (!turn) return select(frame, { items: [...groups, ...items], groupBy: { leading: groups } }, scope);
     const key = this.expression(frame, turn.column);
-    const values = turn.values.map((value) => ({ value, origin: () => turn.column.placeOf(0) }));
+    const origin = () => turn.column.placeOf(0);
+    const values = turn.values?.map((value) => ({ value, origin })) ?? valuesIn(frame, key, origin, scope);
     return pivot(frame, { groups, aggregates: items, key, values }, scope);
   }
 

@@ -6,6 +6,7 @@ import { callFunction } from '../functions/call.ts';
 import type { SessionClock } from '../functions/definition.ts';
 import type { JoinKind } from '../relation.ts';
 import { resolveCondition } from './conditions.ts';
+import { markConstantMemberships } from './constant-membership.ts';
 import { type Attribute, columnsOf, extend, type Frame, type Names } from './frame.ts';
 import { findName } from './names.ts';
 import { clauseScope, fail, placing, type Scope } from './scope.ts';
@@ -29,11 +30,8 @@ function joined(sides: Sides, condition: Expression | undefined): Frame {
   // CROSS JOIN ... ON is an inner join, and an inner join without a condition is a cross join.
   const how = sides.how === 'cross' || sides.how === 'inner' ? (condition ? 'inner' : 'cross') : sides.how;
   const { attributes, hidden } = keepsLeftOnly(how) ? left : bothSides(sides);
-  return {
-    relation: { kind: 'join', how, left: left.relation, right: right.relation, condition, lateral },
-    attributes,
-    hidden,
-  };
+  const join = { kind: 'join', how, left: left.relation, right: right.relation, condition, lateral } as const;
+  return { relation: { ...join, condition: markConstantMemberships(join) }, attributes, hidden };
 }
 
 export function joinOn(sides: Sides, on: ast.Expression | undefined, outerScope: Scope): Frame {

@@ -5,12 +5,12 @@ import { datumText } from '../datum-text.ts';
 import { type Expression, literal, newColumn, type Origin } from '../expression.ts';
 import { callFunction } from '../functions/call.ts';
 import { type Definition, passOn } from '../relation.ts';
-import { BIGINT, INT, isNumeric, STRING, typeName } from '../types.ts';
+import { BIGINT, INT, isNested, isNumeric, STRING, typeName } from '../types.ts';
 import { aggregatesOver, group, operandsOfAggregate } from './aggregates.ts';
 import { fieldName } from './binding.ts';
 import { columnName } from './column-names.ts';
 import { resolveExpression } from './expressions.ts';
-import { columnsIn, columnsOf, type Frame, project, projected, usesAny, withRelation } from './frame.ts';
+import { columnsIn, columnsOf, distinct, type Frame, project, projected, usesAny, withRelation } from './frame.ts';
 import { uniqueValues } from './group-by.ts';
 import {
   type Aggregates,
@@ -86,6 +86,31 @@ export function pivot(input: Frame, { groups, aggregates, key, values }: Pivot, 
   return { relation: project(relation, items), attributes, hidden: [] };
 }
 
+/** Spark's `spark.sql.pivotMaxValues`. */
+const MAX_VALUES = 10_000;
+
+/** The distinct values of the key, in order. As in Spark, they cost a pass over the input of their own. */
+export function valuesIn(input: Frame, key: Expression, origin: Origin, { environment }: Scope): PivotValue[] {
+  if (!environment.rowsOf) fail(origin, undefined, 'A pivot needs its values here.');
+  if (isNested(key.type)) refuse(origin, `a pivot that finds values of the type ${typeName(key.type)}`);
+  const column = newColumn({ name: 'value', type: key.type });
+  const values = distinct(projected(input, [{ column, value: key }]));
+  const keys = [{ expression: columnsOf(values)[0]!, descending: false, nullsFirst: true }];
+  const sorted = { kind: 'sort', input: values.relation, keys, withinPartitions: false } as const;
+  const rows = environment.rowsOf(
+    withRelation(values, { kind: 'limit', input: sorted, count: MAX_VALUES + 1 }),
+    origin,
+  );
+  if (rows.length > MAX_VALUES)
+    fail(
+      origin,
+      'PIVOT_TOO_MANY_VALUES',
+      `The pivot finds more than ${MAX_VALUES} values.`,
+      'List those that you want.',
+    );
+  return rows.map(([value]) => ({ value: literal(value!, key.type), origin }));
+}
+
 function valueName({ value, origin }: PivotValue, scope: Scope): string {
   const isStruct = value.kind === 'call' && value.type.kind === 'struct';
   const constant = constantOf(value);
@@ -101,11 +126,12 @@ export function analysePivot(input: Frame, node: ast.Pivot, scope: Scope): Frame
   const { columns, at } = node;
   const written: ast.Expression = columns.length === 1 ? columns[0]! : { kind: 'row', items: columns, at };
   const key = resolveExpression(written, clauseScope(scope, 'PIVOT', [input]));
-  const values = node.values.map(({ expression, aliases }) => ({
-    value: resolveExpression(expression, clauseScope(scope, 'PIVOT', [])),
-    name: aliases[0]?.text,
-    origin: originOf(scope, expression),
-  }));
+  const values =
+    node.values?.map(({ expression, aliases }) => ({
+      value: resolveExpression(expression, clauseScope(scope, 'PIVOT', [])),
+      name: aliases[0]?.text,
+      origin: originOf(scope, expression),
+    })) ?? valuesIn(input, key, originOf(scope, node), scope);
   return pivot(input, { aggregates: placed(node.aggregates, scope), key, values }, scope);
 }
 

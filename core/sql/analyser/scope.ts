@@ -1,6 +1,7 @@
 import { SpecError } from '../../errors.ts';
 import { type PlacedText, placedText } from '../../placed-text.ts';
 import type * as ast from '../ast.ts';
+import type { Row } from '../datum.ts';
 import {
   type AggregateCall,
   type Column,
@@ -27,9 +28,14 @@ export interface Environment extends SessionClock {
   /** One of the spec's `functions`. It is asked for in lower case, and names match in any case. */
   jobFunction?(name: string): JobFunction | undefined;
   jobFunctionNames?(): Iterable<string>;
+  /** The rows of a query that decides the columns of another. Throws `AwaitingAnswer` until they have been computed. */
+  rowsOf?(frame: Frame, origin: Origin): readonly Row[];
   /** Set if the job is for a cluster, which then gets the calls that the local engine lacks or refuses. */
   readonly spark?: SparkFunctions;
 }
+
+/** The analysis cannot go on until Spark has been asked, or rows have been computed. The message completes "because ...". */
+export class AwaitingAnswer extends Error {}
 
 /** A piece of syntax with the text that its offsets count in. The parts of one step come from several texts. */
 export interface Placed<Node> {

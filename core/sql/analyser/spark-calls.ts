@@ -6,10 +6,7 @@ import { functionNames, lookupFunction } from '../functions/index.ts';
 import { backticks } from '../spark/syntax.ts';
 import { type DataType, VOID } from '../types.ts';
 import { GROUPING_FUNCTIONS } from './names.ts';
-import { fail, originOf, type Scope } from './scope.ts';
-
-/** The analysis cannot go on until Spark has been asked. */
-export class AwaitingSpark extends Error {}
+import { AwaitingAnswer, fail, originOf, type Scope } from './scope.ts';
 
 /** The types that Spark's higher-order functions give their lambda. Nothing in an analysed plan's schema tells them. */
 const LAMBDA_PARAMETERS = new Map<string, (types: readonly DataType[]) => DataType[]>([
@@ -50,7 +47,7 @@ export function bindOnSpark(node: ast.Call, site: CallSite & Partial<AggregateSi
 
   const { distinct, ignoreNulls, orderBy } = site;
   const answer = scope.environment.spark!.answer({ ...call, distinct, ignoreNulls, orderBy });
-  if (!answer) throw new AwaitingSpark(`only Spark can check its call of ${node.name}()`);
+  if (!answer) throw new AwaitingAnswer(`only Spark can check its call of ${node.name}()`);
   if ('message' in answer) {
     const unknown = answer.errorClass === 'UNRESOLVED_ROUTINE';
     const message = unknown ? `Neither tsspark nor Spark has a function "${node.name}".` : answer.message;

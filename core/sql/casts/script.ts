@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { RunError } from '../../errors.ts';
 import { isAnsiInterval } from '../datetime/interval.ts';
 import { trimBlanks } from '../datetime/text.ts';
@@ -17,6 +18,7 @@ export function castScript(from: DataType, to: DataType, safe: boolean, timeZone
   const script = scripts.get(key) ?? {
     parameters: [from],
     returns: to,
+    warning: from.kind === 'binary' ? replacementWarning : undefined,
     run(datum: Datum): Datum {
       const result = castDatum(datum, from, to, timeZone);
       if (result !== undefined || safe) return result ?? null;
@@ -33,6 +35,11 @@ export function castScript(from: DataType, to: DataType, safe: boolean, timeZone
   scripts.set(key, script);
   return script;
 }
+
+const replacementWarning = (bytes: Uint8Array) =>
+  isUtf8(bytes)
+    ? undefined
+    : 'Warning: bytes that are not UTF-8 were cast to a string, and became U+FFFD. Spark keeps such bytes, so it may compare, hash and store these strings differently. make_valid_utf8() gives both engines the same.';
 
 const isMalformed = (text: string, to: DataType): boolean => to.kind !== 'decimal' || !parseExact(trimBlanks(text));
 const isEndless = (datum: Datum): boolean => typeof datum === 'number' && !Number.isFinite(datum);

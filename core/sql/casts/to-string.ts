@@ -35,7 +35,7 @@ export function toText(conversion: Conversion): string {
     case 'double':
       return usually(conversion, (value) => [isPlain(value), text(value)]);
     case 'binary':
-      return usually(conversion, (value) => [`try(decode(${value})) IS NOT NULL`, `decode(${value})`]);
+      return usually(conversion, (value) => [`try(decode(${value})) IS NOT NULL`, `try(decode(${value}))`]);
     case 'date':
     case 'timestamp':
     case 'timestamp_ntz':

@@ -16,11 +16,13 @@ import {
   WEEKDAYS,
 } from './pattern-syntax.ts';
 import { offsetAt } from './zone.ts';
+import { hasKnownName, zoneName } from './zone-names.ts';
 
 const QUARTERS = ['1st', '2nd', '3rd', '4th'];
 
 /** What a wall clock and a calendar show. */
 interface Reading {
+  readonly instant: bigint;
   readonly days: number;
   readonly year: number;
   readonly month: number;
@@ -36,16 +38,15 @@ export function formatWithPattern(datum: Datum, type: DataType, pattern: string,
   return print(formatParts(pattern, type, timeZone), read(datum, type, timeZone));
 }
 
-/** The names of zones come from Java's own tables, which differ from JavaScript's. Only that of UTC is certain. */
 export const isPrintable = ({ letter }: PatternField, timeZone: string): boolean =>
-  letter !== 'v' && (letter !== 'z' || timeZone === 'UTC');
+  letter !== 'v' && (letter !== 'z' || hasKnownName(timeZone));
 
 function formatParts(pattern: string, type: DataType, timeZone: string): PatternPart[] {
   const parts = readPattern(pattern, 'format');
   for (const part of parts) {
     if (part.kind !== 'field') continue;
     if (!isPrintable(part, timeZone)) {
-      throw new SpecError(`The local engine cannot print the name of a time zone, as the pattern '${pattern}' asks.`, {
+      throw new SpecError(`The local engine cannot print the name of ${timeZone}, as the pattern '${pattern}' asks.`, {
         hint: 'Use XXX for the offset, or VV for the id of the zone.',
       });
     }
@@ -62,7 +63,7 @@ function read(datum: Datum, type: DataType, timeZone: string): Reading {
   const local = micros + BigInt(offset) * 1_000_000n;
   const microOfDay = ((local % MICROS_PER_DAY) + MICROS_PER_DAY) % MICROS_PER_DAY;
   const days = Number((local - microOfDay) / MICROS_PER_DAY);
-  return { ...civilFromDays(days), days, microOfDay: Number(microOfDay), offset, timeZone };
+  return { ...civilFromDays(days), instant: micros, days, microOfDay: Number(microOfDay), offset, timeZone };
 }
 
 function print(parts: readonly PatternPart[], reading: Reading): string {
@@ -118,7 +119,7 @@ function printField(field: PatternField, reading: Reading, hasEra: boolean): str
     case 'S':
       return `${digits(microOfDay % 1_000_000, 6)}000`.slice(0, width);
     case 'z':
-      return width === 4 ? 'Coordinated Universal Time' : 'UTC';
+      return zoneName(reading.instant, reading.timeZone, width === 4 ? 'long' : 'short');
     case 'V':
       return reading.timeZone;
     default: {

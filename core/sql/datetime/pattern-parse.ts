@@ -4,9 +4,10 @@ import { toInstant } from '../duckdb/zone.ts';
 import type { Emitter } from '../lowering.ts';
 import type { DataType } from '../types.ts';
 import { isOffset, MONTHS, offsetStyle, type PatternField, type PatternPart, readPattern } from './pattern-syntax.ts';
-import { ZONE_SHAPE, zoneOffsetScript } from './pattern-zone.ts';
+import { LONG_ZONE_SHAPE, ZONE_SHAPE, zoneOffsetScript } from './pattern-zone.ts';
 
-const isZone = ({ letter, width }: PatternField): boolean => letter === 'V' || (letter === 'z' && width < 4);
+const isZone = ({ letter }: PatternField): boolean => letter === 'V' || letter === 'z';
+const namesFor = ({ letter, width }: PatternField) => (letter === 'V' ? 'none' : width < 4 ? 'short' : 'long');
 
 const fieldsOf = (parts: readonly PatternPart[]) => parts.filter((part) => part.kind === 'field');
 
@@ -109,7 +110,7 @@ function shapeOf(field: PatternField): string {
     const sixty = `(?:${separator}[0-5]\\d)`;
     return `${zulu ? 'Z|' : ''}[+-]\\d\\d${sixty}${minutes === 'optional' ? '?' : ''}${seconds ? `${sixty}?` : ''}`;
   }
-  if (isZone(field)) return ZONE_SHAPE;
+  if (isZone(field)) return width === 4 ? LONG_ZONE_SHAPE : ZONE_SHAPE;
   if (letter === 'a') return 'AM|PM';
   if (letter === 'y' && width >= 4) return `\\d{${width}}|\\+\\d{${width + 1},19}|-\\d{${width},19}`;
   const digits = digitsOf(field);
@@ -184,8 +185,7 @@ function assemble(found: ReadonlyMap<string, Found>, finish: Finish, emit: Emitt
 
   const zone = found.get('offset');
   const offset =
-    zone &&
-    (isZone(zone) ? emit.script(zoneOffsetScript(zone.letter === 'z'), local, zone.text) : offsetSeconds(zone.text));
+    zone && (isZone(zone) ? emit.script(zoneOffsetScript(namesFor(zone)), local, zone.text) : offsetSeconds(zone.text));
   if (zone) dateChecks.push(`(${zone.text} IS NULL OR abs(${offset}) <= 18 * 3600)`);
   const result = `CASE WHEN ${dateChecks.join(' AND ')} THEN ${finish(local, offset)} END`;
   return `(CASE WHEN ${checks.join(' AND ')} THEN ${result} END)`;

@@ -35,7 +35,7 @@ function placed<Result>(site: CallSite, read: () => Result): Result {
 export function checkPrintable(site: CallSite, pattern: string): void {
   const parts = placed(site, () => readPattern(pattern, 'format'));
   if (parts.some((part) => part.kind === 'field' && !isPrintable(part, site.timeZone))) {
-    site.refuse(`the pattern '${pattern}', which prints the name of a time zone`);
+    site.refuse(`the pattern '${pattern}', which prints the name of ${site.timeZone}`);
   }
 }
 

@@ -1,6 +1,7 @@
 import { aggregate } from './aggregate.ts';
 import { arithmetic } from './arithmetic.ts';
 import { array } from './array.ts';
+import { avro } from './avro.ts';
 import { bitwise } from './bitwise.ts';
 import { collation } from './collation.ts';
 import { collection } from './collection.ts';
@@ -69,6 +70,7 @@ export const families: Readonly<Record<string, Family>> = {
   Variants: variant,
   CSV: csv,
   XML: { ...xml, ...xpath },
+  Avro: avro,
   'Hashes and ciphers': { ...hash, ...crypto },
   'Random values': random,
   Miscellaneous: miscellaneous,

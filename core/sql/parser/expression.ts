@@ -73,7 +73,8 @@ function unary(cursor: Cursor): Expression {
   const at = cursor.offset;
   if (cursor.peek(cursor.at('-') ? 1 : 0).kind === 'number') return withSuffixes(cursor, numberLiteral(cursor));
   const prefix = cursor.acceptOneOf('-', '+', '~');
-  return prefix ? call(PREFIX_NAMES[prefix], [cursor.nested(unary)], at) : withSuffixes(cursor, primary(cursor));
+  if (!prefix) return withSuffixes(cursor, primary(cursor));
+  return { ...call(PREFIX_NAMES[prefix], [cursor.nested(unary)], at), syntax: 'sign' };
 }
 
 const NEGATABLE = ['BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP'] as const;

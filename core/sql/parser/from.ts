@@ -138,8 +138,7 @@ export function pivot(cursor: Cursor, input: From): Pivot {
   const aggregates = cursor.list(selectItem);
   cursor.expect('FOR');
   const columns = oneOrList(cursor, reference);
-  cursor.expect('IN');
-  const values = cursor.bracketed(selectItem);
+  const values = cursor.accept('IN') ? cursor.bracketed(selectItem) : undefined;
   cursor.expect(')');
   return { kind: 'pivot', input, aggregates, columns, values, at };
 }

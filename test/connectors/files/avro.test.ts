@@ -4,11 +4,9 @@ import { buffer } from 'node:stream/consumers';
 import avsc from 'avsc';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { ByteReader, ByteWriter } from '../../../connectors/formats/avro/bytes.ts';
 import { ContainerReader, containerBytes } from '../../../connectors/formats/avro/container.ts';
-import { decoderOf } from '../../../connectors/formats/avro/decoders.ts';
-import { rowEncoder } from '../../../connectors/formats/avro/encoders.ts';
-import { parseColumns } from '../../../connectors/formats/avro/schema.ts';
+import { avroDecoder, avroEncoder, avroSchemaOf, parseAvroSchema, structOf } from '../../../core/kit.ts';
+import { ByteReader, ByteWriter } from '../../../core/sql/avro/bytes.ts';
 import * as types from '../../../core/sql/types.ts';
 import { jsonLines, unordered, workspace } from '../../support/workspace.ts';
 
@@ -203,19 +201,20 @@ test('any rows survive a round trip, in chunks of any size', async () => {
   const codecs = fc.constantFrom('null', 'deflate', 'snappy');
 
   const property = fc.asyncProperty(tables, codecs, fc.integer({ min: 1, max: 99 }), async (table, codec, size) => {
-    const encoder = rowEncoder(table.schema);
+    const schema = avroSchemaOf(table.schema);
+    const write = avroEncoder(parseAvroSchema(schema), structOf(table.schema), { path: 'row' });
     const blocks = table.rows.map((row) => {
       const writer = new ByteWriter();
-      encoder.write(writer, row);
+      write(writer, row);
       return { count: 1, bytes: writer.take() };
     });
-    const file = await buffer(containerBytes(JSON.stringify(encoder.schema), codec, blocks));
+    const file = await buffer(containerBytes(schema, codec, blocks));
     async function* chunks() {
       for (let start = 0; start < file.length; start += size) yield file.subarray(start, start + size);
     }
     const container = new ContainerReader(chunks());
     const header = await container.header();
-    const { type, read } = decoderOf({ kind: 'record', fields: parseColumns(header.schema) }, false);
+    const { type, read } = avroDecoder(parseAvroSchema(header.schema), false);
     const rows = [];
     for await (const { bytes } of container.blocks(header)) rows.push(read(new ByteReader(bytes)));
     expect({ schema: type.fields, rows }).toEqual(table);

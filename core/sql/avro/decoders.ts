@@ -1,4 +1,5 @@
-import type { Datum } from '../../../core/kit.ts';
+import type { Datum } from '../datum.ts';
+import { magnitude, powerOfTen } from '../decimal.ts';
 import {
   arrayOf,
   BIGINT,
@@ -12,22 +13,24 @@ import {
   FLOAT,
   INT,
   MAX_PRECISION,
-  magnitude,
   mapOf,
-  powerOfTen,
   STRING,
   structOf,
   TIMESTAMP,
   TIMESTAMP_NTZ,
   VOID,
   type YearMonthUnit,
-} from '../../../core/kit.ts';
-import type { Stored } from '../parquet/footer.ts';
+} from '../types.ts';
 import type { ByteReader } from './bytes.ts';
 import { type AvroField, type AvroType, SPARK_TYPE } from './schema.ts';
 
 /** Spark's type for an Avro type, and how to read a value of it. */
-export interface Decoder extends Stored {
+export interface Decoder {
+  readonly type: DataType;
+  /** An array's element, a map's key and value, or a struct's fields. */
+  readonly children?: readonly Omit<Decoder, 'read'>[];
+  /** Set if no type can hold its values. */
+  readonly obstacle?: string;
   readonly read: (reader: ByteReader) => Datum;
 }
 
@@ -37,7 +40,7 @@ const YEAR_1900 = -2_208_988_800_000_000n;
 
 const MAX_LONG = 2n ** 63n - 1n;
 
-const TIMESTAMPS = new Map<unknown, readonly [type: DataType, microseconds: bigint]>([
+export const TIMESTAMPS = new Map<unknown, readonly [type: DataType, microseconds: bigint]>([
   ['timestamp-millis', [TIMESTAMP, 1000n]],
   ['timestamp-micros', [TIMESTAMP, 1n]],
   ['local-timestamp-millis', [TIMESTAMP_NTZ, 1000n]],

@@ -14,7 +14,7 @@ export class OutOfBytes extends Error {
   }
 }
 
-/** Avro's primitives. Unlike avsc's decoder, it keeps every long and refuses text that is not UTF-8. */
+/** Avro's primitives. It keeps every long, and refuses text that is not UTF-8. */
 export class ByteReader {
   position = 0;
   #itemsLeft: number;
