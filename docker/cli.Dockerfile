@@ -13,7 +13,7 @@ COPY core core
 RUN npm run build \
  && mkdir -p /app/node_modules \
  && cp -r dist package.json /app \
- && cp -r node_modules/@duckdb node_modules/@esbuild node_modules/esbuild node_modules/detect-libc node_modules/lz4-napi node_modules/@antoniomuso /app/node_modules
+ && cp -r node_modules/@duckdb node_modules/@esbuild node_modules/esbuild node_modules/detect-libc /app/node_modules
 
 FROM node:22-bookworm-slim
 COPY --from=build /app /opt/tsspark

@@ -26,7 +26,7 @@ export async function* readRange(client: Client, range: Range): AsyncGenerator<S
   for (let next = range.from; next < until; ) {
     const fetched = await fetchFrom(client, range, next);
     try {
-      for (const { records, lastOffset } of committedIn(fetched)) {
+      for await (const { records, lastOffset } of committedIn(fetched)) {
         for (const record of records) {
           if (record.offset < next || record.offset >= until) continue;
           group.push(record);
@@ -67,12 +67,15 @@ async function fetchFrom(client: Client, { topic, partition }: Range, offset: nu
 }
 
 /** Every batch, with no records if they are not to be seen. */
-function* committedIn({ batches, aborted }: Fetched): Generator<{ records: StoredRecord[]; lastOffset: number }> {
+async function* committedIn({
+  batches,
+  aborted,
+}: Fetched): AsyncGenerator<{ records: StoredRecord[]; lastOffset: number }> {
   const coming = aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
   const aborting = new Set<number>();
   for (const { lastOffset, producer, transactional, control, records } of batchesIn(batches)) {
     while (coming.length > 0 && coming.at(-1)!.firstOffset <= lastOffset) aborting.add(coming.pop()!.producer);
     if (control) aborting.delete(producer);
-    yield { records: control || (transactional && aborting.has(producer)) ? [] : records(), lastOffset };
+    yield { records: control || (transactional && aborting.has(producer)) ? [] : await records(), lastOffset };
   }
 }

@@ -22,7 +22,7 @@ export interface RecordBatch {
   readonly transactional: boolean;
   /** It marks the end of a transaction, and holds no data. */
   readonly control: boolean;
-  records(): StoredRecord[];
+  records(): Promise<StoredRecord[]>;
 }
 
 const FORMAT = 2;
@@ -49,9 +49,9 @@ function decodeBatch(firstOffset: number, batch: WireReader): RecordBatch {
   const count = batch.int32();
   const timeType = attributes & BROKER_TIME ? 1 : 0;
 
-  function records(): StoredRecord[] {
+  async function records(): Promise<StoredRecord[]> {
     if (count === 0) return [];
-    const reader = new WireReader(decompress(attributes & CODEC, batch.buffer.subarray(batch.at)));
+    const reader = new WireReader(await decompress(attributes & CODEC, batch.buffer.subarray(batch.at)));
     const header = (): Header => [reader.string(reader.varint()), reader.varBytes()];
     return reader.list(() => {
       reader.varint(); // length

@@ -1,54 +1,52 @@
-import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
-import { Decompress } from 'fzstd';
-import { compress, uncompress } from 'snappyjs';
+import { crc32 } from 'node:zlib';
 import { BLOCK_LIMIT, MAX_BLOCK_BYTES, messageOf } from '../../../core/kit.ts';
+import { type Codec, loadCompressor, loadDecompressor, TooLarge, UnsupportedFeature } from '../../codecs/blocks.ts';
 
 type Transform = (bytes: Buffer) => Buffer;
 
+/** By the name in a file's header. */
+const CODECS = {
+  deflate: 'raw-deflate',
+  snappy: 'snappy',
+  zstandard: 'zstd',
+  bzip2: 'bzip2',
+} as const satisfies Record<string, Codec>;
+
+export type WrittenCodec = 'null' | 'deflate' | 'snappy';
+
+/** A snappy block ends in the checksum of its plain bytes. */
 const CHECKSUM_BYTES = 4;
 
-export const COMPRESSORS = {
-  null: (bytes) => bytes,
-  deflate: (bytes) => deflateRawSync(bytes),
-  snappy(bytes) {
+export async function compressorOf(name: WrittenCodec): Promise<Transform> {
+  if (name === 'null') return (bytes) => bytes;
+  const compress = await loadCompressor(CODECS[name]);
+  if (name !== 'snappy') return compress;
+  return (bytes) => {
     const checksum = Buffer.alloc(CHECKSUM_BYTES);
     checksum.writeUInt32BE(crc32(bytes));
     return Buffer.concat([compress(bytes), checksum]);
-  },
-} satisfies Record<string, Transform>;
-
-export type WrittenCodec = keyof typeof COMPRESSORS;
-
-const DECOMPRESSORS = new Map<string, Transform>([
-  ['null', (bytes) => bytes],
-  ['deflate', (bytes) => inflateRawSync(bytes, { maxOutputLength: MAX_BLOCK_BYTES })],
-  ['snappy', unsnappy],
-  ['zstandard', unzstandard],
-]);
-
-export const READ_CODECS = [...DECOMPRESSORS.keys()];
-
-export function decompress(codec: string, bytes: Buffer): Buffer {
-  try {
-    return DECOMPRESSORS.get(codec)!(bytes);
-  } catch (cause) {
-    throw new Error(`a ${codec} block is damaged, or grows past ${BLOCK_LIMIT} (${messageOf(cause)})`, { cause });
-  }
+  };
 }
 
-function unsnappy(bytes: Buffer): Buffer {
-  const plain = uncompress(bytes.subarray(0, -CHECKSUM_BYTES), MAX_BLOCK_BYTES);
-  if (crc32(plain) !== bytes.readUInt32BE(bytes.length - CHECKSUM_BYTES)) throw new Error('wrong checksum');
-  return plain;
+export function checkCodec(name: string): void {
+  const names = ['null', ...Object.keys(CODECS)];
+  if (names.includes(name)) return;
+  throw new Error(`the codec ${name} is not supported. Write the file with one of ${names.join(', ')}`);
 }
 
-function unzstandard(bytes: Buffer): Buffer {
-  const pieces: Buffer[] = [];
-  let size = 0;
-  new Decompress((piece) => {
-    size += piece.length;
-    if (size > MAX_BLOCK_BYTES) throw new Error('too large');
-    pieces.push(Buffer.from(piece));
-  }).push(bytes, true);
-  return Buffer.concat(pieces);
+export async function decompressorOf(name: string): Promise<Transform> {
+  if (name === 'null') return (bytes) => bytes;
+  const decompress = await loadDecompressor(CODECS[name as keyof typeof CODECS]);
+  return (bytes) => {
+    try {
+      if (name !== 'snappy') return decompress(bytes, MAX_BLOCK_BYTES);
+      const plain = decompress(bytes.subarray(0, -CHECKSUM_BYTES), MAX_BLOCK_BYTES);
+      if (crc32(plain) !== bytes.readUInt32BE(bytes.length - CHECKSUM_BYTES)) throw new Error('wrong checksum');
+      return plain;
+    } catch (cause) {
+      if (cause instanceof TooLarge) throw new Error(`a ${name} block grows past ${BLOCK_LIMIT}`, { cause });
+      const fault = cause instanceof UnsupportedFeature ? 'is not supported' : 'is damaged';
+      throw new Error(`a ${name} block ${fault} (${messageOf(cause)})`, { cause });
+    }
+  };
 }

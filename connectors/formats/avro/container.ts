@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { BLOCK_LIMIT, ByteReader, ByteWriter, MAX_BLOCK_BYTES, OutOfBytes, RunError } from '../../../core/kit.ts';
-import { COMPRESSORS, decompress, READ_CODECS, type WrittenCodec } from './codecs.ts';
+import { checkCodec, compressorOf, decompressorOf, type WrittenCodec } from './codecs.ts';
 
 // A container file is a header and then blocks of records. Each of them ends in the file's own random marker.
 
@@ -32,10 +32,11 @@ export class ContainerReader {
   }
 
   async *blocks({ codec, marker }: Header): AsyncGenerator<Block> {
+    const decompress = await decompressorOf(codec);
     for (;;) {
       const block = await this.#next((reader) => parseBlock(reader, marker));
       if (!block) return;
-      yield { count: block.count, bytes: decompress(codec, block.bytes) };
+      yield { count: block.count, bytes: decompress(block.bytes) };
     }
   }
 
@@ -79,9 +80,7 @@ function parseHeader(reader: ByteReader): Header {
   const schema = metadata.get('avro.schema');
   const codec = metadata.get('avro.codec') ?? 'null';
   if (schema === undefined) throw new Error('its header has no schema');
-  if (!READ_CODECS.includes(codec)) {
-    throw new Error(`the codec ${codec} is not supported. Write the file with one of ${READ_CODECS.join(', ')}`);
-  }
+  checkCodec(codec);
   return { metadata, schema, codec, marker };
 }
 
@@ -100,6 +99,7 @@ export async function* containerBytes(
   codec: WrittenCodec,
   blocks: AsyncIterable<Block>,
 ): AsyncGenerator<Buffer> {
+  const compress = await compressorOf(codec);
   const marker = randomBytes(MARKER_BYTES);
   const metadata = Object.entries({ 'avro.schema': schema, 'avro.codec': codec });
   const writer = new ByteWriter();
@@ -110,7 +110,7 @@ export async function* containerBytes(
   writer.fixed(marker);
   yield writer.take();
   for await (const { count, bytes } of blocks) {
-    const stored = COMPRESSORS[codec](bytes);
+    const stored = compress(bytes);
     if (Math.max(bytes.length, stored.length) > MAX_BLOCK_BYTES) {
       throw new RunError(`A row makes an Avro block larger than ${BLOCK_LIMIT}.`, { hint: 'Write Parquet.' });
     }

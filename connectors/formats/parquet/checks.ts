@@ -1,6 +1,5 @@
 // What DuckDB's Parquet reader does not tell.
 
-import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { parquetMetadataAsync, parquetRead } from 'hyparquet';
 import type { Database } from '../../../core/kit.ts';
 import { JobError, messageOf, ReaderFailure, RunError } from '../../../core/kit.ts';
@@ -8,6 +7,7 @@ import { readRange } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { fileArguments, localPath } from '../../files/read/local-files.ts';
 import type { Stored } from './footer.ts';
+import { pageCodecs } from './page-codecs.ts';
 
 export const hasFineInstants = ({ fine, children = [] }: Stored): boolean => !!fine || children.some(hasFineInstants);
 
@@ -22,14 +22,10 @@ export async function checkInstants(file: DataFile, column: string, errorClass: 
       if (nanoseconds % 1000n !== 0n) finer ??= nanoseconds;
     },
   };
-  const { decompress } = await import('fzstd');
-  const compressors = {
-    GZIP: (bytes: Uint8Array) => gunzipSync(bytes),
-    BROTLI: (bytes: Uint8Array) => brotliDecompressSync(bytes),
-    ZSTD: (bytes: Uint8Array) => decompress(bytes),
-  };
   try {
     const metadata = await parquetMetadataAsync(buffer, { geoparquet: false });
+    const chunks = metadata.row_groups.flatMap(({ columns }) => columns);
+    const compressors = await pageCodecs(chunks.map(({ meta_data: chunk }) => chunk!.codec));
     let rowStart = 0;
     for (const { num_rows: rows } of metadata.row_groups) {
       const rowEnd = rowStart + Number(rows);

@@ -60,7 +60,7 @@ describe('reading', () => {
     const columns = Object.keys(expected)
       .map((name) => `\`${name}\``)
       .map((name) => `concat_ws(' ', typeof(${name}), CAST(${name} AS string)) AS ${name}`);
-    const codecs = ['null', 'deflate', 'snappy', 'zstandard'];
+    const codecs = ['null', 'deflate', 'snappy', 'zstandard', 'bzip2'];
     const files = Object.fromEntries(codecs.map((codec) => [`in/${codec}.avro`, fixture(codec)]));
     expect(await reading(files, {}, `SELECT ${columns} FROM t`).show('q')).toEqual(codecs.map(() => expected));
   });
@@ -95,7 +95,10 @@ describe('reading', () => {
     ['not an Avro container', () => 'a,b\n1,2\n'],
     ['wrong checksum', () => flipped(fixture('snappy'), 17)],
     ["lacks the file's marker", () => flipped(fixture('deflate'), 1)],
-    ['codec bzip2 is not supported', () => fixture('bzip2')],
+    [
+      'codec bzip3 is not supported',
+      () => Buffer.from(fixture('bzip2').toString('latin1').replace('bzip2', 'bzip3'), 'latin1'),
+    ],
     ['Row is recursive', () => rawFile(record({ next: ['null', 'Row'] }), [0])],
     ['only records make rows', () => rawFile('int', [0])],
     ['schema is not valid', () => rawFile(record({ a: 'Unknown' }), [0])],
