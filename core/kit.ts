@@ -31,6 +31,7 @@ export {
   type Verdict,
   type Witness,
 } from './connector/turns.ts';
+export { downloadsOf } from './engines/scratch.ts';
 // Errors, and their places in a spec.
 export { CommitUnknown, type Diagnostic, JobError, messageOf, RunError, SpecError } from './errors.ts';
 export { suggest } from './nearest-name.ts';

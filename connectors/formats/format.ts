@@ -33,12 +33,15 @@ interface FormatSource {
   readonly columns: 'stored' | 'inferred' | Schema;
   /** To read the files twice costs less than to store their rows. */
   readonly rereadable?: boolean;
+  /** A zip archive is one of its files, and not a folder. */
+  readonly takesArchivesWhole?: boolean;
   /** Absent where only Spark reads the format. */
   readonly local?: Lazy<ReadPlanner>;
-  /** On a cluster, Spark's own reader takes the files, or ours does in tasks. */
+  /** On a cluster, Spark's own reader takes the files, or ours does, in tasks or on this machine. */
   readonly cluster:
     | { readonly by: 'spark'; readonly reader: Lazy<SparkReader>; readonly stream: Lazy<SparkStreamReader> }
-    | { readonly by: 'tasks'; readonly reader: Lazy<TaskReader> };
+    | { readonly by: 'tasks'; readonly reader: Lazy<TaskReader> }
+    | { readonly by: 'client' };
 }
 
 interface FormatSink {

@@ -6,6 +6,10 @@ export interface FileSystem {
   readonly address: FileSystemAddress;
   /** What stands before a path to make it a URL. Empty for this machine's disk. */
   readonly prefix: string;
+  /** What stands after a path in its URL. It tells files apart, but may hold a secret, so it is never shown. */
+  readonly query?: string;
+  /** To reach a byte of a file may cost as much as to read all before it. */
+  readonly sequential?: boolean;
   /** Undefined if nothing is there. */
   stat(path: string): Promise<FileStatus | undefined>;
   /** A folder's entries, hidden ones too, sorted by name. */
@@ -72,6 +76,8 @@ export interface FileVersion {
   readonly size: number;
   /** Milliseconds since 1970. */
   readonly modified: number;
+  /** Of the content, where that is known. It tells versions apart better than their times do. */
+  readonly digest?: string;
 }
 
 export interface FileStatus extends FileVersion {

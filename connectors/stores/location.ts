@@ -6,6 +6,7 @@ import type { FileSystem, FileSystemAddress } from './file-system.ts';
 import { local } from './local/index.ts';
 import { STORES, type StoreOptions } from './registry.ts';
 import type { Location, Store, Surroundings } from './store.ts';
+import { isArchiveAddress } from './zip/address.ts';
 
 const URL_START = /^([a-z][a-z0-9+.-]+):(\/\/?)/i;
 
@@ -16,7 +17,13 @@ function storeOfUrl(path: string): Store | undefined {
 }
 
 /** On a cluster, the executors open a URL themselves. A plain path is this machine's own. */
-export const isStoreUrl = (path: string): boolean => storeOfUrl(path) !== undefined;
+export function isStoreUrl(path: string): boolean {
+  const store = storeOfUrl(path);
+  return store !== undefined && !store.fetched;
+}
+
+/** The part of a path that ends in its file's name. */
+export const withoutQuery = (path: string): string => (storeOfUrl(path)?.fetched ? path.replace(/[?#].*/s, '') : path);
 
 const urlStarts = ({ schemes }: Store) => schemes.map((scheme) => `${scheme}://`);
 
@@ -48,20 +55,36 @@ export function checkLocations(paths: readonly string[], options: StoreOptions, 
     const addresses = own.map((path) => store.locate(path, options, context).address);
     if (own.length > 0 && !store.open && !context.cluster) throw onlyOnCluster(store);
     store.check?.(addresses, options);
-    const given = Object.keys(store.options).find((key) => options[key as keyof StoreOptions] !== undefined);
-    if (own.length > 0 || !given) continue;
-    throw new SpecError(`The option ${given} is for ${store.title}, but the path is on ${used[0]!.title}.`, {
-      hint: `Remove it, or start the path with ${oneOf(urlStarts(store))}.`,
+  }
+  for (const [key, value] of Object.entries(options)) {
+    const takers = STORES.filter((store) => key in store.options);
+    if (value === undefined || takers.length === 0 || takers.some((store) => used.includes(store))) continue;
+    const titles = oneOf(takers.map(({ title }) => title));
+    throw new SpecError(`The option ${key} is for ${titles}, but the path is on ${used[0]!.title}.`, {
+      hint: `Remove it, or start the path with ${oneOf(takers.flatMap(urlStarts))}.`,
     });
   }
   return used.some(({ needsServer }) => needsServer);
 }
 
-export async function openFileSystem(address: FileSystemAddress): Promise<FileSystem> {
+/** Refuses a path in a store that can only be read. */
+export function committerOf(path: string): NonNullable<Store['commitsBy']> {
+  const { commitsBy, title } = storeOf(path);
+  if (commitsBy) return commitsBy;
+  throw new SpecError(`Files on ${title} can only be read, so nothing can be written to ${withoutQuery(path)}.`, {
+    hint: 'Write to this machine or to HDFS, and upload the result afterwards.',
+  });
+}
+
+export async function openFileSystem(address: FileSystemAddress, signal?: AbortSignal): Promise<FileSystem> {
+  if (isArchiveAddress(address)) {
+    const { ArchiveFileSystem } = await import('./zip/file-system.ts');
+    return ArchiveFileSystem.reopen(address, await openFileSystem(address.within));
+  }
   const store = STORES.find(({ kind }) => kind === address.kind);
   if (!store) throw new Error('Only Spark can open these files.');
   if (!store.open) throw onlyOnCluster(store);
-  return store.open(address);
+  return store.open(address, signal);
 }
 
 const onlyOnCluster = (store: Store) =>

@@ -8,7 +8,7 @@ export interface Location<Address = FileSystemAddress> {
   readonly path: string;
 }
 
-export type Surroundings = Pick<ConnectorContext, 'folder' | 'env'>;
+export type Surroundings = Pick<ConnectorContext, 'folder' | 'env' | 'runId'>;
 
 /** A place that holds files, under URLs of its own. */
 export interface Store<Address extends FileSystemAddress = FileSystemAddress, Options = object> {
@@ -20,8 +20,10 @@ export interface Store<Address extends FileSystemAddress = FileSystemAddress, Op
   /** What a source or sink takes when a path of it lies here. None has a default, so other stores can refuse them. */
   readonly options: z.ZodRawShape;
   readonly needsServer: boolean;
-  /** Names one of the committers of the file sink. */
-  readonly commitsBy: 'rename' | 'spark';
+  /** Names one of the committers of the file sink. Absent where nothing can be written. */
+  readonly commitsBy?: 'rename' | 'spark';
+  /** Each URL, which may have a query, is one file. This machine fetches it once in a run, for a cluster too. */
+  readonly fetched?: boolean;
   /** Does no I/O. */
   locate(url: string, options: Options, surroundings: Surroundings): Location<Address>;
   /** Refuses options that cannot serve all the addresses of one source. */
@@ -29,7 +31,7 @@ export interface Store<Address extends FileSystemAddress = FileSystemAddress, Op
   /** The same for all paths that lead to one place. */
   target(location: Location<Address>): Promise<Target>;
   /** Absent where only Spark reaches the store. */
-  open?(address: Address): Promise<FileSystem>;
+  open?(address: Address, signal?: AbortSignal): Promise<FileSystem>;
   /** Whether Spark may find a path that this machine has not found, or has failed to look up. */
   sparkMayFind?(url: string, failure?: unknown): boolean;
 }

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
+import { rm } from 'node:fs/promises';
 import type { ClusterStream } from '../connector/cluster-stream.ts';
 import { type Doubt, SourceFault } from '../connector/faults.ts';
 import { allRows } from '../connector/sink-data.ts';
 import type { OpenedSource } from '../connector/source.ts';
 import type { Computation, EngineSettings } from '../engines/engine.ts';
 import type { LocalEngine } from '../engines/local/engine.ts';
-import { scratchOf } from '../engines/scratch.ts';
+import { downloadsOf, scratchOf } from '../engines/scratch.ts';
 import type { SparkEngine } from '../engines/spark/engine.ts';
 import { formatDiagnostic, RunError } from '../errors.ts';
 import type { CompileOptions } from '../job/compile.ts';
@@ -198,6 +199,9 @@ export class Session {
       await engine?.close().catch((error) => this.progress.warn(leftBehind(error)));
     }
     this.#spark = this.#local = undefined;
+    await rm(downloadsOf(this.context.runId), { recursive: true, force: true }).catch((error) =>
+      this.progress.warn(leftBehind(error)),
+    );
     this.#cancellation.close();
   }
 

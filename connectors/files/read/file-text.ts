@@ -158,7 +158,7 @@ async function decoderFor(encoding: string): Promise<Decoder> {
 
 /** The file's encoding, if its lines can be found from any byte on: it is not compressed, and CR and LF are bytes. */
 export async function splittableEncoding(file: DataFile, stated = 'UTF-8'): Promise<string | undefined> {
-  if (await isGzip(file)) return undefined;
+  if (file.fileSystem.sequential || (await isGzip(file))) return undefined;
   const encoding = encodingOf(await readRange(file, { start: 0, end: MARKED_BYTES }), stated);
   return (await decoderFor(encoding)).decode(Buffer.from('\r\n')).text === '\r\n' ? encoding : undefined;
 }

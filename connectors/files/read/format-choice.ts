@@ -1,7 +1,8 @@
 import { type ConnectorContext, type Schema, SpecError } from '../../../core/kit.ts';
 import type { FileFormat } from '../../formats/format.ts';
 import { checkHandled, FORMAT_NAMES, foreignOptions, formatNamed, formatOfPath } from '../../formats/registry.ts';
-import type { DataFile } from './listing.ts';
+import { withoutQuery } from '../../stores/location.ts';
+import type { DataFile, ListingManner } from './listing.ts';
 import type { SourceOptions } from './options.ts';
 
 const SET_FORMAT = `Set \`format\` to one of ${FORMAT_NAMES.join(', ')}.`;
@@ -9,10 +10,16 @@ const SET_FORMAT = `Set \`format\` to one of ${FORMAT_NAMES.join(', ')}.`;
 /** The format that is given, or that the paths as written agree on. */
 export function statedFormat({ format, path, pathGlobFilter }: SourceOptions): FileFormat | undefined {
   if (format) return formatNamed(format);
-  const named = new Set([pathGlobFilter ?? path].flat().map((each) => formatOfPath(each.replace(/\/+$/, ''))));
+  const named = new Set(
+    [pathGlobFilter ?? path].flat().map((each) => formatOfPath(withoutQuery(each).replace(/\/+$/, ''))),
+  );
   const [only] = named;
   return named.size === 1 ? only : undefined;
 }
+
+export const listingManner = ({ format }: SourceOptions): ListingManner => ({
+  archivesWhole: formatNamed(format)?.source.takesArchivesWhole,
+});
 
 /** Undefined if there are no files. */
 export function formatOfFiles(files: readonly DataFile[]): FileFormat | undefined {

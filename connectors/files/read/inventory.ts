@@ -1,6 +1,6 @@
 import { type ConnectorContext, SourceAbsent } from '../../../core/kit.ts';
 import type { FileFormat } from '../../formats/format.ts';
-import { checkOptions, formatOfFiles, statedColumns, statedFormat } from './format-choice.ts';
+import { checkOptions, formatOfFiles, listingManner, statedColumns, statedFormat } from './format-choice.ts';
 import type { DataFile, ListingManner } from './listing.ts';
 import { NewFiles } from './new-files.ts';
 import type { SourceOptions } from './options.ts';
@@ -30,7 +30,7 @@ export async function takeInventory(
   context: ConnectorContext,
 ): Promise<Inventory> {
   let absence: SourceAbsent | undefined;
-  const listed = await finder.list(options, context).catch((error: unknown) => {
+  const listed = await finder.list(options, context, listingManner(options)).catch((error: unknown) => {
     if (!(error instanceof SourceAbsent && statedColumns(options))) throw error;
     absence = error;
     return [];

@@ -2,10 +2,12 @@ import { posix } from 'node:path';
 import type { ConnectorContext } from '../../../core/kit.ts';
 import { JobError, messageOf, RunError, SourceAbsent } from '../../../core/kit.ts';
 import { listSteadily } from '../../stores/by-rename/steady-listing.ts';
-import type { FileStatus, FileSystem, FileVersion } from '../../stores/file-system.ts';
-import { locate, openFileSystem } from '../../stores/location.ts';
+import type { FileSystem, FileVersion } from '../../stores/file-system.ts';
+import { locate, openFileSystem, withoutQuery } from '../../stores/location.ts';
+import { namesArchive } from '../../stores/zip/address.ts';
 import { parsePartitionFolder } from '../partition-path.ts';
-import { expandGlob, fixedStart, isHidden, MAX_FOLDER_DEPTH, nameMatcher } from './glob.ts';
+import { type Found, isArchive, matchesOf, openArchive, topFolder } from './archives.ts';
+import { fixedStart, isHidden, MAX_FOLDER_DEPTH, nameMatcher } from './glob.ts';
 import type { SourceOptions } from './options.ts';
 
 export interface DataFile extends FileVersion {
@@ -33,7 +35,7 @@ export async function accessDirectly(
   options: SourceOptions,
   context: ConnectorContext,
 ): Promise<FileAccess> {
-  const fileSystem = await openFileSystem(locate(written, options, context).address);
+  const fileSystem = await openFileSystem(locate(written, options, context).address, context.signal);
   return { fileSystem, pathOf: (text) => locate(text, options, context).path };
 }
 
@@ -41,13 +43,15 @@ export interface ListingManner {
   readonly access?: typeof accessDirectly;
   /** Does not wait for a run that is publishing there. */
   readonly atOnce?: boolean;
+  /** A zip archive is a file like any other. */
+  readonly archivesWhole?: boolean;
 }
 
 /** Every file that the options name, each once. Throws `SourceAbsent` if a path matches nothing. */
 export async function listFiles(
   options: SourceOptions,
   context: ConnectorContext,
-  { access = accessDirectly, atOnce }: ListingManner = {},
+  { access = accessDirectly, atOnce, archivesWhole = false }: ListingManner = {},
 ): Promise<DataFile[]> {
   const files = new Map<string, DataFile>();
   // What a listing of new files misses, the next one finds.
@@ -55,7 +59,7 @@ export async function listFiles(
   for (const written of [options.path].flat()) {
     const found = await access(written, options, context)
       .then(async (opened) => {
-        const list = () => listPath(written, opened, options, context);
+        const list = () => listPath(written, opened, options, context, archivesWhole);
         if (!steadily) return list();
         const { fileSystem, pathOf } = opened;
         // A glob starts in the folder that may be a sink's target.
@@ -69,9 +73,17 @@ export async function listFiles(
           ? cause
           : new RunError(`Cannot list ${written}: ${messageOf(cause)}`, { cause });
       });
-    for (const file of found) files.set(file.fileSystem.prefix + file.path, file);
+    for (const file of found) files.set(file.fileSystem.prefix + file.path + (file.fileSystem.query ?? ''), file);
   }
   return [...files.values()];
+}
+
+/** How a listing has come to a file or a folder. */
+interface Descent {
+  readonly root: string;
+  readonly depth: number;
+  /** Within an archive: where a file would lie if the archive were unpacked where it stands. */
+  readonly unpacked?: (path: string) => string;
 }
 
 async function listPath(
@@ -79,6 +91,7 @@ async function listPath(
   { fileSystem, pathOf }: FileAccess,
   options: SourceOptions,
   context: ConnectorContext,
+  archivesWhole: boolean,
 ): Promise<DataFile[]> {
   const shown = (path: string) => {
     const url = fileSystem.prefix + path;
@@ -90,9 +103,15 @@ async function listPath(
   /** A job that had no rows to write leaves a folder with only its marker. */
   let marked = false;
 
-  function partitionOf({ path }: FileStatus, root: string): PartitionValue[] {
+  /** Otherwise the filter picks among archives, so that one which it has always passed over is not read. */
+  const filtersEntries = namesArchive(withoutQuery(written)) && !namesArchive(options.pathGlobFilter ?? '');
+
+  function partitionOf(path: string, { root, unpacked }: Descent): PartitionValue[] {
     if (options.recursiveFileLookup) return [];
-    const folders = posix.relative(root, posix.dirname(path)).split('/').filter(Boolean);
+    const folders = posix
+      .relative(root, posix.dirname(unpacked?.(path) ?? path))
+      .split('/')
+      .filter(Boolean);
     if (folders[0] === '..') throw new RunError(`${shown(path)} is not below the basePath ${options.basePath}.`);
     const values = folders.flatMap((folder) => parsePartitionFolder(folder) ?? []);
     if (base !== undefined || values.length === folders.length) return values;
@@ -101,16 +120,41 @@ async function listPath(
     });
   }
 
-  async function visit(entry: FileStatus, root: string, depth: number): Promise<void> {
+  const open = (archive: Found) => openArchive(archive, shown(archive.entry.path));
+
+  async function visitArchive(found: Found, descent: Descent): Promise<void> {
+    const { path, size } = found.entry;
+    if (size === 0 && options.stream) return;
+    const archive = await open(found);
+    const top = await topFolder(archive, path);
+    const unpacked = (inner: string) =>
+      base?.startsWith(path) ? inner : posix.dirname(path) + inner.slice(top.path.length);
+    await visit({ fileSystem: archive, entry: top }, { ...descent, unpacked });
+  }
+
+  async function visit(found: Found, descent: Descent): Promise<void> {
+    const { fileSystem, entry } = found;
+    const { root, depth, unpacked } = descent;
     if (entry.kind === 'file') {
-      if (!passesFilter(entry.name)) return;
-      const { path, size, modified, special } = entry;
+      const opens = !archivesWhole && isArchive(entry);
+      const filtered = unpacked ? filtersEntries : !(opens && filtersEntries);
+      if (filtered && !passesFilter(entry.name)) return;
+      if (opens) return visitArchive(found, descent);
+      const { path, size, modified, digest, special } = entry;
       if (special) {
         throw new RunError(`Cannot read ${shown(path)}: it is a pipe or a device, which can be read only once.`, {
           hint: 'Save the data to a file first.',
         });
       }
-      files.push({ fileSystem, path, size, modified, shown: shown(path), partition: partitionOf(entry, root) });
+      files.push({
+        fileSystem,
+        path,
+        size,
+        modified,
+        digest,
+        shown: shown(path),
+        partition: partitionOf(path, descent),
+      });
       return;
     }
     if (depth > MAX_FOLDER_DEPTH) {
@@ -120,12 +164,13 @@ async function listPath(
     }
     for (const child of await fileSystem.list(entry.path)) {
       marked ||= child.name === '_SUCCESS';
-      if (!isHidden(child)) await visit(child, root, depth + 1);
+      if (!isHidden(child)) await visit({ fileSystem, entry: child }, { ...descent, depth: depth + 1 });
     }
   }
 
-  for (const match of await expandGlob(fileSystem, written, pathOf)) {
-    await visit(match, base ?? (match.kind === 'file' ? posix.dirname(match.path) : match.path), 0);
+  for (const match of await matchesOf(fileSystem, written, pathOf, open)) {
+    const { kind, path } = match.entry;
+    await visit(match, { root: base ?? (kind === 'file' ? posix.dirname(path) : path), depth: 0 });
   }
   if (files.length > 0 || options.allowEmpty || (marked && options.pathGlobFilter === undefined)) return files;
   throw new SourceAbsent(`No file matches the path ${written}.`, {

@@ -3,10 +3,13 @@ import type { FileLedger } from '../../../core/kit.ts';
 import type { DataFile } from './listing.ts';
 
 /** A digest, since a path may hold a secret. `shown` stays the same when the spec's folder moves with its data. */
-export const keyOf = ({ shown }: DataFile): string =>
-  createHash('sha256').update(shown).digest('base64url').slice(0, 22);
+export const keyOf = ({ shown, fileSystem: { query = '' } }: DataFile): string =>
+  createHash('sha256')
+    .update(shown + query)
+    .digest('base64url')
+    .slice(0, 22);
 
-export const versionOf = ({ size, modified }: DataFile): string => `${size} ${Math.floor(modified)}`;
+export const versionOf = ({ size, modified, digest }: DataFile): string => `${size} ${digest ?? Math.floor(modified)}`;
 
 /** A file that is gone is remembered so long, in milliseconds, and so many are. */
 const AWAY_TIME = 30 * 24 * 3_600_000;

@@ -14,7 +14,7 @@ import type {
   TakenFiles,
   Target,
 } from '../../../core/kit.ts';
-import { checkLocations, targetOf } from '../../stores/location.ts';
+import { checkLocations, committerOf, targetOf } from '../../stores/location.ts';
 import { checkOptions, statedFormat } from './format-choice.ts';
 import { takenFiles } from './increment.ts';
 import type { SourceOptions } from './options.ts';
@@ -38,6 +38,7 @@ export interface TableReader {
 /** Checks what can be checked without I/O, and tells whether the files are on a server. */
 export function checkSource(options: SourceOptions, context: ConnectorContext): boolean {
   const remote = checkLocations([options.path, options.basePath ?? [], options.rejects ?? []].flat(), options, context);
+  if (options.rejects) committerOf(options.rejects);
   checkOptions(options, statedFormat(options), context);
   return remote;
 }

@@ -64,7 +64,7 @@ class Spool {
     await this.reserve([file]);
     // The extension may tell how the file is compressed.
     const path = join(this.database.scratch, this.database.newName() + (/\.\w{1,8}$/.exec(file.path)?.[0] ?? ''));
-    const length = Math.max(SMALLEST_RANGE, Math.ceil(file.size / LANES));
+    const length = Math.max(SMALLEST_RANGE, Math.ceil(file.size / (file.fileSystem.sequential ? 1 : LANES)));
     const starts = Array.from({ length: Math.ceil(file.size / length) || 1 }, (_, index) => index * length);
     try {
       await writeFile(path, '');

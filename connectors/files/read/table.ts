@@ -1,7 +1,7 @@
 import type { ConnectorContext, FileMemory, Schema, SourceFilter } from '../../../core/kit.ts';
 import { SourceAbsent, schemaDdl } from '../../../core/kit.ts';
 import type { FileFormat } from '../../formats/format.ts';
-import { statedColumns } from './format-choice.ts';
+import { listingManner, statedColumns } from './format-choice.ts';
 import { rememberedShape } from './increment.ts';
 import { type FileFinder, type Inventory, takeInventory } from './inventory.ts';
 import type { DataFile } from './listing.ts';
@@ -121,7 +121,10 @@ export class FileTable {
   async hasChanged(): Promise<boolean> {
     const { files, news } = this.inventory;
     const stamps = (listed: readonly DataFile[]) => listed.map((file) => `${file.path} ${versionOf(file)}`).join('\n');
-    const now = await this.finder.list({ ...this.options, allowEmpty: true }, this.context, { atOnce: true });
+    const now = await this.finder.list({ ...this.options, allowEmpty: true }, this.context, {
+      ...listingManner(this.options),
+      atOnce: true,
+    });
     return stamps(now) !== stamps(news?.listed ?? files);
   }
 

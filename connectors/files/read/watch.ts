@@ -10,7 +10,8 @@ import type {
 } from '../../../core/kit.ts';
 import { RunError, SpecError } from '../../../core/kit.ts';
 import { FORMAT_NAMES } from '../../formats/registry.ts';
-import { statedColumns, statedFormat } from './format-choice.ts';
+import { storeOf } from '../../stores/location.ts';
+import { listingManner, statedColumns, statedFormat } from './format-choice.ts';
 import type { FileFinder } from './inventory.ts';
 import { type DataFile, listFiles } from './listing.ts';
 import { LocalReader } from './local-reader.ts';
@@ -51,6 +52,11 @@ function watchOptions(options: SourceOptions): SourceOptions {
       hint: 'Read doubtful columns as strings, and sort the rows with try_cast.',
     });
   }
+  if ([options.path].flat().some((path) => storeOf(path).fetched)) {
+    throw new SpecError('A stream cannot watch a URL.', {
+      hint: 'Run the job on a schedule, with `incremental: files`, to read each new version once.',
+    });
+  }
   if (options.allowEmpty === false)
     throw new SpecError('A stream waits for its files, so allowEmpty cannot be turned off.');
   return { ...options, format: format.name, schema, allowEmpty: true };
@@ -60,7 +66,7 @@ function watchOptions(options: SourceOptions): SourceOptions {
 async function listArrived(options: SourceOptions, context: ConnectorContext): Promise<DataFile[]> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return (await listFiles(options, context)).filter(({ size }) => size > 0);
+      return (await listFiles(options, context, listingManner(options))).filter(({ size }) => size > 0);
     } catch (error) {
       // A folder may be cleared away while it is listed. Part of a listing is never taken for the whole.
       const vanished = ((error as Error).cause as NodeJS.ErrnoException | undefined)?.code === 'ENOENT';

@@ -17,11 +17,12 @@ import { parquet } from '../../formats/parquet/index.ts';
 import { checkHandled, formatNamed } from '../../formats/registry.ts';
 import { text } from '../../formats/text/index.ts';
 import { existingPath } from '../../stores/by-rename/destination.ts';
-import { checkLocations, isStoreUrl, storeOf, targetOf } from '../../stores/location.ts';
+import { checkLocations, committerOf, isStoreUrl, targetOf } from '../../stores/location.ts';
 import type { Store } from '../../stores/store.ts';
 import { divideColumns } from './columns.ts';
 import type { Committer, OpenCommitter } from './committer.ts';
 import type { SinkOptions } from './options.ts';
+import { refuseOtherKind } from './other-kinds.ts';
 import {
   fingerprintOf,
   leavesFormatOpen,
@@ -32,7 +33,7 @@ import {
   statedFormat,
 } from './output.ts';
 
-const COMMITTERS: Readonly<Record<Store['commitsBy'], () => Promise<{ openCommitter: OpenCommitter }>>> = {
+const COMMITTERS: Readonly<Record<NonNullable<Store['commitsBy']>, () => Promise<{ openCommitter: OpenCommitter }>>> = {
   rename: () => import('./by-rename.ts'),
   spark: () => import('../cluster/write/by-spark.ts'),
 };
@@ -54,14 +55,16 @@ export class FileSink implements TargetSink {
   }
 
   static async open(options: SinkOptions, context: ConnectorContext): Promise<FileSink> {
+    const committer = COMMITTERS[committerOf(options.path)];
     if (options.encoding) (await import('./transcode.ts')).checkEncoding(options.encoding);
+    if (leavesFormatOpen(options)) refuseOtherKind(options.path);
     const format = statedFormat(options);
     checkLocations([options.path], options, context);
     checkHandled(format, 'sink', [options.path], context);
     const cluster = isStoreUrl(options.path) ? context.cluster : undefined;
     if (cluster) (await import('../cluster/write/encoding.ts')).checkClusterOptions(options, format);
     const sink = new FileSink(options, await targetOf(options.path, options, context), context);
-    const { openCommitter } = await COMMITTERS[storeOf(options.path).commitsBy]();
+    const { openCommitter } = await committer();
     sink.#committer = await openCommitter(options, sink, { ...context, cluster });
     return sink;
   }

@@ -1,5 +1,6 @@
 import type { ElementSource, TaskCall } from '../../../core/kit.ts';
 import { endOfPath } from '../../files/extensions.ts';
+import { inArchive } from '../../files/read/archives.ts';
 import { splittableEncoding } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { readByExecutors } from '../../files/read/options.ts';
@@ -36,7 +37,7 @@ export async function textElements(
   return {
     partitions: partitions.length,
     servesSql: true,
-    localOnly: !readByExecutors(options, context),
+    localOnly: !readByExecutors(options, context) || files.some(inArchive),
     bytes: sum(splits.map(textBytes)),
     splits: async () => partitions.map((partition) => partition.map(callOf)),
   };

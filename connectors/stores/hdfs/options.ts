@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { connectionOptions } from '../../http/options.ts';
 
 const address = z.string().min(1);
 
@@ -16,18 +17,7 @@ export const hdfsOptions = z.strictObject({
     .optional()
     .meta({ secret: true })
     .describe('HDFS: a delegation token in its URL form, for a cluster under Kerberos.'),
-  ca: z.string().min(1).optional().describe('HDFS: a PEM file of the authorities to trust for TLS.'),
-  timeout: z
-    .number()
-    .positive()
-    .max(86_400)
-    .optional()
-    .describe('HDFS: seconds for which a server may stay silent, 60 by default.'),
-  retries: z
-    .int()
-    .nonnegative()
-    .optional()
-    .describe('HDFS: how often a request is repeated after a passing fault, 5 by default.'),
+  ...connectionOptions,
 });
 
 export type HdfsOptions = z.output<typeof hdfsOptions>;

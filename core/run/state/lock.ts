@@ -1,7 +1,7 @@
 import { rmSync, statSync, utimes } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { scratchOf } from '../../engines/scratch.ts';
+import { downloadsOf, scratchOf } from '../../engines/scratch.ts';
 import { JobError } from '../../errors.ts';
 import { isRunning, ownIdentity, type ProcessIdentity } from '../../process-identity.ts';
 import { discardStored, readStored, storedPaths, writeStored } from './stored-file.ts';
@@ -85,7 +85,7 @@ function liveClaims(stateFolder: string): Claim[] {
 
 function clearScratch(runId: string): void {
   try {
-    rmSync(scratchOf(runId), { recursive: true, force: true });
+    for (const folder of [scratchOf(runId), downloadsOf(runId)]) rmSync(folder, { recursive: true, force: true });
   } catch {
     // They may be another user's, and are no reason to stop a run.
   }

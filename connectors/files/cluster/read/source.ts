@@ -8,9 +8,12 @@ import type {
   TaskCall,
 } from '../../../../core/kit.ts';
 import { MALFORMED, numbered, quoteText, SourceAbsent, sparkNull, typeDdl } from '../../../../core/kit.ts';
+import type { FileFormat } from '../../../formats/format.ts';
+import { inArchive } from '../../read/archives.ts';
 import { statedFormat } from '../../read/format-choice.ts';
 import type { FileFinder } from '../../read/inventory.ts';
 import { type DataFile, listFiles } from '../../read/listing.ts';
+import { LocalReader } from '../../read/local-reader.ts';
 import type { SourceOptions } from '../../read/options.ts';
 import { type PartitionColumn, sameName } from '../../read/partition-columns.ts';
 import type { WantedColumn } from '../../read/reader.ts';
@@ -26,7 +29,44 @@ export function openClusterSource(options: SourceOptions, context: ConnectorCont
   const needsServer = checkSource(options, context) || (format !== undefined && !format.source.local);
   const list: FileFinder['list'] = (given, _, manner) => listFiles(given, context, { ...manner, access: accessFiles });
   const table = new FileTable(options, context, needsServer, { list }, planForCluster);
-  return new FileSource(table, new ClusterReader(table));
+  return new FileSource(table, new FittingReader(table));
+}
+
+/** Spark cannot open an entry of an archive, and has no reader for some formats. This machine reads those. */
+const readHere = (format: FileFormat | undefined, files: readonly DataFile[]) =>
+  format?.source.cluster.by === 'client' || files.some(inArchive);
+
+/** Only the listing tells who can read the files. */
+class FittingReader implements TableReader {
+  readonly #local: TableReader;
+  readonly #cluster: TableReader;
+
+  constructor(private readonly table: FileTable) {
+    this.#local = new LocalReader(table);
+    this.#cluster = new ClusterReader(table);
+  }
+
+  get #reader(): TableReader {
+    const { format, files } = this.table.inventory;
+    return readHere(format, files) ? this.#local : this.#cluster;
+  }
+
+  get scanned(): boolean {
+    return this.#reader.scanned;
+  }
+
+  set scanned(scanned: boolean) {
+    this.#reader.scanned = scanned;
+  }
+
+  get fallBack(): (() => void) | undefined {
+    return this.#reader.fallBack;
+  }
+
+  isAtFault = (failure: JobError) => this.#reader.isAtFault(failure);
+  suspectsColumns = (failure: JobError) => this.#reader.suspectsColumns?.(failure) ?? true;
+  elements = (planned: ElementSource) => this.#reader.elements(planned);
+  scan = (request: ScanRequest) => this.#reader.scan(request);
 }
 
 const planForCluster: Planner = async (request) => {
@@ -34,7 +74,7 @@ const planForCluster: Planner = async (request) => {
   const { cluster, local } = format.source;
   const reader = cluster.by === 'spark' ? await cluster.reader() : undefined;
   const complete = extent === 'whole' ? reader?.complete : undefined;
-  if (local && !complete) return planLocally(request);
+  if (local && (!complete || readHere(format, files))) return planLocally(request);
   const { options, context } = reading;
   if (context.offline)
     throw new SourceAbsent(`Only Spark can tell the columns of ${[options.path].flat().join(', ')}.`);
@@ -70,7 +110,10 @@ class ClusterReader implements TableReader {
     const { format } = this.table.inventory;
     const route = format?.source.cluster;
     if (route?.by === 'tasks') return { kind: 'tasks', calls: async () => this.#calls(request, await route.reader()) };
-    return { kind: 'spark', query: async () => this.#query(request, await route?.reader()) };
+    return {
+      kind: 'spark',
+      query: async () => this.#query(request, route?.by === 'spark' ? await route.reader() : undefined),
+    };
   }
 
   async #calls({ fields, filters }: ScanRequest, reader: TaskReader): Promise<TaskCall[]> {

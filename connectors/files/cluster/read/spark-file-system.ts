@@ -1,8 +1,8 @@
-import { posix } from 'node:path';
 import { Readable } from 'node:stream';
 import type { Cluster } from '../../../../core/kit.ts';
 import { BIGINT, BINARY, messageOf, RunError, STRING } from '../../../../core/kit.ts';
-import type { ByteRange, FileStatus, FileSystem } from '../../../stores/file-system.ts';
+import type { ByteRange } from '../../../stores/file-system.ts';
+import { ListedFileSystem } from '../../../stores/read-only.ts';
 import { EXACT_FILES, escapeGlob, FILE_PATH } from './reader.ts';
 
 /** Files are fetched in blocks of this size. One holds a sample, and two hold most Parquet footers. */
@@ -12,14 +12,8 @@ const KEPT_BLOCKS = 128;
 /** Spark's reader of bytes loads a whole file into one array. */
 const MAX_FILE_BYTES = 2 ** 31 - 1;
 
-const readOnly = (): never => {
-  throw new Error('Files that are reached through Spark can only be read.');
-};
-
 /** What lies at or below one path, as Spark sees it: without hidden files, empty files or empty folders. */
-export class ClusterFileSystem implements FileSystem {
-  readonly #entries = new Map<string, FileStatus>();
-  readonly #children = new Map<string, FileStatus[]>();
+export class ClusterFileSystem extends ListedFileSystem {
   readonly #blocks = new Map<string, Promise<Uint8Array>>();
   /** Files whose first block is asked for at about the same time, and so by one job. */
   #batch?: { readonly paths: string[]; readonly blocks: Promise<Map<string, Uint8Array>> };
@@ -27,7 +21,9 @@ export class ClusterFileSystem implements FileSystem {
   private constructor(
     readonly prefix: string,
     private readonly cluster: Cluster,
-  ) {}
+  ) {
+    super();
+  }
 
   static async open(prefix: string, root: string, cluster: Cluster): Promise<ClusterFileSystem> {
     const fileSystem = new ClusterFileSystem(prefix, cluster);
@@ -35,7 +31,7 @@ export class ClusterFileSystem implements FileSystem {
     if (view === undefined) return fileSystem;
     const query = `SELECT ${FILE_PATH} AS c0, length AS c1, unix_millis(modificationTime) AS c2 FROM ${view}`;
     for (const [path, size, modified] of await cluster.all(query, [STRING, BIGINT, BIGINT])) {
-      fileSystem.#add(path as string, { kind: 'file', size: Number(size), modified: Number(modified) });
+      fileSystem.add(path as string, { kind: 'file', size: Number(size), modified: Number(modified) });
     }
     return fileSystem;
   }
@@ -43,29 +39,12 @@ export class ClusterFileSystem implements FileSystem {
   /** No task can open it, so nothing that is sent to one may name it. */
   readonly address = { kind: 'cluster' } as const;
 
-  stat = async (path: string) => this.#entries.get(path);
-  list = async (folder: string) => (this.#children.get(folder) ?? []).sort((a, b) => (a.name < b.name ? -1 : 1));
-  namesFrom = async (folder: string, start: string) =>
-    (await this.list(folder)).map(({ name }) => name).filter((name) => name.startsWith(start));
-  realPath = async (path: string) => path;
-  localPath = () => undefined;
-  sparkPrefix = async () => this.prefix;
-  mkdir = readOnly;
-  rename = readOnly;
-  remove = readOnly;
-  removeEmpty = readOnly;
-  write = readOnly;
-  upload = readOnly;
-  touch = readOnly;
-  copyAccess = readOnly;
-  openDropFolder = readOnly;
-
   read(path: string, range: ByteRange = { start: 0 }): Readable {
     return Readable.from(this.#bytes(path, range), { objectMode: false, highWaterMark: 0 });
   }
 
   async *#bytes(path: string, { start, end = Infinity }: ByteRange): AsyncGenerator<Buffer> {
-    const { size } = this.#entries.get(path)!;
+    const { size } = this.entries.get(path)!;
     if (size > MAX_FILE_BYTES) {
       throw new RunError('Spark cannot sample a file of more than 2 GB.', { hint: 'Split it into smaller files.' });
     }
@@ -113,16 +92,6 @@ export class ClusterFileSystem implements FileSystem {
       options: EXACT_FILES,
       columns: ['*', '_metadata.file_path AS file'],
     });
-  }
-
-  #add(path: string, status: Omit<FileStatus, 'path' | 'name'>): void {
-    if (this.#entries.has(path)) return;
-    const entry = { ...status, path, name: posix.basename(path) };
-    this.#entries.set(path, entry);
-    const parent = posix.dirname(path);
-    if (parent === path) return;
-    if (!this.#children.get(parent)?.push(entry)) this.#children.set(parent, [entry]);
-    this.#add(parent, { kind: 'folder', size: 0, modified: 0 });
   }
 }
 

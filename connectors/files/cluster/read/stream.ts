@@ -7,6 +7,7 @@ import {
   type Schema,
 } from '../../../../core/kit.ts';
 import { readValues } from '../../../formats/shared-options.ts';
+import { namesArchive } from '../../../stores/zip/address.ts';
 import { statedFormat } from '../../read/format-choice.ts';
 import type { SourceOptions } from '../../read/options.ts';
 import { EXACT_FILES, FILE_COLUMN, failure } from './reader.ts';
@@ -23,6 +24,7 @@ export async function fileFeed(options: SourceOptions, schema: Schema): Promise<
   const { title, source } = statedFormat(options)!;
   checkStreamPath(path, 'read files');
   if (more.length > 0) throw onlyLocally('watch several paths as one source', 'Use a glob, or a union of sources.');
+  if ([path, options.pathGlobFilter ?? ''].some(namesArchive)) throw onlyLocally('read zip archives');
   if (source.cluster.by !== 'spark') throw onlyLocally(`read ${title}`);
   if (typeof source.columns === 'object' && schema.length > source.columns.length)
     throw onlyLocally('take columns from the names of folders');

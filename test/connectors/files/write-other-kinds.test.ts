@@ -1,0 +1,20 @@
+import { expect, test } from 'vitest';
+import { runJob } from '../../support/in-process.ts';
+import { workspace } from '../../support/workspace.ts';
+
+const jobWith = (...sinks) => ({
+  sources: { t: { rows: [{ k: 1 }] } },
+  sinks: Object.fromEntries(sinks.map((sink, index) => [`sink${index}`, { from: 't', ...sink }])),
+});
+
+test.each(['report.html', 'out/Report.XLS', 'a.b.pdf'])('%s does not become a folder of Parquet', async (path) => {
+  await expect(runJob(workspace(), jobWith({ path }))).rejects.toThrow(/file, which cannot be written/);
+});
+
+test('other names with a dot are folders, as is any with a format or a slash', async () => {
+  const space = workspace();
+  const folders = ['out/v1.2', 'db.table', 'site=example.md', 'a.pdf/'].map((path) => ({ path }));
+  const sinks = [...folders, { path: 'b.html', format: 'json' }];
+  await runJob(space, jobWith(...sinks));
+  expect(sinks.filter(({ path }) => !space.exists(`${path}/_SUCCESS`))).toEqual([]);
+});
