@@ -16,7 +16,7 @@ export { type Doubt, MALFORMED, ReaderFailure, SourceAbsent } from './connector/
 export type { Advance, Feed, Offset, OutputMode } from './connector/feed.ts';
 export type { FileIncrements, FileLedger, FileMemory, TakenFiles } from './connector/file-memory.ts';
 export { changesExisting, type ExistingTarget, resolveMode, type SaveMode } from './connector/save-mode.ts';
-export type { ScanRequest, SourceFilter, SourceScan, Split } from './connector/scan.ts';
+export type { ScanRequest, SourceFilter, SourceScan, Split, TaskConversion } from './connector/scan.ts';
 export type { DisplaySink, Fingerprint, Publishing, Sink, TargetSink } from './connector/sink.ts';
 export type { DistributedRows, ElementData, FileTree, Lines, SinkData } from './connector/sink-data.ts';
 export type { ElementSource, Inference, InlineSource, OpenedSource, Rejects, Source } from './connector/source.ts';
@@ -64,6 +64,7 @@ export type { Datum, Row } from './sql/datum.ts';
 export { datumText, integralDatum, parseDatum } from './sql/datum-text.ts';
 export { fitDecimal, formatDecimal, magnitude, parseExact, powerOfTen, rescale } from './sql/decimal.ts';
 // SQL for the two engines.
+export { lowerLeaves } from './sql/duckdb/leaves.ts';
 export { lowerLiteral } from './sql/duckdb/literal.ts';
 export { parquetValue, SPARK_SCHEMA_KEY, sparkSchemaJson } from './sql/duckdb/parquet-schema.ts';
 export { duckType, identifier, makeStruct, quote, typedNull } from './sql/duckdb/syntax.ts';
@@ -83,8 +84,10 @@ export {
 export type { Emitter } from './sql/lowering.ts';
 export { parseSchema, parseType } from './sql/parser/index.ts';
 export type { Relation, Values } from './sql/relation.ts';
+export { changeInSpark } from './sql/spark/leaves.ts';
 export { backticks, numbered, quoteText, sparkNull, sparkText } from './sql/spark/syntax.ts';
 export { asMllibVector, vectorToArray, withVectors } from './sql/spark/vectors.ts';
+export { javaTrim } from './sql/text/java-trim.ts';
 export {
   arrayOf,
   BIGINT,
@@ -125,6 +128,8 @@ export {
   VOID,
   type YearMonthUnit,
 } from './sql/types.ts';
+export { isXmlName, namesAttribute, SPARK_XML_NAMING, type XmlNaming } from './sql/xml/names.ts';
+export { xmlPrinter } from './sql/xml/write.ts';
 export { print } from './standard-output.ts';
 export { elementOf } from './steps/element-field.ts';
 export { columnName, columnNames, defineField, type NamedText, nameMap, readEach, schemaText } from './steps/fields.ts';

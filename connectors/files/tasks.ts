@@ -3,4 +3,5 @@ import type { TaskTable } from '../../core/kit.ts';
 export const fileTasks: TaskTable = {
   'read text': async () => (await import('../formats/text/lines.ts')).readTextSplit,
   'read avro': async () => (await import('../formats/avro/splits.ts')).readAvroSplit,
+  'read xml': async () => (await import('../formats/xml/splits.ts')).readXmlSplit,
 };

@@ -52,7 +52,7 @@ interface FormatSink {
   /** What to do about a type that the format cannot hold. Undefined if it can. */
   remedy?(type: DataType): string | undefined;
   /** Refuses columns for their number or their names. */
-  checkColumns?(columns: Schema): void;
+  checkColumns?(columns: Schema, settings: FileSettings): void;
   /** How an RDD's elements are printed, where these settings let them be written with no typed columns. */
   printsElements?(settings: FileSettings): 'text' | 'json' | undefined;
   /** Absent where only Spark writes the format. */

@@ -9,8 +9,9 @@ import { json } from './json/index.ts';
 import { orc } from './orc/index.ts';
 import { parquet } from './parquet/index.ts';
 import { text } from './text/index.ts';
+import { xml } from './xml/index.ts';
 
-export const FORMATS: readonly FileFormat[] = [text, csv, json, parquet, avro, orc];
+export const FORMATS: readonly FileFormat[] = [text, csv, json, parquet, avro, orc, xml];
 
 export const FORMAT_NAMES = FORMATS.map(({ name }) => name);
 

@@ -26,11 +26,22 @@ interface FilteredColumn {
 export type SourceScan =
   | { readonly kind: 'splits'; splits(): Promise<readonly Split[]> }
   /** Each call names a `RowReader`, which runs wherever tasks run. */
-  | { readonly kind: 'tasks'; calls(): Promise<readonly TaskCall[]> }
+  | {
+      readonly kind: 'tasks';
+      calls(): Promise<readonly TaskCall[]>;
+      conversion?(): Promise<TaskConversion | undefined>;
+    }
   /** The query gives the columns in order, typed as `duckType` has them. */
   | { readonly kind: 'duckdb'; query(database: Database): Promise<string> }
   /** Only for a job on a cluster. The query is Spark SQL, gives the columns as c0, c1... and computes nothing yet. */
   | { readonly kind: 'spark'; query(): Promise<string> };
+
+/** Only for a job on a cluster: the tasks give other columns than those requested, and Spark SQL leads from the one to the other. */
+export interface TaskConversion {
+  readonly types: readonly DataType[];
+  /** Both queries name their columns c0, c1... */
+  select(rows: string): string;
+}
 
 /** A part of a scan that this process reads, beside the other parts. */
 export interface Split {

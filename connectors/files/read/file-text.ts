@@ -170,7 +170,7 @@ export function countLineFeeds(text: string, start = 0, end = text.length): numb
 }
 
 /** Of any kind: LF, CR or both. */
-function countLineEnds(text: string): number {
+export function countLineEnds(text: string): number {
   return countLineFeeds(text) + (text.includes('\r') ? (text.match(/\r(?!\n)/g)?.length ?? 0) : 0);
 }
 

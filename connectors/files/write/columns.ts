@@ -12,7 +12,8 @@ export interface Columns {
 }
 
 /** Shares the columns between folders and files, and refuses any that could not be read back. */
-export function divideColumns(schema: Schema, { partitionBy, format }: Output): Columns {
+export function divideColumns(schema: Schema, output: Output): Columns {
+  const { partitionBy, format } = output;
   checkNames(schema, 'column');
   const columns = schema.map((field, index) => ({ ...field, sql: `c${index}` }));
   const keys = partitionBy.map((name) => keyColumn(name, columns));
@@ -27,7 +28,7 @@ export function divideColumns(schema: Schema, { partitionBy, format }: Output): 
           errorClass: 'ALL_PARTITION_COLUMNS_NOT_ALLOWED',
         });
   }
-  format.sink.checkColumns?.(stored);
+  format.sink.checkColumns?.(stored, output);
   for (const column of stored) checkType(column, format);
   return { keys, stored };
 }

@@ -195,16 +195,21 @@ export class SparkComputation implements Computation {
     if (scan.kind === 'splits' || scan.kind === 'duckdb')
       return this.#transfer.shipRows(table, request).catch((error) => Promise.reject(placed(error, table.place)));
     try {
-      if (scan.kind === 'tasks') {
-        const types = request.fields.map((field) => table.schema[field]!.type);
-        return await this.#backend.load(await this.#driver.read(table, await scan.calls(), types), types);
-      }
-      const query = await scan.query();
-      this.#scans.add(table, () => this.cluster.save(query, { format: 'noop', mode: 'append' }));
-      return query;
+      if (scan.kind === 'spark') return this.#guarded(table, await scan.query());
+      const calls = await scan.calls();
+      const conversion = await scan.conversion?.();
+      const types = conversion?.types ?? request.fields.map((field) => table.schema[field]!.type);
+      const rows = await this.#backend.load(await this.#driver.read(table, calls, types), types);
+      return conversion ? this.#guarded(table, conversion.select(rows)) : rows;
     } catch (error) {
       throw faultOfSource(table, error);
     }
+  }
+
+  /** The query may fail on a source's data, and is then run alone to show whose fault it is. */
+  #guarded(table: SourceTable, query: string): string {
+    this.#scans.add(table, () => this.cluster.save(query, { format: 'noop', mode: 'append' }));
+    return query;
   }
 
   /** TRANSFORM takes whole rows, so the columns that are kept go through the task too. */

@@ -2,8 +2,9 @@ import type { Row } from '../datum.ts';
 import { lowerLeaves } from '../duckdb/leaves.ts';
 import { containsType, type DataType, isNested, mapLeaves, STRING, type StructType, typeName } from '../types.ts';
 import { loadXmlParser } from '../xml/document.ts';
+import { SPARK_XML_NAMING } from '../xml/names.ts';
 import { xmlDatum } from '../xml/read.ts';
-import { xmlText } from '../xml/write.ts';
+import { xmlPrinter } from '../xml/write.ts';
 import type { CallSite, Family } from './definition.ts';
 import { parseRecords, schemaArgument } from './record-parsing.ts';
 import { ANY, define, optional, typesWhere } from './signature.ts';
@@ -46,7 +47,10 @@ const toXml = define(
     const [tag, indent, print] = [options.text('rowTag') ?? 'ROW', options.text('indent') ?? '    ', options.printer()];
     options.refuseOthers();
     const texts = mapLeaves(type, () => STRING) as StructType;
-    const script = { parameters: [texts], returns: STRING, run: (row: Row) => xmlText(tag, row, texts, indent) };
+    const printRow = xmlPrinter(tag, texts, 0, { ...SPARK_XML_NAMING, indent, writer: 'to_xml' });
+    // Without an indent, Spark ends the text with a line break.
+    const end = indent === '' ? '\n' : '';
+    const script = { parameters: [texts], returns: STRING, run: (row: Row) => printRow(row) + end };
     return {
       type: STRING,
       lower: ([row], emit) => emit.script(script, lowerLeaves(row!, type, emit, { lower: print })),

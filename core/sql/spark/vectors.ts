@@ -1,11 +1,9 @@
 // In the SQL that we send, a vector is the struct that Spark stores for it. Only MLlib and Parquet get Spark's own type.
 import { sparkSchemaJson } from '../duckdb/parquet-schema.ts';
 import { isVector, VECTOR } from '../linear-types.ts';
-import { containsType, type DataType } from '../types.ts';
-import { backticks, quoteText } from './syntax.ts';
-
-/** Evaluates a value once, for a body that names it. */
-const binding = (sql: string, name: string, body: string) => `transform(array(${sql}), ${name} -> ${body})[0]`;
+import type { DataType } from '../types.ts';
+import { binding, changeInSpark } from './leaves.ts';
+import { quoteText } from './syntax.ts';
 
 export function vectorToArray(sql: string): string {
   const entry = 'coalesce(get(vector.values, int(array_position(vector.indices, at)) - 1), 0D)';
@@ -24,15 +22,5 @@ export const asMllibVector = (sql: string): string =>
   `from_json(to_json(named_struct('v', ${sql})), ${quoteText(sparkSchemaJson([{ name: 'v', type: VECTOR }]))}).v`;
 
 /** The value with each vector in it changed. */
-export function withVectors(sql: string, type: DataType, change: (vector: string) => string, depth = 0): string {
-  if (isVector(type)) return change(sql);
-  if (!containsType(type, isVector)) return sql;
-  const item = `item${depth}`;
-  const inner = (value: string, own: DataType) => withVectors(value, own, change, depth + 1);
-  if (type.kind === 'array') return `transform(${sql}, ${item} -> ${inner(item, type.element)})`;
-  if (type.kind === 'map') return `transform_values(${sql}, (key${depth}, ${item}) -> ${inner(item, type.value)})`;
-  const fields = (type.kind === 'struct' ? type.fields : []).map(
-    (field) => `${quoteText(field.name)}, ${inner(`${item}.${backticks(field.name)}`, field.type)}`,
-  );
-  return binding(sql, item, `if(${item} IS NULL, NULL, named_struct(${fields.join(', ')}))`);
-}
+export const withVectors = (sql: string, type: DataType, change: (vector: string) => string): string =>
+  changeInSpark(sql, type, { appliesTo: isVector, change: (vector) => change(vector) });

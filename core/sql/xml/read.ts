@@ -9,8 +9,9 @@ import { type Reading, writtenDatum } from '../json/values.ts';
 import { javaTrim } from '../text/java-trim.ts';
 import { type DataType, isIntegral, isNested, type StructType, typeName } from '../types.ts';
 import { parseXml } from './document.ts';
+import { SPARK_XML_NAMING } from './names.ts';
 
-const VALUE = '_VALUE';
+const { attributePrefix, valueTag: VALUE } = SPARK_XML_NAMING;
 
 /** A text does not fit its field. Spark then keeps the fields before it, and reads no further. */
 class Misfit extends Error {}
@@ -85,7 +86,9 @@ function elementDatum(element: Element, type: DataType, reading: Reading): Datum
 
 function mapDatum(element: Element, type: DataType, reading: Reading): Datum {
   const entries = new Map<string, Datum>([
-    ...attributesOf(element).map(({ name, value }) => [`_${name}`, attributeDatum(value, type, reading)] as const),
+    ...attributesOf(element).map(
+      ({ name, value }) => [attributePrefix + name, attributeDatum(value, type, reading)] as const,
+    ),
     ...childrenOf(element).map((child) => [child.tagName, elementDatum(child, type, reading)] as const),
     ...textsOf(element).map((text) => [VALUE, textDatum(text, type, reading)] as const),
   ]);
@@ -104,7 +107,7 @@ function fill(row: Datum[], element: Element, { fields }: StructType, reading: R
   }
   try {
     for (const { name, value } of attributesOf(element))
-      put(`_${name}`, (type) => attributeDatum(value, type, reading));
+      put(attributePrefix + name, (type) => attributeDatum(value, type, reading));
   } catch (error) {
     if (error instanceof Misfit && isElement(element.parentNode!))
       throw unreadable(`an attribute of <${element.tagName}> that does not fit its type`);

@@ -1,4 +1,4 @@
-import type { Cluster, ClusterInput, Schema, TaskCall } from '../../../../core/kit.ts';
+import type { Cluster, ClusterInput, Schema, TaskCall, TaskConversion } from '../../../../core/kit.ts';
 import { MALFORMED, quoteText, RunError } from '../../../../core/kit.ts';
 import type { FileSystem } from '../../../stores/file-system.ts';
 import { isGzip } from '../../read/file-text.ts';
@@ -27,6 +27,8 @@ export interface SparkReader<Plan extends ReadPlan = ReadPlan> {
 /** Our own reader, as calls of its task code that the executors make. */
 export interface TaskReader<Plan extends ReadPlan = ReadPlan> {
   calls(plan: Plan, files: readonly DataFile[], wanted: readonly WantedColumn[]): Promise<TaskCall[]>;
+  /** Where the tasks give texts, which Spark's SQL makes the wanted columns. */
+  conversion?(plan: Plan, wanted: readonly WantedColumn[]): TaskConversion;
 }
 
 /** The files that Structured Streaming finds. Nobody sees them before Spark does. */

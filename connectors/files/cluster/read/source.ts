@@ -109,7 +109,14 @@ class ClusterReader implements TableReader {
   scan(request: ScanRequest): SourceScan {
     const { format } = this.table.inventory;
     const route = format?.source.cluster;
-    if (route?.by === 'tasks') return { kind: 'tasks', calls: async () => this.#calls(request, await route.reader()) };
+    if (route?.by === 'tasks') {
+      const { table } = this;
+      return {
+        kind: 'tasks',
+        calls: async () => this.#calls(request, await route.reader()),
+        conversion: async () => (await route.reader()).conversion?.(table.plan!, table.wanted(request.fields)),
+      };
+    }
     return {
       kind: 'spark',
       query: async () => this.#query(request, route?.by === 'spark' ? await route.reader() : undefined),

@@ -1,0 +1,14 @@
+/** How the fields of a struct stand for the parts of an element. Any other field is a child element. */
+export interface XmlNaming {
+  /** Starts the name of an attribute's field. */
+  readonly attributePrefix: string;
+  /** Names the field for text that stands beside attributes or elements. */
+  readonly valueTag: string;
+}
+
+export const SPARK_XML_NAMING: XmlNaming = { attributePrefix: '_', valueTag: '_VALUE' };
+
+export const namesAttribute = (field: string, { attributePrefix, valueTag }: XmlNaming): boolean =>
+  field.startsWith(attributePrefix) && field !== valueTag;
+
+export const isXmlName = (name: string): boolean => /^[\p{L}_:][\p{L}\p{M}\p{N}_:.\u00b7-]*$/u.test(name);
