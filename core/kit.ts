@@ -16,7 +16,7 @@ export { type Doubt, MALFORMED, ReaderFailure, SourceAbsent } from './connector/
 export type { Advance, Feed, Offset, OutputMode } from './connector/feed.ts';
 export type { FileIncrements, FileLedger, FileMemory, TakenFiles } from './connector/file-memory.ts';
 export { changesExisting, type ExistingTarget, resolveMode, type SaveMode } from './connector/save-mode.ts';
-export type { ScanRequest, SourceFilter, SourceScan, Split, TaskConversion } from './connector/scan.ts';
+export type { ScanRequest, SourceFilter, SourceScan, Split, TaskConversion, Workers } from './connector/scan.ts';
 export type { DisplaySink, Fingerprint, Publishing, Sink, TargetSink } from './connector/sink.ts';
 export type { DistributedRows, ElementData, FileTree, Lines, SinkData } from './connector/sink-data.ts';
 export type { ElementSource, Inference, InlineSource, OpenedSource, Rejects, Source } from './connector/source.ts';
@@ -151,7 +151,16 @@ export {
 export type { RowReader, RowWriter, WrittenPartition } from './task/connector-task.ts';
 export type { Value } from './task/operation.ts';
 export { BLOCK_ROWS, packBlock, unpackBlock } from './task/rows/block.ts';
-export { type Column, cellWidth, IN_PLACE, isValid, STRING_CELL, wordsOf } from './task/rows/column.ts';
+export {
+  type Column,
+  cellWidth,
+  childTypes,
+  IN_PLACE,
+  isValid,
+  STRING_CELL,
+  validityBytes,
+  wordsOf,
+} from './task/rows/column.ts';
 export { ColumnBuilder } from './task/rows/column-builder.ts';
 export { cellReader, integerReader, type Reader } from './task/rows/datums.ts';
 export { decodeBlock } from './task/rows/index.ts';

@@ -4,4 +4,5 @@ export const fileTasks: TaskTable = {
   'read text': async () => (await import('../formats/text/lines.ts')).readTextSplit,
   'read avro': async () => (await import('../formats/avro/splits.ts')).readAvroSplit,
   'read xml': async () => (await import('../formats/xml/splits.ts')).readXmlSplit,
+  'read orc': async () => (await import('../formats/orc/read/task.ts')).readOrcSplit,
 };

@@ -2,6 +2,11 @@ import type { Row } from '../sql/datum.ts';
 import type { Emitter } from '../sql/lowering.ts';
 import type { DataType } from '../sql/types.ts';
 
+export interface CountedBlocks {
+  readonly count: number;
+  readonly blocks: AsyncIterable<Uint8Array>;
+}
+
 /** The run's DuckDB. Statements may run side by side. A failure is a `RunError` whose cause is DuckDB's own. */
 export interface Database {
   readonly emit: Emitter;
@@ -16,6 +21,8 @@ export interface Database {
   run(sql: string): Promise<number>;
   /** Streams a query whose columns have these types. */
   read(sql: string, types: readonly DataType[]): AsyncIterable<readonly Row[]>;
+  /** The same as column blocks, which can be read once. */
+  blocks(sql: string, types: readonly DataType[]): Promise<CountedBlocks>;
   /** All the rows of a small query. */
   all(sql: string, types: readonly DataType[]): Promise<Row[]>;
   /** Stores rows in a new table with the columns c0, c1... and gives its name. */

@@ -32,7 +32,7 @@ export type SourceScan =
       conversion?(): Promise<TaskConversion | undefined>;
     }
   /** The query gives the columns in order, typed as `duckType` has them. */
-  | { readonly kind: 'duckdb'; query(database: Database): Promise<string> }
+  | { readonly kind: 'duckdb'; query(database: Database, workers: Workers): Promise<string> }
   /** Only for a job on a cluster. The query is Spark SQL, gives the columns as c0, c1... and computes nothing yet. */
   | { readonly kind: 'spark'; query(): Promise<string> };
 
@@ -41,6 +41,12 @@ export interface TaskConversion {
   readonly types: readonly DataType[];
   /** Both queries name their columns c0, c1... */
   select(rows: string): string;
+}
+
+/** The local engine's threads, for a source that decodes in tasks and then shapes the result with SQL. */
+export interface Workers {
+  /** Each call names a `RowReader`. Stores their rows, in order, as the columns c0, c1... and gives the table's name. */
+  load(calls: readonly TaskCall[], types: readonly DataType[]): Promise<string>;
 }
 
 /** A part of a scan that this process reads, beside the other parts. */

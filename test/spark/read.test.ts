@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -147,7 +148,9 @@ describe.skipIf(!SPARK_URL)('files that the executors read', { timeout: SLOW }, 
 });
 
 test('validate never connects, and refuses what needs a cluster without one', async () => {
-  const space = workspace({ 'orc/a.orc': 'ORC', 'plain.yaml': { sources: { a: { path: 'orc/a.orc' } } } });
+  const space = workspace({
+    'orc/a.orc': readFileSync(new URL('../connectors/files/orc-fixtures/zstd.orc', import.meta.url)),
+  });
   const sources = shared(space, { orc: { path: 'orc' }, absent: { path: 'absent.csv' } });
   space.write({ 'job.yaml': { sources: { ...sources, s3: { path: 's3a://bucket/a.csv' } } } });
   let connections = 0;
@@ -163,6 +166,5 @@ test('validate never connects, and refuses what needs a cluster without one', as
     exit: 2,
     stderr: expect.stringContaining('--master'),
   });
-  expect((await space.cli(['validate', 'plain.yaml', ...master])).stderr).toContain('file://');
   expect(connections).toBe(0);
 });

@@ -121,7 +121,6 @@ test('appends to HDFS as another user than the executors, and leaves nothing beh
 });
 
 test.each([
-  [{ path: 'out.orc' }, 2, /Use file:\/\//],
   [{ path: 'file://HERE/out.csv', quoteAll: true }, 2, /NULL and the empty string alike/],
   [{ path: 'file://HERE/out.csv', encoding: 'latin1' }, 2, /only UTF-8/],
   [{ path: 'file://HERE/out.csv' }, 1, /Spark drops from a CSV file of one column/],

@@ -8,7 +8,7 @@ import {
   parseExact,
   parseTimestamp,
 } from '../../../core/kit.ts';
-import { isInCalendar } from './clock.ts';
+import { isInCalendar } from '../../clock.ts';
 
 /** Maps a column's values to whole numbers and back. It may round, since it only chooses where ranges are cut. */
 export interface Scale {

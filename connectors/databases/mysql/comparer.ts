@@ -7,7 +7,7 @@ import {
   MICROS_PER_DAY,
   microsOfDays,
 } from '../../../core/kit.ts';
-import { Clock, isInCalendar } from '../base/clock.ts';
+import { Clock, isInCalendar } from '../../clock.ts';
 import type { Comparer, Comparison, Scanned } from '../base/dialect.ts';
 import type { Endpoint } from './endpoint.ts';
 import type { ResultColumn, Wire } from './result-columns.ts';

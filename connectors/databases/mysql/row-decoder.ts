@@ -18,7 +18,7 @@ import {
   twoDigits,
   typeName,
 } from '../../../core/kit.ts';
-import { Clock } from '../base/clock.ts';
+import { Clock } from '../../clock.ts';
 import { exactDatum } from '../base/exact.ts';
 import type { RowCollector } from './connection.ts';
 import type { Endpoint } from './endpoint.ts';

@@ -16,7 +16,7 @@ import {
   TIMESTAMP,
   unpackBlock,
 } from '../../../core/kit.ts';
-import { Clock, isInCalendar } from '../base/clock.ts';
+import { Clock, isInCalendar } from '../../clock.ts';
 import type { TableColumn } from '../base/dialect.ts';
 import { exactDatum, unscaledAt } from '../base/exact.ts';
 import type { Endpoint } from './endpoint.ts';

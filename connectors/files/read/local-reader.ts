@@ -1,4 +1,4 @@
-import type { Database, ElementSource, JobError, ScanRequest, SourceScan } from '../../../core/kit.ts';
+import type { Database, ElementSource, JobError, ScanRequest, SourceScan, Workers } from '../../../core/kit.ts';
 import { MALFORMED, ReaderFailure, typedNull } from '../../../core/kit.ts';
 import { FileText } from './file-text.ts';
 import { partitionValue } from './partition-columns.ts';
@@ -43,16 +43,16 @@ export class LocalReader implements TableReader {
   }
 
   scan(request: ScanRequest): SourceScan {
-    return { kind: 'duckdb', query: (database) => this.#query(request, database) };
+    return { kind: 'duckdb', query: (database, workers) => this.#query(request, database, workers) };
   }
 
-  async #query({ fields, filters }: ScanRequest, database: Database): Promise<string> {
+  async #query({ fields, filters }: ScanRequest, database: Database, workers: Workers): Promise<string> {
     const { table } = this;
     await table.open();
     const { rejects, inventory } = table;
     if (inventory.absence) throw inventory.absence;
     const wanted = table.wanted(fields);
-    await this.#findRejects(database);
+    await this.#findRejects(database, workers);
     const fromFiles = wanted.filter(({ partitionColumn }) => !partitionColumn);
     const scans = await this.#scans({
       // JavaScript finds the rejects as it goes, so it must see every file.
@@ -60,6 +60,7 @@ export class LocalReader implements TableReader {
       fields: fromFiles.map(({ position }) => position),
       filters: filters.filter((filter) => 'column' in filter && !table.partitionColumn(filter.column)),
       database,
+      workers,
     });
     if (rejects) rejects.complete = true;
     if (scans.length === 0) return `${select(wanted.map(({ type }) => typedNull(type)))} WHERE false`;
@@ -88,7 +89,7 @@ export class LocalReader implements TableReader {
    * Which rows are rejected must not depend on the query, so DuckDB first tries every value of every file. If it fails,
    * the source falls back on JavaScript.
    */
-  async #findRejects(database: Database): Promise<void> {
+  async #findRejects(database: Database, workers: Workers): Promise<void> {
     const { rejects, plan, inventory, options, context } = this.table;
     if (!rejects || !plan || rejects.complete) return;
     if (plan.findRejects) return this.#findRejectsByPlan();
@@ -98,7 +99,7 @@ export class LocalReader implements TableReader {
     this.scanned = true;
     await spoolOf(database).reserve(files);
     const fields = tried.schema.map((_, position) => position);
-    const scans = tried.irregular ? undefined : await tried.scan({ files, fields, filters: [], database });
+    const scans = tried.irregular ? undefined : await tried.scan({ files, fields, filters: [], database, workers });
     this.#duckDbFailed = !scans;
     if (!scans) return;
     for (const { from, columns, where = 'true' } of scans) {

@@ -6,6 +6,7 @@ import type {
   ReaderFailure,
   Row,
   SourceFilter,
+  Workers,
 } from '../../../core/kit.ts';
 import { BIGINT, type DataType, INT, MALFORMED, quote, RunError, type Schema } from '../../../core/kit.ts';
 import type { DataFile } from './listing.ts';
@@ -66,6 +67,7 @@ export interface FileRequest {
   readonly fields: readonly number[];
   readonly filters: readonly SourceFilter[];
   readonly database: Database;
+  readonly workers: Workers;
 }
 
 /** The parts of one SELECT over files that are alike. */

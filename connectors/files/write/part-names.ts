@@ -28,6 +28,9 @@ const CODEC_EXTENSIONS: Record<Codec, string> = {
   deflate: '.deflate',
   zstd: '.zstd',
   lz4_raw: '.lz4raw',
+  lz4: '.lz4',
+  zlib: '.zlib',
+  brotli: '.brotli',
 };
 
 function extension({ format, compression }: Layout): string {

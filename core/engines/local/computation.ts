@@ -208,7 +208,9 @@ export class LocalComputation implements Computation {
     const types = request.fields.map((field) => table.schema[field]!.type);
     switch (scan.kind) {
       case 'duckdb': {
-        const sql = await scan.query(this.database);
+        const sql = await scan.query(this.database, {
+          load: async (calls, stored) => this.#backend.store(await this.#driver.read(table, calls, stored), stored),
+        });
         this.#scans.add(table, () => this.database.run(`SELECT max(hash(COLUMNS(*))) FROM (${sql})`));
         return sql;
       }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import duckdb, { type Connection, type DataChunk, type Result } from '@duckdb/node-bindings';
-import type { Database } from '../../connector/database.ts';
+import type { CountedBlocks, Database } from '../../connector/database.ts';
 import type { Datum, Row } from '../../sql/datum.ts';
 import { duckType } from '../../sql/duckdb/syntax.ts';
 import type { Script } from '../../sql/lowering.ts';
@@ -21,11 +21,6 @@ export interface DatabaseSettings extends Mode {
   readonly timeZone: string;
   readonly signal: AbortSignal;
   readonly warn?: (message: string) => void;
-}
-
-export interface CountedBlocks {
-  readonly count: number;
-  readonly blocks: AsyncIterable<Uint8Array>;
 }
 
 /** How long loading may keep the main thread from its other work, in milliseconds. */

@@ -1,3 +1,4 @@
+import type { CountedBlocks } from '../../connector/database.ts';
 import type { Lines, SinkData } from '../../connector/sink-data.ts';
 import type { Table, View } from '../../sql/relation.ts';
 import type { DataType, Schema } from '../../sql/types.ts';
@@ -5,7 +6,7 @@ import { blockLength, sliceBlock } from '../../task/rows/index.ts';
 import type { Program } from '../../task/task.ts';
 import { type Exchange, type Finished, type StageRun, sliceStart, type TaskBackend } from '../stage-driver.ts';
 import { BlockWriter, readBlocks, type StoredBlock } from './block-file.ts';
-import type { CountedBlocks, DuckDatabase } from './database.ts';
+import type { DuckDatabase } from './database.ts';
 import { queryData } from './query-data.ts';
 import type { Temporaries } from './temporaries.ts';
 import type { Setup } from './worker.ts';
@@ -149,11 +150,13 @@ export class ThreadBackend implements TaskBackend<LocalExchange> {
     );
   }
 
+  async store({ partitions }: LocalExchange, types: readonly DataType[]): Promise<string> {
+    return this.parts.temporaries.adopt(await this.parts.database.loadBlocks(types, readBlocks(partitions.flat())));
+  }
+
   /** Stores column blocks, and gives a query for their columns c0, c1... and, last, each row's partition. */
   async load({ partitions, counts }: LocalExchange, types: readonly DataType[]): Promise<string> {
-    const table = this.parts.temporaries.adopt(
-      await this.parts.database.loadBlocks(types, readBlocks(partitions.flat())),
-    );
+    const table = await this.store({ partitions, counts }, types);
     const columns = types.map((_, index) => `c${index}`);
     return `SELECT ${[...columns, `${partitionOfRow(counts)} AS c${types.length}`].join(', ')} FROM ${table}`;
   }

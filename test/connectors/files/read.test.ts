@@ -256,7 +256,6 @@ describe('paths', () => {
     [{ path: ['in/a1.txt', 'in/z*.txt'] }, /No file matches the path in\/z\*.txt/],
     [{ path: 'in' }, /recursiveFileLookup/],
     [{ path: 'in/sub' }, /one format/],
-    [{ path: 'in/x.orc' }, /ORC files need a Spark cluster/],
     [{ path: 'in/a1.txt', header: true }, /header is for csv files/],
   ])('refuses %j', (options, message) => expect(read(files, options)).rejects.toThrow(message));
 

@@ -102,7 +102,6 @@ test('what a file cannot hold is refused by validate', async () => {
     [{ from: 't', path: 'g.json', partitionBy: ['day'] }, /"partitionBy" needs a folder/],
     [{ from: 't', path: 'h.json', compression: 'gzip' }, /does not agree with the name h.json/],
     [{ from: 't', path: 'i.json', header: true }, /"header" is an option of csv/],
-    [{ from: 't', path: 'j.orc' }, /ORC files need a Spark cluster/],
     [{ from: 't', path: 'k.json', encoding: 'runes' }, /Unknown encoding "runes"/],
     [{ from: 't', path: 'l.json', dateFormat: 'bbb' }, /pattern 'bbb' is not valid/],
     [{ from: 't', path: 'gopher://localhost/m' }, /gopher:\/\/ are not supported/],

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Clock } from '../../../connectors/databases/base/clock.ts';
+import { Clock } from '../../../connectors/clock.ts';
 import { NUMBERS, rangeConditions } from '../../../connectors/databases/base/ranges.ts';
 import { instantFromLocal, localFromInstant } from '../../../core/sql/datetime/zone.ts';
 import { workspace } from '../../support/workspace.ts';

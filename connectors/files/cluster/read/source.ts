@@ -74,8 +74,9 @@ const planForCluster: Planner = async (request) => {
   const { cluster, local } = format.source;
   const reader = cluster.by === 'spark' ? await cluster.reader() : undefined;
   const complete = extent === 'whole' ? reader?.complete : undefined;
-  if (local && (!complete || readHere(format, files))) return planLocally(request);
   const { options, context } = reading;
+  const asksSpark = complete || (reader?.plan && !context.offline);
+  if (local && (!asksSpark || readHere(format, files))) return planLocally(request);
   if (context.offline)
     throw new SourceAbsent(`Only Spark can tell the columns of ${[options.path].flat().join(', ')}.`);
   return complete ? complete(guess!, files, await context.cluster!()) : reader!.plan!(files, reading, context.cluster!);

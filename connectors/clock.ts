@@ -7,7 +7,7 @@ import {
   microsOfDays,
   offsetAt,
   zoneOf,
-} from '../../../core/kit.ts';
+} from '../core/kit.ts';
 
 const FIRST = microsOfDays(daysFromCivil({ year: 1, month: 1, day: 1 }));
 const END = microsOfDays(daysFromCivil({ year: 10_000, month: 1, day: 1 }));

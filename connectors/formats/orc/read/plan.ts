@@ -1,0 +1,84 @@
+import { INT, type Schema, type TaskCall, typedNull } from '../../../../core/kit.ts';
+import type { FileRequest, ReadPlanner, Scan } from '../../../files/read/reader.ts';
+import { mapFiles } from '../../../files/read/reader.ts';
+import { planTypedRead } from '../../typed/read.ts';
+import { indexOfName, storedValue } from '../../typed/values-duckdb.ts';
+import { namedAs } from './column-names.ts';
+import { stripesFor } from './pruning.ts';
+import { readTail, type Tail } from './tail.ts';
+import type { OrcSplit, StripeOfFile } from './task.ts';
+
+const MISMATCH = 'CANNOT_MERGE_SCHEMAS';
+
+/** Small stripes share a task, until it has this many rows or stripes. */
+const SPLIT_ROWS = 128 * 1024;
+const SPLIT_STRIPES = 64;
+
+export const planRead: ReadPlanner = async (files, reading, extent) => {
+  const plan = await planTypedRead<Tail>(files, reading, extent, {
+    mismatch: MISMATCH,
+    async describe(file) {
+      const tail = await readTail(file);
+      return { ...tail, schema: namedAs(tail.schema, reading.options.schema, file.shown) };
+    },
+    scanAlike,
+  });
+  return { ...plan, streamed: true };
+};
+
+/** Tasks decode the wanted columns with the types that the files give them. SQL then makes them those of the source. */
+async function scanAlike(group: readonly Tail[], schema: Schema, request: FileRequest): Promise<Scan> {
+  const { fields, database, workers } = request;
+  const first = group[0]!;
+  const wanted = fields.map((field) => indexOfName(first.schema, schema[field]!.name));
+  const positions = [...new Set(wanted)].filter((position) => position >= 0);
+  const values = fields.map((field, index) => {
+    const [{ name, type }, position] = [schema[field]!, wanted[index]!];
+    const target = { file: first.file, column: name, emit: database.emit, mismatch: MISMATCH };
+    if (position < 0) return typedNull(type);
+    return storedValue(`c${positions.indexOf(position)}`, first.columns[position]!, type, target);
+  });
+
+  const columns = positions.map((position) => first.columns[position]!);
+  const names = positions.map((position) => first.schema[position]!.name);
+  const numbersFiles = group.length > 1;
+  const calls = shareOut(await wantedStripes(group, request)).map((parts): TaskCall => {
+    const argument: OrcSplit = { parts, names, columns, numbersFiles, timeZone: database.emit.timeZone };
+    return { name: 'read orc', argument };
+  });
+  const rows = await workers.load(calls, [...columns.map(({ type }) => type), ...(numbersFiles ? [INT] : [])]);
+  const from = `(SELECT *, ${numbersFiles ? `c${columns.length}` : 0} AS file_index FROM ${rows})`;
+  return { files: group.map(({ file }) => file), columns: values, from };
+}
+
+async function wantedStripes(group: readonly Tail[], { filters }: FileRequest): Promise<StripeOfFile[]> {
+  const tails = new Map(group.map((tail) => [tail.file, tail]));
+  const kept = await mapFiles(
+    group.map(({ file }) => file),
+    (file) => stripesFor(tails.get(file)!, filters),
+  );
+  return group.flatMap(({ file: { fileSystem, path, shown, size, modified }, dialect, stripes }, fileIndex) => {
+    const file = { fileSystem: fileSystem.address, path, shown, size, modified };
+    return kept[fileIndex]!.map((stripe) => ({
+      file,
+      fileIndex,
+      dialect,
+      stripe,
+      number: stripes.indexOf(stripe) + 1,
+    }));
+  });
+}
+
+function shareOut(parts: readonly StripeOfFile[]): StripeOfFile[][] {
+  const splits: StripeOfFile[][] = [];
+  let rows = Number.POSITIVE_INFINITY;
+  for (const part of parts) {
+    if (rows >= SPLIT_ROWS || splits.at(-1)!.length === SPLIT_STRIPES) {
+      splits.push([]);
+      rows = 0;
+    }
+    splits.at(-1)!.push(part);
+    rows += part.stripe.rows;
+  }
+  return splits;
+}

@@ -1,0 +1,85 @@
+import { BLOCK_ROWS, type Column, JobError, messageOf, packBlock, RunError, structOf } from '../../../../core/kit.ts';
+import type { DataFile } from '../../../files/read/listing.ts';
+import type { FileSystemAddress, FileVersion } from '../../../stores/file-system.ts';
+import { openFileSystem } from '../../../stores/location.ts';
+import { unpackerOf } from './chunks.ts';
+import { decoderOf } from './columns.ts';
+import { type Decoding, denseColumn } from './decoding.ts';
+import { StripeStreams } from './stripe.ts';
+import type { Dialect, Stripe } from './tail.ts';
+import type { OrcColumn } from './types.ts';
+
+/** The most that a block of several rows may take, and the most that one row may. */
+const MAX_BLOCK_BYTES = 32 * 2 ** 20;
+const MAX_ROW_BYTES = 256 * 2 ** 20;
+
+/** The work of one task. Plain JSON. */
+export interface OrcSplit {
+  readonly parts: readonly StripeOfFile[];
+  readonly names: readonly string[];
+  readonly columns: readonly OrcColumn[];
+  /** The columns are followed by one with the `fileIndex`. */
+  readonly numbersFiles: boolean;
+  readonly timeZone: string;
+}
+
+export interface StripeOfFile {
+  readonly file: FileVersion & Pick<DataFile, 'path' | 'shown'> & { readonly fileSystem: FileSystemAddress };
+  readonly fileIndex: number;
+  readonly dialect: Dialect;
+  readonly stripe: Stripe;
+  /** Counted from 1. */
+  readonly number: number;
+}
+
+class Overweight extends Error {
+  constructor() {
+    super(`a row is larger than the limit of ${MAX_ROW_BYTES / 2 ** 20} MB`);
+  }
+}
+
+/** Gives column blocks. */
+export async function* readOrcSplit(split: OrcSplit): AsyncGenerator<Uint8Array> {
+  const { parts, names, columns, numbersFiles, timeZone } = split;
+  const type = structOf(columns.map(({ type }, index) => ({ name: names[index]!, type })));
+  const root: OrcColumn = { id: 0, kind: 'struct', type, children: columns };
+  for (const { file: place, fileIndex, dialect, stripe, number } of parts) {
+    try {
+      const file = { ...place, fileSystem: await openFileSystem(place.fileSystem), partition: [] };
+      const streams = await StripeStreams.read(file, stripe, root, await unpackerOf(dialect));
+      for (const { length, children } of batches(root, stripe.rows, { streams, dialect, timeZone })) {
+        const index = numbersFiles ? [denseColumn(length, new Int32Array(length).fill(fileIndex))] : [];
+        yield packBlock({ length, columns: [...children, ...index] });
+      }
+    } catch (cause) {
+      if (cause instanceof JobError) throw cause;
+      throw new RunError(`Cannot read ${place.shown}, stripe ${number}: ${messageOf(cause)}.`, { cause });
+    }
+  }
+}
+
+/**
+ * The weight of rows shows only as they are decoded. When a batch turns out too heavy, the stripe is begun again in
+ * smaller ones, of which those that were already given are passed over.
+ */
+function* batches(root: OrcColumn, rows: number, decoding: Omit<Decoding, 'reserve'>): Generator<Column> {
+  let [given, room] = [0, 0];
+  const reserve = (bytes: number) => {
+    room -= bytes;
+    if (room < 0) throw new Overweight();
+  };
+  for (let size = BLOCK_ROWS; given < rows; size = Math.ceil(size / 8)) {
+    try {
+      const decode = decoderOf(root, { ...decoding, reserve });
+      for (let start = 0; start < rows; start += size) {
+        room = size > 1 ? MAX_BLOCK_BYTES : MAX_ROW_BYTES;
+        const batch = decode(Math.min(size, rows - start));
+        if (start < given) continue;
+        given += batch.length;
+        yield batch;
+      }
+    } catch (error) {
+      if (!(error instanceof Overweight) || size === 1) throw error;
+    }
+  }
+}
