@@ -7,7 +7,12 @@ export class LineCursor {
   readonly #blocks: AsyncGenerator<Block, undefined>;
   #held?: Block;
 
-  constructor(lines: Lines, partitions: Iterable<number> = Array(lines.partitions).keys()) {
+  /** `endOf` finds where the first so many end, in blocks that hold something else than lines. */
+  constructor(
+    lines: Lines,
+    partitions: Iterable<number> = Array(lines.partitions).keys(),
+    private readonly endOf = endOfLines,
+  ) {
     this.#blocks = blocksOf(lines, partitions);
   }
 
@@ -20,7 +25,7 @@ export class LineCursor {
   async *take(count = Infinity): AsyncGenerator<Buffer> {
     for (let left = count; left > 0 && (await this.hasMore()); ) {
       const { bytes, count: held } = this.#held!;
-      const end = held <= left ? bytes.length : endOfLines(bytes, left);
+      const end = held <= left ? bytes.length : this.endOf(bytes, left);
       this.#held = held <= left ? undefined : { bytes: bytes.subarray(end), count: held - left };
       left -= held;
       yield bytes.subarray(0, end);

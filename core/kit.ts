@@ -148,6 +148,7 @@ export {
   type WrittenScalar,
 } from './steps/written.ts';
 // Code that runs in tasks, and the column blocks that it reads and writes.
+export { BlockReader, decodeValues } from './task/codec.ts';
 export type { RowReader, RowWriter, WrittenPartition } from './task/connector-task.ts';
 export type { Value } from './task/operation.ts';
 export { BLOCK_ROWS, packBlock, unpackBlock } from './task/rows/block.ts';

@@ -5,4 +5,6 @@ export const fileTasks: TaskTable = {
   'read avro': async () => (await import('../formats/avro/splits.ts')).readAvroSplit,
   'read xml': async () => (await import('../formats/xml/splits.ts')).readXmlSplit,
   'read orc': async () => (await import('../formats/orc/read/task.ts')).readOrcSplit,
+  'read sequence file': async () => (await import('../formats/sequence-file/read.ts')).readPairs,
+  'read objects': async () => (await import('../formats/object/read.ts')).readObjects,
 };

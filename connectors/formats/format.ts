@@ -4,7 +4,7 @@ import type { SparkReader, SparkStreamReader, TaskReader } from '../files/cluste
 import type { SparkWriter } from '../files/cluster/write/writer.ts';
 import type { SourceOptions } from '../files/read/options.ts';
 import type { ReadPlanner } from '../files/read/reader.ts';
-import type { Codec, FileSettings, LocalWriter } from '../files/write/writer.ts';
+import type { Codec, ElementWriter, FileSettings, LocalWriter } from '../files/write/writer.ts';
 
 /** Every job loads every declaration, so the code that does the work is loaded only when it is needed. */
 type Lazy<Part> = () => Promise<Part>;
@@ -15,7 +15,7 @@ export interface FileFormat {
   readonly name: string;
   readonly title: string;
   /** The first is that of the parts that a sink writes. */
-  readonly extensions: readonly [string, ...string[]];
+  readonly extensions: readonly string[];
   /** Lines are compressed as a whole file. A container is compressed within, by its first codec unless told otherwise. */
   readonly layout:
     | { readonly kind: 'lines' }
@@ -41,7 +41,9 @@ interface FormatSource {
   readonly cluster:
     | { readonly by: 'spark'; readonly reader: Lazy<SparkReader>; readonly stream: Lazy<SparkStreamReader> }
     | { readonly by: 'tasks'; readonly reader: Lazy<TaskReader> }
-    | { readonly by: 'client' };
+    | { readonly by: 'client' }
+    /** The files have no columns, and are only an RDD, whose splits run wherever tasks do. */
+    | { readonly by: 'elements' };
 }
 
 interface FormatSink {
@@ -57,7 +59,10 @@ interface FormatSink {
   printsElements?(settings: FileSettings): 'text' | 'json' | undefined;
   /** Absent where only Spark writes the format. */
   readonly local?: Lazy<LocalWriter>;
-  readonly spark: Lazy<SparkWriter>;
+  /** Absent where the format takes no rows. */
+  readonly spark?: Lazy<SparkWriter>;
+  /** Stores an RDD's elements, where they are not printed. It runs on this machine. */
+  readonly elements?: Lazy<ElementWriter>;
 }
 
 export const defineFormat = (format: FileFormat): FileFormat => format;

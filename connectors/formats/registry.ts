@@ -3,15 +3,29 @@ import { type ConnectorContext, SpecError } from '../../core/kit.ts';
 import { endOfPath } from '../files/extensions.ts';
 import { isStoreUrl } from '../stores/location.ts';
 import { avro } from './avro/index.ts';
+import { binaryFile } from './binary-file/index.ts';
 import { csv } from './csv/index.ts';
 import type { FileFormat } from './format.ts';
 import { json } from './json/index.ts';
+import { object } from './object/index.ts';
 import { orc } from './orc/index.ts';
 import { parquet } from './parquet/index.ts';
+import { sequenceFile } from './sequence-file/index.ts';
 import { text } from './text/index.ts';
 import { xml } from './xml/index.ts';
 
-export const FORMATS: readonly FileFormat[] = [text, csv, json, parquet, avro, orc, xml];
+export const FORMATS: readonly FileFormat[] = [
+  text,
+  csv,
+  json,
+  parquet,
+  avro,
+  orc,
+  xml,
+  sequenceFile,
+  object,
+  binaryFile,
+];
 
 export const FORMAT_NAMES = FORMATS.map(({ name }) => name);
 
@@ -56,7 +70,7 @@ export function checkHandled(
   paths: readonly string[],
   context: Pick<ConnectorContext, 'cluster'>,
 ): void {
-  if (!format || format[side].local) return;
+  if (!format || format[side].local || !format.sink.spark) return;
   if (!context.cluster) {
     throw new SpecError(`${format.title} files need a Spark cluster.`, {
       hint: 'Run the job with --master and a file://, hdfs:// or s3a:// path, or use Parquet.',

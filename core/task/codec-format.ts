@@ -1,6 +1,7 @@
 /**
  * A block is its values one after another, with no header, so two blocks joined are a block.
  * A value is a tag and what the tag calls for. Numbers and lengths are little-endian, and a length takes four bytes.
+ * Object files and the state of streams store blocks, so a tag never changes its number or its meaning.
  */
 export enum Tag {
   Null,

@@ -134,7 +134,7 @@ export class BlockReader {
   private advance(size: number): number {
     const start = this.position;
     this.position = start + size;
-    if (this.position > this.bytes.length) throw this.damage();
+    if (size < 0 || this.position > this.bytes.length) throw this.damage();
     return start;
   }
 
@@ -156,6 +156,7 @@ export class BlockReader {
   }
 
   private array(size: number): Value[] {
+    if (size > this.bytes.length) throw this.damage();
     const items = new Array<Value>(size);
     for (let index = 0; index < size; index++) items[index] = this.read();
     return items;

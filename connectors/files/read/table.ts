@@ -74,7 +74,7 @@ export class FileTable {
     const memory = this.unlisted ? undefined : context.memory;
     if (!memory || this.inventory.files.length > 0) await this.#look('sample');
     if (memory && !this.plan?.schema.length) await this.#recall(memory);
-    if (this.columns().length === 0 && !options.allowEmpty) {
+    if (this.columns().length === 0 && !options.allowEmpty && !this.plan?.elements) {
       throw new SourceAbsent(`${this.location} holds no data to take the columns from.`, {
         errorClass: 'UNABLE_TO_INFER_SCHEMA',
         hint: 'Declare a `schema`.',

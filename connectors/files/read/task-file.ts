@@ -9,14 +9,15 @@ export interface TaskFile extends FileVersion {
   readonly shown: string;
 }
 
-export const taskFileOf = ({ fileSystem, path, shown, size, modified }: DataFile): TaskFile => ({
+export const taskFileOf = ({ fileSystem, path, shown, size, modified, digest }: DataFile): TaskFile => ({
   fileSystem: fileSystem.address,
   path,
   shown,
   size,
   modified,
+  digest,
 });
 
-export async function openTaskFile({ fileSystem, path, shown, size, modified }: TaskFile): Promise<DataFile> {
-  return { fileSystem: await openFileSystem(fileSystem), path, shown, size, modified, partition: [] };
+export async function openTaskFile({ fileSystem, path, shown, size, modified, digest }: TaskFile): Promise<DataFile> {
+  return { fileSystem: await openFileSystem(fileSystem), path, shown, size, modified, digest, partition: [] };
 }

@@ -29,7 +29,7 @@ import { checkColumns, checkLayout } from './layout-check.ts';
 import { printedAs } from './output.ts';
 import { respeltPartitions } from './partition-spellings.ts';
 import { type Production, produceFiles } from './produce.ts';
-import { produceLines } from './produce-lines.ts';
+import { produceLines, produceStored } from './produce-lines.ts';
 
 export const openCommitter: OpenCommitter = async (options, sink, context) => {
   const { address, path } = locate(options.path, options, context);
@@ -95,6 +95,7 @@ class RenameCommitter implements Committer {
       return content.files.size;
     }
     const { kind, data } = content;
+    if (kind === 'elements' && production.output.format.sink.elements) return produceStored(data, production);
     if (!this.context.cluster) return kind === 'rows' ? produceFiles(data, production) : produceLines(data, production);
     const { produceOnCluster } = await import('../cluster/write/produce.ts');
     const onCluster = { ...production, cluster: await this.context.cluster(), staging };

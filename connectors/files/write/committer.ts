@@ -10,7 +10,7 @@ import type {
 import type { SinkOptions } from './options.ts';
 import type { Output } from './output.ts';
 
-/** What a file sink is asked to write. `elements` are those of an RDD, which the format takes as they print. */
+/** What a file sink is asked to write. `elements` are those of an RDD, which the format takes as they print or as they are. */
 export type Content =
   | { readonly kind: 'rows'; readonly data: SinkData }
   | { readonly kind: 'elements'; readonly data: ElementData }

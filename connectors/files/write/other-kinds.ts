@@ -22,7 +22,7 @@ const OTHER_KINDS = new Set(
 export function refuseOtherKind(path: string): void {
   const { extension } = endOfPath(path);
   if (!OTHER_KINDS.has(extension) || parsePartitionFolder(basename(path))) return;
-  const written = FORMATS.map(({ extensions }) => `.${extensions[0]}`).join(', ');
+  const written = FORMATS.flatMap(({ extensions: [first] }) => (first ? `.${first}` : [])).join(', ');
   throw new SpecError(`The path ${path} names a .${extension} file, which cannot be written.`, {
     hint: `End it in one of ${written}. For a folder of that name, set "format" or end the path with a slash.`,
   });

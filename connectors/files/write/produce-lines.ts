@@ -2,7 +2,7 @@ import { createWriteStream } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import type { ElementData, Lines } from '../../../core/kit.ts';
+import { BlockReader, type ElementData, type Lines } from '../../../core/kit.ts';
 import { LineCursor, linesIn, textOfJson } from '../../line-cursor.ts';
 import { type Output, printedAs } from './output.ts';
 import { checkFileCount, evenShare, partName } from './part-names.ts';
@@ -11,8 +11,9 @@ import type { Production } from './produce.ts';
 const WRITE_BUFFER = 1024 * 1024;
 
 /** Writes a line for each element of an RDD, and a file for each partition. Gives the number of elements. */
-export async function produceLines(data: ElementData, { output, runId, signal, deliver }: Production): Promise<number> {
-  const { singleFile, partitions, maxRecordsPerFile, lineSep = '\n' } = output;
+export async function produceLines(data: ElementData, production: Production): Promise<number> {
+  const { output, signal } = production;
+  const { partitions, maxRecordsPerFile, lineSep = '\n' } = output;
   const asText = printedAs(output) === 'text';
   // A text may hold line feeds of its own, so only JSON tells where each element ends.
   const needsEnds = (partitions ?? 1) > 1 || !!maxRecordsPerFile || lineSep !== '\n';
@@ -24,20 +25,42 @@ export async function produceLines(data: ElementData, { output, runId, signal, d
       yield (unquotes ? linesIn(block).map(textOfJson) : linesIn(block)).join(lineSep) + lineSep;
     }
   }
-  const write = (path: string, blocks: AsyncIterable<Buffer>) =>
-    deliver(path, tmpdir(), (file) =>
-      writeFile(file, unquotes || lineSep !== '\n' ? respelled(blocks) : blocks, output, signal),
-    );
+  return writeParts(lines, production, (file, blocks) =>
+    writeFile(file, unquotes || lineSep !== '\n' ? respelled(blocks) : blocks, output, signal),
+  );
+}
 
+/** The same for a format that stores the elements, and does not print them. */
+export async function produceStored(data: ElementData, production: Production): Promise<number> {
+  const { output, signal } = production;
+  const elements = await data.encoded();
+  const bytesOf = await (await output.format.sink.elements!())(elements, output);
+  const write: WritePart = (file, blocks) =>
+    writeFile(file, bytesOf(blocks), { ...output, compression: 'uncompressed' }, signal);
+  return writeParts(elements, production, write, endOfElements);
+}
+
+function endOfElements(block: Buffer, count: number): number {
+  const reader = new BlockReader(block);
+  for (let left = count; left > 0; left--) reader.skip();
+  return reader.position;
+}
+
+type WritePart = (file: string, blocks: AsyncIterable<Buffer>) => Promise<void>;
+type FindEnd = typeof endOfElements;
+
+async function writeParts(lines: Lines, production: Production, write: WritePart, endOf?: FindEnd): Promise<number> {
+  const { output, runId, deliver } = production;
+  const { singleFile, partitions, maxRecordsPerFile } = output;
   const most = maxRecordsPerFile || Infinity;
   const fewestPieces = Math.ceil(lines.count / most);
   checkFileCount(Math.max(fewestPieces, singleFile ? 1 : (partitions ?? lines.partitions)));
-  for (const { part, cursor, count } of parts(lines, singleFile ? 1 : partitions)) {
+  for (const { part, cursor, count } of parts(lines, singleFile ? 1 : partitions, endOf)) {
     try {
       let [piece, left] = [0, count];
       do {
         const path = singleFile ? '' : partName({ part, piece: piece++, pieces: fewestPieces }, output, runId);
-        await write(path, cursor.take(Math.min(most, left)));
+        await deliver(path, tmpdir(), (file) => write(file, cursor.take(Math.min(most, left))));
         left = maxRecordsPerFile ? left - maxRecordsPerFile : 0;
       } while (left > 0 && (await cursor.hasMore()));
     } catch (error) {
@@ -49,14 +72,18 @@ export async function produceLines(data: ElementData, { output, runId, signal, d
 }
 
 /** The RDD's own partitions, or else even shares of all its lines. A `count` of Infinity takes all that is left. */
-function* parts(lines: Lines, shares?: number): Generator<{ part: number; cursor: LineCursor; count: number }> {
+function* parts(
+  lines: Lines,
+  shares?: number,
+  endOf?: FindEnd,
+): Generator<{ part: number; cursor: LineCursor; count: number }> {
   if (shares === undefined) {
     for (let part = 0; part < Math.max(1, lines.partitions); part++) {
-      yield { part, cursor: new LineCursor(lines, part < lines.partitions ? [part] : []), count: Infinity };
+      yield { part, cursor: new LineCursor(lines, part < lines.partitions ? [part] : [], endOf), count: Infinity };
     }
     return;
   }
-  const cursor = new LineCursor(lines);
+  const cursor = new LineCursor(lines, undefined, endOf);
   for (let part = 0; part < shares; part++) {
     yield { part, cursor, count: part + 1 < shares ? evenShare(lines.count, shares, part) : Infinity };
   }

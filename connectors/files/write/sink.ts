@@ -109,7 +109,8 @@ export class FileSink implements TargetSink {
   }
 
   async stageElements(data: ElementData): Promise<number> {
-    return printedAs(this.output) ? this.#committer.stage({ kind: 'elements', data }) : this.stage(await data.rows());
+    const needsNoColumns = printedAs(this.output) || this.output.format.sink.elements;
+    return needsNoColumns ? this.#committer.stage({ kind: 'elements', data }) : this.stage(await data.rows());
   }
 
   async stageFiles(files: FileTree): Promise<void> {

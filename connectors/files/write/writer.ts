@@ -1,6 +1,6 @@
 // What a format's writers are given.
 
-import type { Database, DataType, Field, PlacedText, Schema } from '../../../core/kit.ts';
+import type { Database, DataType, Field, Lines, PlacedText, Schema } from '../../../core/kit.ts';
 import type { SinkOptions } from './options.ts';
 
 export type Codec = Exclude<SinkOptions['compression'], 'none' | undefined>;
@@ -23,6 +23,12 @@ export type LocalWriter = (
   settings: FileSettings,
   database: Database,
 ) => (from: string, file: string) => Promise<number>;
+
+/** Gives a function that makes the bytes of one file from blocks of elements. It may first look at all of them. */
+export type ElementWriter = (
+  elements: Lines,
+  settings: FileSettings,
+) => Promise<(blocks: AsyncIterable<Buffer>) => AsyncIterable<Buffer>>;
 
 export function structsIn(type: DataType): Schema[] {
   if (type.kind === 'array') return structsIn(type.element);

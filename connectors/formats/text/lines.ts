@@ -1,30 +1,25 @@
 import type { Value } from '../../../core/kit.ts';
 import { MALFORMED, RunError } from '../../../core/kit.ts';
+import type { FileSplit } from '../../files/read/element-splits.ts';
 import { type Decoding, FileText, unreadable } from '../../files/read/file-text.ts';
 import { hasInvalidBytes, INVALID_BYTES } from '../../files/read/invalid-bytes.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { MAX_RECORD_CHARACTERS } from '../../files/read/reader.ts';
 import { type RecordParser, RecordStream } from '../../files/read/record-stream.ts';
 import type { Rejected } from '../../files/read/rejects.ts';
-import type { ByteRange, FileSystemAddress, FileVersion } from '../../stores/file-system.ts';
-import { openFileSystem } from '../../stores/location.ts';
+import { openTaskFile } from '../../files/read/task-file.ts';
+import type { ByteRange } from '../../stores/file-system.ts';
 
 const [LF, CR] = [0x0a, 0x0d];
 
 /** No encoding takes more than four bytes for a character, so a line of this many is surely over the limit. */
 const OVERLONG_BYTES = 4 * (MAX_RECORD_CHARACTERS + 1);
 
-/** A text file, or a part of one. Plain JSON. */
-export interface TextSplit extends FileVersion {
-  readonly fileSystem: FileSystemAddress;
-  readonly path: string;
-  readonly shown: string;
+export interface TextSplit extends FileSplit {
   readonly encoding?: string;
   readonly wholetext?: boolean;
   /** If set, lines with invalid bytes have been rejected already, and are left out. */
   readonly rejects?: string;
-  /** Only the lines whose first byte lies here. */
-  readonly range?: ByteRange;
 }
 
 /** As in Hadoop, a line ends at LF, CR or both. */
@@ -86,12 +81,11 @@ export async function wholeText(file: DataFile, reading: Decoding): Promise<stri
 }
 
 export async function* readTextSplit(split: TextSplit): AsyncGenerator<readonly Value[]> {
-  const { path, shown, size, modified, encoding, rejects, range } = split;
-  const fileSystem = await openFileSystem(split.fileSystem);
-  const file: DataFile = { fileSystem, path, shown, size, modified, partition: [] };
+  const { encoding, rejects, range } = split;
+  const file = await openTaskFile(split);
   // A task is stopped from outside, between batches.
   const reading = { options: { encoding, rejects }, context: { signal: new AbortController().signal } };
-  if (split.wholetext) yield [[fileSystem.prefix + path, await wholeText(file, reading)]];
+  if (split.wholetext) yield [[file.fileSystem.prefix + file.path, await wholeText(file, reading)]];
   else yield* range ? linesStartingIn(range, file, reading) : readLines(file, reading);
 }
 

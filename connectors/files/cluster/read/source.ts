@@ -102,8 +102,11 @@ class ClusterReader implements TableReader {
     const hidden = this.table.inventory.files.find(reachedThroughSpark);
     if (!hidden) return planned;
     const obstacle = this.table.plan?.elementsDiffer;
-    if (!obstacle) return { ...planned, fromRows: true };
-    const refusal = () => beyondSpark(hidden, `${obstacle}, only SQL can read what only the cluster reaches`);
+    if (planned.servesSql && !obstacle) return { ...planned, fromRows: true };
+    const refusal = () =>
+      obstacle
+        ? beyondSpark(hidden, `${obstacle}, only SQL can read what only the cluster reaches`)
+        : this.#outOfReach(hidden);
     return { ...planned, splits: () => Promise.reject(refusal()) };
   }
 
@@ -128,9 +131,13 @@ class ClusterReader implements TableReader {
     const { table } = this;
     const files = await this.#files(filters);
     const hidden = files.find(reachedThroughSpark);
-    const { title } = table.inventory.format!;
-    if (hidden) throw beyondSpark(hidden, `${title} is read only from HDFS, or from a disk that this machine shares`);
+    if (hidden) throw this.#outOfReach(hidden);
     return reader.calls(table.plan!, files, table.wanted(fields));
+  }
+
+  #outOfReach(file: DataFile): JobError {
+    const { title } = this.table.inventory.format!;
+    return beyondSpark(file, `${title} is read only from HDFS, or from a disk that this machine shares`);
   }
 
   /** With no files there may be no format, and so no reader. */

@@ -4,7 +4,7 @@ import { locate, storeOf } from '../../../stores/location.ts';
 import { LITERAL_PATHS } from '../../../stores/spark-paths.ts';
 import { divideColumns } from '../../write/columns.ts';
 import type { CommittedSink, Committer, Content, OpenCommitter } from '../../write/committer.ts';
-import { namesOneFile, type Output, printedAs } from '../../write/output.ts';
+import { namesOneFile, type Output, printedAs, statedFormat } from '../../write/output.ts';
 import { arrangeInTasks } from './arrangement.ts';
 import { encode } from './encoding.ts';
 import { withMissingPackage } from './missing-package.ts';
@@ -20,6 +20,12 @@ export const openCommitter: OpenCommitter = async (options, sink, context) => {
   if (namesOneFile(path)) {
     throw new SpecError(`${path} names one file, but on ${title} Spark writes only folders.`, {
       hint: 'Drop the extension and set "format".',
+    });
+  }
+  const format = statedFormat(options);
+  if (format && !format.sink.spark) {
+    throw new SpecError(`Only Spark's writers reach ${title}, and they do not write ${format.name}.`, {
+      hint: 'Write to HDFS or to a disk.',
     });
   }
   return new SparkCommitter(path, sink, context.cluster!);

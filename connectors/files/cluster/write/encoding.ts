@@ -24,7 +24,7 @@ export function checkClusterOptions(options: SinkOptions, format: FileFormat | u
 
 export async function encode(stored: readonly Column[], output: Output): Promise<Encoding> {
   const { format, compression, maxRecordsPerFile = 0 } = output;
-  const { columns, options, ...needs } = (await format.sink.spark())(stored, output);
+  const { columns, options, ...needs } = (await format.sink.spark!())(stored, output);
   return {
     ...needs,
     format: format.name,
