@@ -42,7 +42,11 @@ export { incrementalFiles, incrementalRows } from './spec/incremental.ts';
 // Types and values, with Spark's meaning.
 export { sameName } from './sql/analyser/names.ts';
 export { BLOCK_LIMIT, ByteReader, ByteWriter, MAX_BLOCK_BYTES, OutOfBytes } from './sql/avro/bytes.ts';
-export { type Decoder as AvroDecoder, decoderOf as avroDecoder } from './sql/avro/decoders.ts';
+export {
+  type Decoder as AvroDecoder,
+  decoderOf as avroDecoder,
+  type Julian as AvroJulian,
+} from './sql/avro/decoders.ts';
 export { encoderOf as avroEncoder } from './sql/avro/encoders.ts';
 export { parseAvroSchema } from './sql/avro/schema.ts';
 export { avroSchemaOf } from './sql/avro/spark-schema.ts';
@@ -56,6 +60,13 @@ export {
   MICROS_PER_SECOND,
   microsOfDays,
 } from './sql/datetime/calendar.ts';
+export {
+  FIRST_GREGORIAN_DAY,
+  FIRST_SETTLED_INSTANT,
+  fromJulianDay,
+  fromJulianInstant,
+  hasFixedOffset,
+} from './sql/datetime/julian.ts';
 export { lowerFormat, lowerParse } from './sql/datetime/pattern.ts';
 export { type PatternField, readPattern } from './sql/datetime/pattern-syntax.ts';
 export { formatDate, formatFraction, formatTimestamp, parseTimestamp, twoDigits } from './sql/datetime/text.ts';

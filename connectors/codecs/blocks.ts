@@ -16,8 +16,10 @@ export type Compress = (bytes: Buffer) => Buffer;
 export const UNPACKERS = {
   zstd: async () => (await import('./zstd.ts')).loadUnpacker(),
   bzip2: async () => (await import('./bzip2/unpack.ts')).unpack,
+  xz: async () => (await import('./xz/unpack.ts')).unpack,
   'lz4-frame': async () => (await import('./lz4-frame.ts')).unpack,
   'hadoop-snappy': async () => hadoopUnpacker((await import('./snappy.ts')).decompress),
+  'hadoop-lzo': async () => hadoopUnpacker((await import('./lzo.ts')).decompress),
   'hadoop-lz4': async () => hadoopUnpacker((await import('./lz4.ts')).decompress),
 } satisfies Record<string, () => Promise<Unpacker>>;
 
@@ -34,9 +36,11 @@ const DECOMPRESSORS = {
   lzo: async () => (await import('./lzo.ts')).decompress,
   zstd: () => whole('zstd'),
   bzip2: () => whole('bzip2'),
+  xz: () => whole('xz'),
   'lz4-frame': () => whole('lz4-frame'),
   'hadoop-snappy': () => whole('hadoop-snappy'),
   'hadoop-lz4': () => whole('hadoop-lz4'),
+  'hadoop-lzo': () => whole('hadoop-lzo'),
 } satisfies Record<string, () => Promise<Decompress>>;
 
 export type Codec = keyof typeof DECOMPRESSORS;
@@ -50,6 +54,7 @@ const COMPRESSORS = {
     zlib.brotliCompressSync(bytes, { params: { [zlib.constants.BROTLI_PARAM_QUALITY]: 4 } }),
   snappy: async () => (await import('./snappy.ts')).compress,
   lz4: async () => (await import('./lz4.ts')).compress,
+  bzip2: async () => (await import('./bzip2/pack.ts')).compress,
   async zstd() {
     const library = await (await import('@hpcc-js/wasm-zstd')).Zstd.load();
     return (bytes) => Buffer.from(library.compress(bytes));

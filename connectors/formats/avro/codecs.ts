@@ -10,9 +10,10 @@ const CODECS = {
   snappy: 'snappy',
   zstandard: 'zstd',
   bzip2: 'bzip2',
+  xz: 'xz',
 } as const satisfies Record<string, Codec>;
 
-export type WrittenCodec = 'null' | 'deflate' | 'snappy';
+export type WrittenCodec = 'null' | Exclude<keyof typeof CODECS, 'xz'>;
 
 /** A snappy block ends in the checksum of its plain bytes. */
 const CHECKSUM_BYTES = 4;

@@ -1,6 +1,7 @@
 import type { Datum, Row } from '../../../core/kit.ts';
 import {
   type AvroDecoder,
+  type AvroJulian,
   avroDecoder,
   ByteReader,
   INT,
@@ -28,7 +29,7 @@ interface Columns {
   readonly columns: readonly AvroDecoder[];
 }
 
-type AvroFile = Footer & Columns & { readonly header: Header };
+export type AvroFile = Footer & Columns & { readonly header: Header; readonly julian: AvroJulian };
 
 export const planRead: ReadPlanner = async (files, reading, extent) => {
   const known = new Map<string, Columns>();
@@ -36,10 +37,10 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
     mismatch: MISMATCH,
     async describe(file) {
       const header = await readHeader(file);
-      const julian = countsJulianDays(header);
-      const key = `${julian} ${header.schema}`;
+      const julian = julianOf(header, reading.context.timeZone);
+      const key = JSON.stringify([julian, header.schema]);
       if (!known.has(key)) known.set(key, columnsOf(file, header, julian));
-      return { file, header, ...known.get(key)! };
+      return { file, header, julian, ...known.get(key)! };
     },
     scanAlike,
   });
@@ -47,9 +48,13 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
 };
 
 /** The rows of one file: a 0, and then the columns at these positions. */
-export async function* readColumns(file: DataFile, positions: readonly number[]): AsyncGenerator<Row[]> {
+export async function* readColumns(
+  file: DataFile,
+  positions: readonly number[],
+  julian: AvroJulian,
+): AsyncGenerator<Row[]> {
   const header = await readHeader(file);
-  yield* batches([{ file, header, ...columnsOf(file, header, countsJulianDays(header)) }], positions);
+  yield* batches([{ file, header, julian, ...columnsOf(file, header, julian) }], positions);
 }
 
 async function readHeader(file: DataFile): Promise<Header> {
@@ -63,10 +68,14 @@ async function readHeader(file: DataFile): Promise<Header> {
   }
 }
 
-const countsJulianDays = ({ metadata }: Header) =>
-  metadata.has('org.apache.spark.legacyDateTime') || /^[12]\./.test(metadata.get('org.apache.spark.version') ?? '');
+/** Where the file names no zone, Spark takes that of the machine which reads it. */
+function julianOf({ metadata }: Header, timeZone: string): AvroJulian {
+  const entry = (key: string) => metadata.get(`org.apache.spark.${key}`);
+  const isOld = entry('legacyDateTime') !== undefined || /^[12]\./.test(entry('version') ?? '');
+  return isOld && { zone: entry('timeZone') ?? timeZone };
+}
 
-function columnsOf(file: DataFile, header: Header, julian: boolean): Columns {
+function columnsOf(file: DataFile, header: Header, julian: AvroJulian): Columns {
   try {
     const root = parseAvroSchema(header.schema);
     if (root.kind !== 'record') throw new Error(`it holds values of type ${root.kind}, and only records make rows`);
@@ -85,7 +94,7 @@ async function scanAlike(group: readonly AvroFile[], schema: Schema, request: Fi
   const positions: number[] = [];
   const columns = fields.map((field) => {
     const { name, type } = schema[field]!;
-    const position = indexOfName(first.schema, name);
+    const position = indexOfName(first.schema, name, schema);
     if (position < 0) return typedNull(type);
     if (!positions.includes(position)) positions.push(position);
     const target = { file: first.file, column: name, emit: database.emit, mismatch: MISMATCH };

@@ -1,16 +1,15 @@
 // Spark reads Avro only with an extra package, so tasks on the executors read it with our own reader.
 
-import type { Row, TaskCall } from '../../../core/kit.ts';
+import type { AvroJulian, Row, TaskCall } from '../../../core/kit.ts';
 import { type DataType, RunError, rowWire, sameType, typeName } from '../../../core/kit.ts';
 import type { TaskReader } from '../../files/cluster/read/reader.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import type { WantedColumn } from '../../files/read/reader.ts';
 import type { FileSystemAddress, FileVersion } from '../../stores/file-system.ts';
 import { openFileSystem } from '../../stores/location.ts';
-import type { Footer } from '../parquet/footer.ts';
 import type { TypedReadPlan } from '../typed/read.ts';
 import { indexOfName } from '../typed/values-duckdb.ts';
-import { MISMATCH, readColumns } from './read.ts';
+import { type AvroFile, MISMATCH, readColumns } from './read.ts';
 
 /** Plain JSON. */
 interface AvroSplit extends FileVersion {
@@ -21,18 +20,19 @@ interface AvroSplit extends FileVersion {
   readonly positions: readonly number[];
   /** The wire line of a row with the values of the columns that the file lacks. */
   readonly constants: string;
+  readonly julian: AvroJulian;
 }
 
-export const reader: TaskReader<TypedReadPlan> = { calls: avroSplits };
+export const reader: TaskReader<TypedReadPlan<AvroFile>> = { calls: avroSplits };
 
 async function avroSplits(
-  plan: TypedReadPlan,
+  plan: TypedReadPlan<AvroFile>,
   files: readonly DataFile[],
   wanted: readonly WantedColumn[],
 ): Promise<TaskCall[]> {
   const { write } = rowWire(wanted.map(({ type }) => type));
-  const positionOf = ({ file, schema }: Footer, { partitionColumn, position, type }: WantedColumn) => {
-    const found = partitionColumn ? -1 : indexOfName(schema, plan.schema[position]!.name);
+  const positionOf = ({ file, schema }: AvroFile, { partitionColumn, position, type }: WantedColumn) => {
+    const found = partitionColumn ? -1 : indexOfName(schema, plan.schema[position]!.name, plan.schema);
     const stored = schema[found];
     if (!stored || sameType(stored.type, type)) return found;
     throw new RunError(
@@ -47,7 +47,16 @@ async function avroSplits(
     const { fileSystem, path, shown, size, modified } = footer.file;
     const positions = wanted.map((column) => positionOf(footer, column));
     const constants = write(wanted.map(({ partitionColumn }) => partitionColumn?.values.get(footer.file) ?? null));
-    const argument: AvroSplit = { fileSystem: fileSystem.address, path, shown, size, modified, positions, constants };
+    const argument: AvroSplit = {
+      fileSystem: fileSystem.address,
+      path,
+      shown,
+      size,
+      modified,
+      positions,
+      constants,
+      julian: footer.julian,
+    };
     return { name: 'read avro', argument };
   });
 }
@@ -57,7 +66,7 @@ export async function* readAvroSplit(split: AvroSplit, types: readonly DataType[
   const constants = rowWire(types).read(split.constants);
   const read = [...new Set(split.positions)].filter((position) => position >= 0);
   const slots = split.positions.map((position) => read.indexOf(position) + 1);
-  for await (const rows of readColumns(file, read)) {
+  for await (const rows of readColumns(file, read, split.julian)) {
     yield rows.map((row) => slots.map((slot, index) => (slot > 0 ? row[slot]! : constants[index]!)));
   }
 }

@@ -2,16 +2,24 @@ import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { avroEncoder, avroSchemaOf, ByteWriter, parseAvroSchema, structOf } from '../../../core/kit.ts';
 import type { LocalWriter } from '../../files/write/writer.ts';
+import type { WrittenCodec } from './codecs.ts';
 import { type Block, containerBytes } from './container.ts';
 
 /** A block ends with the row that takes it to either size. */
 const BLOCK_BYTES = 64 * 1024;
 const BLOCK_ROWS = 64 * 1024;
 
+const CODECS: Readonly<Record<string, WrittenCodec>> = {
+  snappy: 'snappy',
+  deflate: 'deflate',
+  zstd: 'zstandard',
+  bzip2: 'bzip2',
+};
+
 export const localWriter: LocalWriter = (columns, { compression }, database) => {
   const schema = avroSchemaOf(columns);
   const write = avroEncoder(parseAvroSchema(schema), structOf(columns), { path: 'row' });
-  const codec = compression === 'snappy' || compression === 'deflate' ? compression : 'null';
+  const codec = CODECS[compression] ?? 'null';
   const select = `SELECT ${columns.map(({ sql }) => sql).join(', ')}`;
   const types = columns.map(({ type }) => type);
 

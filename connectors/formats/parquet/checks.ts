@@ -1,18 +1,22 @@
 // What DuckDB's Parquet reader does not tell.
 
-import { parquetMetadataAsync, parquetRead } from 'hyparquet';
+import { type Compressors, parquetMetadataAsync, parquetRead } from 'hyparquet';
 import type { Database } from '../../../core/kit.ts';
 import { JobError, messageOf, ReaderFailure, RunError } from '../../../core/kit.ts';
 import { readRange } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
-import { fileArguments, localPath } from '../../files/read/local-files.ts';
-import type { Stored } from './footer.ts';
-import { pageCodecs } from './page-codecs.ts';
+import { fileArguments } from '../../files/read/local-files.ts';
+import type { ParquetFooter, Stored } from './footer.ts';
+import { pageDecompressor } from './page-codecs.ts';
 
 export const hasFineInstants = ({ fine, children = [] }: Stored): boolean => !!fine || children.some(hasFineInstants);
 
 /** DuckDB cuts the nanoseconds of an instant before SQL can see them, so another reader goes through the column. */
-export async function checkInstants(file: DataFile, column: string, errorClass: string): Promise<void> {
+export async function checkInstants(
+  { file, codecs }: ParquetFooter,
+  column: string,
+  errorClass: string,
+): Promise<void> {
   const slice = async (start: number, end?: number) => new Uint8Array(await readRange(file, { start, end })).buffer;
   const buffer = { byteLength: file.size, slice };
   const hint = 'Write the file with timestamps in microseconds, or select the other columns.';
@@ -24,8 +28,8 @@ export async function checkInstants(file: DataFile, column: string, errorClass: 
   };
   try {
     const metadata = await parquetMetadataAsync(buffer, { geoparquet: false });
-    const chunks = metadata.row_groups.flatMap(({ columns }) => columns);
-    const compressors = await pageCodecs(chunks.map(({ meta_data: chunk }) => chunk!.codec));
+    const compressors: Compressors = {};
+    for (const codec of codecs) compressors[codec] = await pageDecompressor(codec);
     let rowStart = 0;
     for (const { num_rows: rows } of metadata.row_groups) {
       const rowEnd = rowStart + Number(rows);
@@ -43,21 +47,41 @@ export async function checkInstants(file: DataFile, column: string, errorClass: 
   throw new RunError(`${file.shown}: ${fault}`, { errorClass, hint });
 }
 
+export function damagedPage(file: DataFile, detail: string, cause: unknown): RunError {
+  return new RunError(`${file.shown} is damaged: a page cannot be read (${detail}).`, {
+    errorClass: 'FAILED_READ_FILE',
+    hint: 'Copy or write the file again.',
+    cause,
+  });
+}
+
+/** How DuckDB speaks of a part of Parquet that it lacks. */
+const LACK = /unsupported|not supported|only supported|not implemented|unimplemented|requires two children/i;
+
+/** A file as a query has read it. */
+export interface ScannedFile {
+  readonly file: DataFile;
+  readonly path: string;
+  /** The positions of the columns that were read. */
+  readonly columns: readonly number[];
+}
+
 /** Throws for the first file that cannot be read alone. DuckDB names no file for a bad page header. */
 export async function blameFile(
   failure: ReaderFailure,
-  files: readonly DataFile[],
+  scanned: Iterable<ScannedFile>,
   database: Database,
-  signal: AbortSignal,
 ): Promise<void> {
-  for (const file of files) {
-    const path = fileArguments([await localPath(file, database, signal)]);
-    const own = await database.run(`SELECT max(hash(COLUMNS(*))) FROM read_parquet(${path})`).catch((error) => error);
+  for (const { file, path, columns } of scanned) {
+    const checks = ['count(*)', ...columns.map((column) => `max(hash(#${column + 1}))`)];
+    const query = `SELECT ${checks.join(', ')} FROM read_parquet(${fileArguments([path])})`;
+    const own = await database.run(query).catch((error) => error);
     if (!(own instanceof ReaderFailure)) continue;
     const detail = own.message.replace(/^Failed to read file ".*": |\p{Control}/gu, '').trim();
-    throw new RunError(`${file.shown} is damaged: a page cannot be read (${detail}).`, {
+    if (!LACK.test(detail)) throw damagedPage(file, detail, failure);
+    throw new RunError(`${file.shown} uses a part of Parquet that is not supported (${detail}).`, {
       errorClass: 'FAILED_READ_FILE',
-      hint: 'Copy or write the file again.',
+      hint: "Write the file with its writer's default encodings, or select other columns.",
       cause: failure,
     });
   }

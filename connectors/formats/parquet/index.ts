@@ -17,7 +17,7 @@ export const parquet = defineFormat({
     cluster: {
       by: 'spark',
       reader: async () => (await import('./spark-read.ts')).reader,
-      stream: async () => (await import('../typed/spark-read.ts')).typedStreamReader('parquet'),
+      stream: async () => (await import('./spark-read.ts')).streamReader,
     },
   },
   sink: {

@@ -1,60 +1,100 @@
 import type { Schema, SourceFilter } from '../../../core/kit.ts';
-import { typedNull } from '../../../core/kit.ts';
+import { isFloating, quote, typedNull } from '../../../core/kit.ts';
+import type { DataFile } from '../../files/read/listing.ts';
 import { fileArguments, localPath } from '../../files/read/local-files.ts';
 import { type FileRequest, mapFiles, type ReadPlanner, type Scan } from '../../files/read/reader.ts';
+import { indexOfName } from '../typed/names.ts';
 import { planTypedRead } from '../typed/read.ts';
-import { indexOfName, storedValue } from '../typed/values-duckdb.ts';
-import { blameFile, checkInstants, hasFineInstants } from './checks.ts';
-import { type Footer, readFooter } from './footer.ts';
+import { storedValue } from '../typed/values-duckdb.ts';
+import { blameFile, checkInstants, hasFineInstants, type ScannedFile } from './checks.ts';
+import { type ParquetFooter, readFooter, type Stored } from './footer.ts';
+import { mended, unbounded } from './mends.ts';
+import { isBeyondDuckDb } from './page-codecs.ts';
 
 export const MISMATCH = 'PARQUET_COLUMN_DATA_TYPE_MISMATCH';
 
-export const planRead: ReadPlanner = async (files, reading, extent) => ({
-  ...(await planTypedRead(files, reading, extent, {
+export const planRead: ReadPlanner = async (files, reading, extent) => {
+  const scanned: ScannedFile[] = [];
+  const plan = await planTypedRead(files, reading, extent, {
     mismatch: MISMATCH,
     describe: readFooter,
-    scanAlike: (...scan) => scanAlike(...scan, reading.context.signal),
-  })),
-  blame: (failure, { files, database }) => blameFile(failure, files, database, reading.context.signal),
-});
+    scanAlike: (...scan) => scanAlike(...scan, scanned, reading.context.signal),
+  });
+  return {
+    ...plan,
+    scan(request) {
+      scanned.length = 0;
+      return plan.scan(request);
+    },
+    blame: (failure, { database }) => blameFile(failure, scanned, database),
+  };
+};
+
+const hidesNaN = ({ flaws, children = [] }: Stored): boolean => !!flaws?.hidesNaN || children.some(hidesNaN);
 
 async function scanAlike(
-  group: readonly Footer[],
+  group: readonly ParquetFooter[],
   schema: Schema,
-  request: FileRequest,
+  { fields, filters, database }: FileRequest,
+  scanned: ScannedFile[],
   signal: AbortSignal,
 ): Promise<Scan> {
-  const { fields, filters, database } = request;
   const footer = group[0]!;
   const files = group.map(({ file }) => file);
-  const paths = fileArguments(await mapFiles(files, (file) => localPath(file, database, signal)));
-  for (const field of fields) {
-    const index = indexOfName(footer.schema, schema[field]!.name);
-    if (index < 0 || !hasFineInstants(footer.columns[index]!)) continue;
-    for (const file of files) await checkInstants(file, footer.schema[index]!.name, MISMATCH);
-  }
-  const columns = fields.map((field) => {
-    const { name, type } = schema[field]!;
-    const index = indexOfName(footer.schema, name);
-    if (index < 0) return typedNull(type);
-    return storedValue(`f${index}`, footer.columns[index]!, type, {
-      file: footer.file,
-      column: name,
-      emit: database.emit,
-      mismatch: MISMATCH,
-    });
+  const positions = fields.map((field) => indexOfName(footer.schema, schema[field]!.name, schema));
+  const read = [...new Set(positions)].filter((position) => position >= 0);
+  const place = `[${files.map(({ shown }) => quote(shown)).join(', ')}][CAST(file_index AS BIGINT) + 1]`;
+  const target = { file: footer.file, place, emit: database.emit, mismatch: MISMATCH, mend: mended };
+  const columns = positions.map((position, index) => {
+    const { name, type } = schema[fields[index]!]!;
+    if (position < 0) return typedNull(type);
+    const sql = filters.some((filter) => misleadsBloomFilter(filter, name))
+      ? unbounded(`f${position}`)
+      : `f${position}`;
+    return storedValue(sql, footer.columns[position]!, type, { ...target, column: name });
   });
+  if (footer.columns.length === 0) return { files, columns, from: rowsWithoutColumns(group) };
+
+  for (const position of read.filter((each) => hasFineInstants(footer.columns[each]!))) {
+    for (const each of group) await checkInstants(each, footer.schema[position]!.name, MISMATCH);
+  }
+  const footers = new Map(group.map((each) => [each.file, each]));
+  async function pathOf(file: DataFile): Promise<string> {
+    const { codecs, leaves } = footers.get(file)!;
+    if (!codecs.some(isBeyondDuckDb)) return localPath(file, database, signal);
+    const { unpackedCopy } = await import('./unpacked-copy.ts');
+    return unpackedCopy(file, new Set(read.flatMap((position) => leaves[position]!)), database, signal);
+  }
+  const paths = await mapFiles(files, pathOf);
+  for (const [index, file] of files.entries()) scanned.push({ file, path: paths[index]!, columns: read });
+
   const names = footer.columns.map((_, index) => `f${index}`).join(', ');
-  const where = filters.flatMap((filter) => instantConditions(filter, footer)).join(' AND ');
-  return { files, columns, where, from: `read_parquet(${paths}) AS stored(${names})` };
+  const options = read.some((position) => hidesNaN(footer.columns[position]!)) ? ', can_have_nan = true' : '';
+  const where = filters.flatMap((filter) => instantConditions(filter, footer, schema)).join(' AND ');
+  return { files, columns, where, from: `read_parquet(${fileArguments(paths)}${options}) AS stored(${names})` };
+}
+
+/** A Bloom filter knows values by their bits, but zero and NaN each have several forms. */
+function misleadsBloomFilter(filter: SourceFilter, column: string): boolean {
+  if ('filters' in filter) return filter.filters.some((each) => misleadsBloomFilter(each, column));
+  if (filter.column !== column || !isFloating(filter.type)) return false;
+  const sought = filter.kind === 'in' ? filter.values : filter.kind === '=' ? [filter.value] : [];
+  return sought.some((value) => value === 0 || Number.isNaN(value));
+}
+
+/** DuckDB refuses such a file, which pandas writes for an empty frame. */
+function rowsWithoutColumns(group: readonly ParquetFooter[]): string {
+  const counts = group.map(({ rows }, index) => `(${index}, ${rows})`).join(', ');
+  return `(SELECT file_index, unnest(range(count)) FROM (VALUES ${counts}) AS counts(file_index, count))`;
 }
 
 /** An instant is converted as it is read, which hides it from DuckDB's pushdown. These go to the stored column. */
-function instantConditions(filter: SourceFilter, footer: Footer): string[] {
+function instantConditions(filter: SourceFilter, footer: ParquetFooter, schema: Schema): string[] {
   if ('filters' in filter) {
-    return filter.kind === 'and' ? filter.filters.flatMap((each) => instantConditions(each, footer)) : [];
+    return filter.kind === 'and' ? filter.filters.flatMap((each) => instantConditions(each, footer, schema)) : [];
   }
-  const index = indexOfName(footer.schema, filter.column);
-  if (!('value' in filter) || filter.type.kind !== 'timestamp' || footer.columns[index]?.quirk !== 'zoned') return [];
+  const index = indexOfName(footer.schema, filter.column, schema);
+  const { quirk, flaws } = footer.columns[index] ?? {};
+  if (!('value' in filter) || filter.type.kind !== 'timestamp' || quirk !== 'zoned' || flaws) return [];
   return [`f${index} ${filter.kind} make_timestamptz(CAST(${filter.value} AS BIGINT))`];
 }

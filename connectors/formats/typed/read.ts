@@ -11,6 +11,7 @@ import {
   type Scan,
 } from '../../files/read/reader.ts';
 import type { Footer } from '../parquet/footer.ts';
+import { indexOfName } from './names.ts';
 import { mergeFields } from './values-duckdb.ts';
 
 /** A format whose files each state their own columns. */
@@ -34,18 +35,24 @@ export async function planTypedRead<Description extends Footer>(
 ): Promise<TypedReadPlan<Description>> {
   const { schema: declared, mergeSchema = true } = options;
   const merges = mergeSchema && !declared;
-  const opened = declared ? [] : merges ? portion(files, extent).opened : files.slice(0, 1);
-  const footers = new Map((await mapFiles(opened, describe)).map((footer) => [footer.file, footer]));
-  const schema = declared ?? [...footers.values()].reduce(merge, []);
-  const complete = !merges || opened.length === files.length;
+  const filled = withBytes(files);
+  const opened = declared ? [] : merges ? portion(filled, extent).opened : filled.slice(0, 1);
+  const described = await mapFiles(opened, describe);
+  while (!declared && described.length < filled.length && described.every(({ schema }) => schema.length === 0)) {
+    described.push(await describe(filled[described.length]!));
+  }
+  const footers = new Map(described.map((footer) => [footer.file, footer]));
+  const schema =
+    declared ?? [...described.filter(hasRows), ...described.filter((each) => !hasRows(each))].reduce(merge, []);
+  const complete = !merges || described.length === filled.length;
   async function groups(files: readonly DataFile[]): Promise<Description[][]> {
-    const needed = await mapFiles(files, async (file) => footers.get(file) ?? describe(file));
-    const alike = groupAlike(needed, (footer) => JSON.stringify([footer.schema, footer.columns]));
+    const needed = await mapFiles(withBytes(files), async (file) => footers.get(file) ?? describe(file));
+    const alike = groupAlike(needed, (footer) => JSON.stringify([footer.schema, footer.columns, hasRows(footer)]));
     const novel = !complete && alike.find(([footer]) => schemaDdl(merge(schema, footer!)) !== schemaDdl(schema));
     if (novel) {
       throw new RunError(`${novel[0]!.file.shown} has other columns than the first files.`, { errorClass: mismatch });
     }
-    return alike;
+    return alike.filter(([footer]) => hasRows(footer!));
   }
   return {
     schema,
@@ -59,7 +66,14 @@ export async function planTypedRead<Description extends Footer>(
   };
 }
 
+/** As in Spark, a file of no bytes is passed over. Writers leave one for a partition that has no rows. */
+const withBytes = (files: readonly DataFile[]) => files.filter(({ size }) => size > 0);
+
+const hasRows = ({ rows }: Footer) => rows !== 0;
+
+/** A file with no rows may add columns, but has no say in the types of others: its writer had no values to go by. */
 function merge(schema: Schema, footer: Footer): Schema {
+  if (!hasRows(footer)) return [...schema, ...footer.schema.filter(({ name }) => indexOfName(schema, name) < 0)];
   const { fields, conflict } = mergeFields(schema, footer.schema);
   if (!conflict) return fields;
   const [known, found] = conflict;

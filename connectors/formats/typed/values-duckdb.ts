@@ -20,8 +20,10 @@ import {
   typeName,
 } from '../../../core/kit.ts';
 import type { DataFile } from '../../files/read/listing.ts';
-import { sameName } from '../../files/read/partition-columns.ts';
 import type { Stored } from '../parquet/footer.ts';
+import { indexOfName } from './names.ts';
+
+export { indexOfName };
 
 const INTEGRAL_DIGITS = { tinyint: 3, smallint: 5, int: 10, bigint: 19 };
 
@@ -29,12 +31,6 @@ export const asDecimal = (type: DataType) =>
   type.kind === 'decimal' ? type : isIntegral(type) ? decimal(INTEGRAL_DIGITS[type.kind], 0) : undefined;
 
 const fitsDouble = ({ kind }: DataType) => ['tinyint', 'smallint', 'int', 'float', 'double'].includes(kind);
-
-/** The same name, or failing that the same in another case. */
-export function indexOfName(schema: Schema, wanted: string): number {
-  const exact = schema.findIndex(({ name }) => name === wanted);
-  return exact >= 0 ? exact : schema.findIndex(({ name }) => sameName(name, wanted));
-}
 
 /** The type that holds every value of both unchanged, if there is one. */
 export function widerType(a: DataType, b: DataType): DataType | undefined {
@@ -65,7 +61,7 @@ export function widerType(a: DataType, b: DataType): DataType | undefined {
 export function mergeFields(a: Schema, b: Schema): { fields: Schema; conflict?: readonly [Field, Field] } {
   const fields = [...a];
   for (const field of b) {
-    const index = indexOfName(a, field.name);
+    const index = indexOfName(a, field.name, b);
     const known = a[index];
     const type = known && widerType(known.type, field.type);
     if (!known) fields.push(field);
@@ -75,12 +71,16 @@ export function mergeFields(a: Schema, b: Schema): { fields: Schema; conflict?: 
   return { fields };
 }
 
-interface Target {
+export interface Target {
   readonly file: DataFile;
   readonly column: string;
   readonly emit: Emitter;
   /** The error class for a value that does not fit. */
   readonly mismatch: string;
+  /** SQL for the name of a row's file, where `file` is one of several. */
+  readonly place?: string;
+  /** Gives SQL for the true value of a leaf that has flaws. */
+  mend?(sql: string, leaf: Stored, target: Target): string;
 }
 
 /** SQL that gives a stored value as the type. The usual value is left bare, so that filters reach the reader. */
@@ -107,23 +107,26 @@ export function storedValue(sql: string, stored: Stored, type: DataType, target:
   }
   if (from.kind === 'struct' && type.kind === 'struct') {
     const values = type.fields.map((field) => {
-      const index = indexOfName(from.fields, field.name);
+      const index = indexOfName(from.fields, field.name, type.fields);
       const value = stored.quirk === 'unwrapped' ? sql : `struct_extract_at(${sql}, ${index + 1})`;
       return index < 0 ? typedNull(field.type) : child(value, index, field.type);
     });
     const struct = makeStruct(type, values);
     return stored.quirk === 'unwrapped' ? struct : `CASE WHEN ${sql} IS NOT NULL THEN ${struct} END`;
   }
-  return scalar(sql, stored, type, target);
+  return scalar(target.mend?.(sql, stored, target) ?? sql, stored, type, target);
 }
 
-const isPlain = ({ quirk, obstacle, children = [] }: Stored): boolean => !quirk && !obstacle && children.every(isPlain);
+/** A hidden NaN is left to an option of DuckDB's reader, under which it still skips what a NaN cannot change. */
+function isPlain({ quirk, obstacle, flaws, children = [] }: Stored): boolean {
+  return !(quirk || obstacle || flaws?.misordered || flaws?.julian || flaws?.int96) && children.every(isPlain);
+}
 
 function scalar(sql: string, { type: from, quirk }: Stored, type: DataType, target: Target): string {
-  const { file, column, emit, mismatch } = target;
+  const { file, column, emit, mismatch, place = quote(file.shown) } = target;
   const refusal = (as: string) => {
     const message = `{}: the value {} in the column {} cannot be read as ${as}.`;
-    return emit.fail(mismatch, message, quote(file.shown), sql, quote(column));
+    return emit.fail(mismatch, message, place, sql, quote(column));
   };
   const cast = `CAST(${sql} AS ${duckType(type)})`;
   // Many writers leave out the flag that marks an instant, so Spark reads those as either kind of timestamp.

@@ -1,4 +1,4 @@
-// What read/parquet-values.ts does in DuckDB's SQL, in Spark's.
+// What values-duckdb.ts does in DuckDB's SQL, in Spark's.
 import {
   backticks,
   type DataType,
@@ -34,8 +34,9 @@ export function storedValue(sql: string, from: DataType, type: DataType, target:
     return `map_from_entries(transform(map_entries(${sql}), ${each} -> struct(${entry.join(', ')})))`;
   }
   if (from.kind === 'struct' && type.kind === 'struct') {
-    const fields = type.fields.map(({ name, type }) => {
-      const stored = from.fields[indexOfName(from.fields, name)];
+    const siblings = type.fields;
+    const fields = siblings.map(({ name, type }) => {
+      const stored = from.fields[indexOfName(from.fields, name, siblings)];
       return `${quoteText(name)}, ${stored ? child(`${sql}.${backticks(stored.name)}`, stored.type, type) : sparkNull(type)}`;
     });
     return `CASE WHEN ${sql} IS NOT NULL THEN named_struct(${fields.join(', ')}) END`;

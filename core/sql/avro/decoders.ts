@@ -1,3 +1,4 @@
+import { FIRST_SETTLED_INSTANT, fromJulianDay, fromJulianInstant, hasFixedOffset } from '../datetime/julian.ts';
 import type { Datum } from '../datum.ts';
 import { magnitude, powerOfTen } from '../decimal.ts';
 import {
@@ -34,10 +35,6 @@ export interface Decoder {
   readonly read: (reader: ByteReader) => Datum;
 }
 
-/** Spark 2 counted days by the Julian calendar. From these on, the calendars agree in every zone. */
-const FIRST_GREGORIAN_DAY = -141_427;
-const YEAR_1900 = -2_208_988_800_000_000n;
-
 const MAX_LONG = 2n ** 63n - 1n;
 
 export const TIMESTAMPS = new Map<unknown, readonly [type: DataType, microseconds: bigint]>([
@@ -47,8 +44,10 @@ export const TIMESTAMPS = new Map<unknown, readonly [type: DataType, microsecond
   ['local-timestamp-micros', [TIMESTAMP_NTZ, 1n]],
 ]);
 
-/** `julian` tells that the file counts ancient days as Spark 2 did. */
-export function decoderOf(avro: AvroType, julian: boolean): Decoder {
+/** Set, with the writer's zone, for a file that counts ancient days as Spark 2 did. */
+export type Julian = { readonly zone: string } | false;
+
+export function decoderOf(avro: AvroType, julian: Julian): Decoder {
   switch (avro.kind) {
     case 'null':
       return { type: VOID, read: () => null };
@@ -88,21 +87,11 @@ function chosen<Choice>(choices: readonly Choice[], index: number): Choice {
   return choice;
 }
 
-const ancient = (what: string) =>
-  new Error(`${what} is in the calendar of Spark 2. Rewrite the file with Spark 3 or later`);
-
-function dateDecoder(julian: boolean): Decoder {
-  return {
-    type: DATE,
-    read(reader) {
-      const day = reader.int();
-      if (julian && day < FIRST_GREGORIAN_DAY) throw ancient('a date before 1582-10-15');
-      return day;
-    },
-  };
+function dateDecoder(julian: Julian): Decoder {
+  return { type: DATE, read: julian ? (reader) => fromJulianDay(reader.int()) : (reader) => reader.int() };
 }
 
-function timestampDecoder({ logicalType }: AvroType, julian: boolean): Decoder | undefined {
+function timestampDecoder({ logicalType }: AvroType, julian: Julian): Decoder | undefined {
   const [type, unit] = TIMESTAMPS.get(logicalType) ?? [];
   if (!type || !unit) return undefined;
   return {
@@ -110,8 +99,11 @@ function timestampDecoder({ logicalType }: AvroType, julian: boolean): Decoder |
     read(reader) {
       const time = reader.long() * unit;
       if (magnitude(time) >= MAX_LONG) throw new Error('a timestamp is out of range');
-      if (julian && type === TIMESTAMP && time < YEAR_1900) throw ancient('a timestamp before 1900');
-      return time;
+      if (!julian || type !== TIMESTAMP || time >= FIRST_SETTLED_INSTANT) return time;
+      if (hasFixedOffset(julian.zone)) return fromJulianInstant(time, julian.zone);
+      throw new Error(
+        `a timestamp before 1900 is in the calendar of Spark 2 and the zone ${julian.zone}. Only those in UTC can be read; rewrite the file with Spark 3 or later`,
+      );
     },
   };
 }
@@ -171,7 +163,7 @@ function mapDecoder(value: Decoder): Decoder {
   };
 }
 
-function recordDecoder(fields: readonly AvroField[], julian: boolean): Decoder {
+function recordDecoder(fields: readonly AvroField[], julian: Julian): Decoder {
   const children = fields.map(({ type }) => decoderOf(type, julian));
   return {
     type: structOf(fields.map(({ name }, index) => ({ name, type: children[index]!.type }))),
@@ -181,7 +173,7 @@ function recordDecoder(fields: readonly AvroField[], julian: boolean): Decoder {
 }
 
 /** As in Spark: one type, the wider of two numbers, or else a struct of which one member is set. */
-function unionDecoder(branches: readonly AvroType[], julian: boolean): Decoder {
+function unionDecoder(branches: readonly AvroType[], julian: Julian): Decoder {
   const members = branches.filter(({ kind }) => kind !== 'null');
   const decoders = members.map((member) => decoderOf(member, julian));
   const choosing = (readerOf: (member: number) => Decoder['read']): Decoder['read'] => {

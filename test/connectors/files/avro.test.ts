@@ -60,9 +60,22 @@ describe('reading', () => {
     const columns = Object.keys(expected)
       .map((name) => `\`${name}\``)
       .map((name) => `concat_ws(' ', typeof(${name}), CAST(${name} AS string)) AS ${name}`);
-    const codecs = ['null', 'deflate', 'snappy', 'zstandard', 'bzip2'];
+    const codecs = ['null', 'deflate', 'snappy', 'zstandard', 'bzip2', 'xz'];
     const files = Object.fromEntries(codecs.map((codec) => [`in/${codec}.avro`, fixture(codec)]));
     expect(await reading(files, {}, `SELECT ${columns} FROM t`).show('q')).toEqual(codecs.map(() => expected));
+  });
+
+  test("Spark 2's calendar is rebased, or named", () => {
+    const read = (type, logicalType, value, zone) => {
+      const writer = new ByteWriter();
+      writer.long(value);
+      const decoder = avroDecoder(parseAvroSchema(JSON.stringify({ type, logicalType })), { zone });
+      return decoder.read(new ByteReader(writer.take()));
+    };
+    const [julian, gregorian, dayMicros] = [-719_164n, -719_162n, 86_400_000_000n];
+    expect(read('int', 'date', julian, 'Asia/Tokyo')).toBe(Number(gregorian));
+    expect(read('long', 'timestamp-micros', julian * dayMicros, 'Etc/UTC')).toBe(gregorian * dayMicros);
+    expect(() => read('long', 'timestamp-micros', julian * dayMicros, 'Asia/Tokyo')).toThrow(/calendar of Spark 2/);
   });
 
   test('files are matched by name, widened, pruned and read by a declared schema', async () => {
@@ -91,7 +104,6 @@ describe('reading', () => {
   const flipped = (bytes, fromEnd) => bytes.map((byte, index) => (index === bytes.length - fromEnd ? ~byte : byte));
   test.each([
     ['cut short', () => fixture('null').subarray(0, -20)],
-    ['is empty', () => ''],
     ['not an Avro container', () => 'a,b\n1,2\n'],
     ['wrong checksum', () => flipped(fixture('snappy'), 17)],
     ["lacks the file's marker", () => flipped(fixture('deflate'), 1)],

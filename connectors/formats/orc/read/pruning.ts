@@ -2,6 +2,7 @@ import {
   type DataType,
   type Datum,
   type DecimalType,
+  FIRST_GREGORIAN_DAY,
   isIntegral,
   parseExact,
   rescale,
@@ -12,7 +13,6 @@ import { indexOfName } from '../../typed/values-duckdb.ts';
 import { RANGE, STATISTICS, TIME_RANGE } from '../layout.ts';
 import type { Message } from '../protobuf.ts';
 import { blame, readStatistics, type Stripe, type Tail } from './tail.ts';
-import { FIRST_GREGORIAN_DAY } from './times.ts';
 import type { OrcColumn } from './types.ts';
 
 /** The versions of writers that mended statistics: every maximum, the zone of timestamps, and short decimals. */

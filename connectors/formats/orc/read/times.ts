@@ -1,6 +1,7 @@
 import {
   daysFromCivil,
   daysOfMicros,
+  fromJulianDay,
   isTimeZone,
   MICROS_PER_SECOND,
   microsOfDays,
@@ -15,9 +16,6 @@ import { numberAt, setNumber } from './integer-runs.ts';
 import type { Decoder } from './stripe.ts';
 import type { OrcColumn } from './types.ts';
 
-export const FIRST_GREGORIAN_DAY = daysFromCivil({ year: 1582, month: 10, day: 15 });
-const JULIAN_DAYS_BEFORE_1970 = 719_470;
-
 const startOfMonth = (year: number, month: number) => microsOfDays(daysFromCivil({ year, month, day: 1 }));
 const YEAR_1900 = startOfMonth(1900, 1);
 const MAX_MICROS = 2n ** 63n - 1n;
@@ -25,20 +23,11 @@ const MAX_MICROS = 2n ** 63n - 1n;
 /** Nanoseconds are stored without their trailing zeros, of which the three lowest bits tell. */
 const NANO_FACTORS = [1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
 
-/** The Gregorian day that has the same year, month and day as this one has in the Julian calendar. */
-function fromJulian(days: number): number {
-  if (days >= FIRST_GREGORIAN_DAY) return days;
-  const count = days + JULIAN_DAYS_BEFORE_1970;
-  // Years are counted from March, which puts the leap day last.
-  const year = Math.floor((4 * count + 3) / 1461);
-  return daysFromCivil({ year, month: 3, day: 1 }) + count - Math.floor((1461 * year) / 4);
-}
-
 export function dateDecoder(column: OrcColumn, { streams, dialect }: Decoding): Decoder {
   const runs = streams.integers(column, 'data', 'signed');
   return (count) => {
     const days = narrowed(runs.read(count), 4);
-    for (let row = 0; dialect.hybridCalendar && row < count; row++) days[row] = fromJulian(days[row]!);
+    for (let row = 0; dialect.hybridCalendar && row < count; row++) days[row] = fromJulianDay(days[row]!);
     return denseColumn(count, days);
   };
 }
@@ -92,7 +81,7 @@ function clockOf(writerZone: string, jobZone: string, hybridCalendar: boolean) {
       if (stored >= YEAR_1900) return isSame ? stored : reader.instant(writer.local(stored));
       const local = stored + standardOffset;
       const day = daysOfMicros(local);
-      return reader.instant(hybridCalendar ? local + microsOfDays(fromJulian(day) - day) : local);
+      return reader.instant(hybridCalendar ? local + microsOfDays(fromJulianDay(day) - day) : local);
     },
   };
 }

@@ -38,7 +38,7 @@ COLUMNS = {
     "nothing": ("null", None),
 }
 
-for codec in ["null", "deflate", "snappy", "zstandard", "bzip2"]:
+for codec in ["null", "deflate", "snappy", "zstandard", "bzip2", "xz"]:
     with open(pathlib.Path(__file__).with_name(f"{codec}.avro"), "wb") as file:
         schema = record("Row", {name: kind for name, (kind, _) in COLUMNS.items()})
         row = {name: value for name, (_, value) in COLUMNS.items()}
