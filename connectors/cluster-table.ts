@@ -14,13 +14,15 @@ export interface ClusterTable {
   readonly details: Details;
   /** The columns to read, by name, and the types to read them as. */
   readonly declared?: Schema;
+  /** Gives the declared columns that the table may lack, and lacks. */
+  absent(found: Schema): readonly string[];
   /** Gives a FROM item. */
   open(cluster: Cluster): Promise<string>;
 }
 
 /** A source that Spark reads by itself, and into which it pushes the filters. */
 export function clusterSource(
-  { location, details, declared, open }: ClusterTable,
+  { location, details, declared, absent, open }: ClusterTable,
   connect: () => Promise<Cluster>,
 ): Source {
   let opening: Promise<{ from: string; found: Schema }> | undefined;
@@ -40,10 +42,13 @@ export function clusterSource(
       kind: 'spark',
       async query() {
         const { from, found } = await opened();
-        for (const { name } of declared ?? []) checkHasColumn(location, found, name);
+        const nulls = absent(found);
+        for (const { name } of declared ?? []) if (!nulls.includes(name)) checkHasColumn(location, found, name);
         const values = fields.map((field) => {
           const { name, type } = (declared ?? found)[field]!;
-          return declared ? `CAST(${backticks(name)} AS ${typeDdl(type)})` : backticks(name);
+          return declared
+            ? `CAST(${nulls.includes(name) ? 'NULL' : backticks(name)} AS ${typeDdl(type)})`
+            : backticks(name);
         });
         return `SELECT ${numbered(values)} FROM ${from}`;
       },

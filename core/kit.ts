@@ -17,6 +17,13 @@ export type { Advance, Feed, Offset, OutputMode } from './connector/feed.ts';
 export type { FileIncrements, FileLedger, FileMemory, TakenFiles } from './connector/file-memory.ts';
 export { changesExisting, type ExistingTarget, resolveMode, type SaveMode } from './connector/save-mode.ts';
 export type { ScanRequest, SourceFilter, SourceScan, Split, TaskConversion, Workers } from './connector/scan.ts';
+export {
+  absentColumns,
+  compareNames,
+  onSchemaChange,
+  reportSchemaChange,
+  requireSchemaFor,
+} from './connector/schema-change.ts';
 export type { DisplaySink, Fingerprint, Publishing, Sink, TargetSink } from './connector/sink.ts';
 export type { DistributedRows, ElementData, FileTree, Lines, SinkData } from './connector/sink-data.ts';
 export type { ElementSource, Inference, InlineSource, OpenedSource, Rejects, Source } from './connector/source.ts';
@@ -40,6 +47,7 @@ export { isRunning, ownIdentity, type ProcessIdentity } from './process-identity
 // Fields for a connector's options.
 export { incrementalFiles, incrementalRows } from './spec/incremental.ts';
 // Types and values, with Spark's meaning.
+export { FILE_METADATA } from './sql/analyser/file-metadata.ts';
 export { sameName } from './sql/analyser/names.ts';
 export { BLOCK_LIMIT, ByteReader, ByteWriter, MAX_BLOCK_BYTES, OutOfBytes } from './sql/avro/bytes.ts';
 export {
@@ -68,7 +76,7 @@ export {
   hasFixedOffset,
 } from './sql/datetime/julian.ts';
 export { lowerFormat, lowerParse } from './sql/datetime/pattern.ts';
-export { type PatternField, readPattern } from './sql/datetime/pattern-syntax.ts';
+export { doubtAboutPattern, type PatternField, readPattern } from './sql/datetime/pattern-syntax.ts';
 export { formatDate, formatFraction, formatTimestamp, parseTimestamp, twoDigits } from './sql/datetime/text.ts';
 export { instantFromLocal, isTimeZone, localFromInstant, offsetAt, zoneOf } from './sql/datetime/zone.ts';
 export type { Datum, Row } from './sql/datum.ts';
@@ -96,6 +104,7 @@ export type { Emitter } from './sql/lowering.ts';
 export { parseSchema, parseType } from './sql/parser/index.ts';
 export type { Relation, Values } from './sql/relation.ts';
 export { changeInSpark } from './sql/spark/leaves.ts';
+export { printLiteral as sparkLiteral } from './sql/spark/literal.ts';
 export { backticks, numbered, quoteText, sparkNull, sparkText } from './sql/spark/syntax.ts';
 export { asMllibVector, vectorToArray, withVectors } from './sql/spark/vectors.ts';
 export { javaTrim } from './sql/text/java-trim.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { columnNames, incrementalRows, schemaText } from '../../core/kit.ts';
+import { columnNames, incrementalRows, onSchemaChange, schemaText } from '../../core/kit.ts';
 
 const table = z
   .string()
@@ -9,6 +9,7 @@ const table = z
 export const sourceOptions = z.strictObject({
   table,
   schema: schemaText.optional().describe('The columns to read, by name, and the types to read them as.'),
+  onSchemaChange,
   incremental: incrementalRows,
 });
 

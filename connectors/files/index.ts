@@ -1,5 +1,7 @@
 import { defineConnector } from '../../core/kit.ts';
+import { warnOfPatterns } from '../formats/shared-options.ts';
 import { sinkOptions, sourceOptions } from './options.ts';
+import { withUrlsApart } from './read/path-lists.ts';
 import { streamedOptions } from './write/streamed.ts';
 
 export const files = defineConnector({
@@ -9,18 +11,22 @@ export const files = defineConnector({
   source: {
     options: sourceOptions,
     example: 'orders: {path: "data/orders/*.csv"}',
-    streamOnCluster: async (options, schema) => (await import('./cluster/read/stream.ts')).fileFeed(options, schema),
+    streamOnCluster: async (options, schema) =>
+      (await import('./cluster/read/stream.ts')).fileFeed(withUrlsApart(options), schema),
     streams: ({ stream }) => String(stream).toLowerCase() === 'true',
     open: async (options, context) =>
       options.stream
-        ? (await import('./read/watch.ts')).openWatch(options, context)
-        : (await import('./read/open.ts')).openSource(options, context),
+        ? (await import('./read/watch.ts')).openWatch(withUrlsApart(options), context)
+        : (await import('./read/open.ts')).openSource(withUrlsApart(options), context),
   },
   sink: {
     options: sinkOptions,
     example: 'lake: {from: orders, path: out/orders, format: parquet, partitionBy: [day], mode: overwrite}',
     streamOnCluster: async (options, schema) => (await import('./cluster/write/stream.ts')).fileOutlet(options, schema),
     streamed: streamedOptions,
-    open: async (options, context) => (await import('./write/sink.ts')).FileSink.open(options, context),
+    async open(options, context) {
+      warnOfPatterns(options, context);
+      return (await import('./write/sink.ts')).FileSink.open(options, context);
+    },
   },
 });

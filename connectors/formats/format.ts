@@ -2,8 +2,9 @@ import type * as z from 'zod';
 import type { DataType, Schema } from '../../core/kit.ts';
 import type { SparkReader, SparkStreamReader, TaskReader } from '../files/cluster/read/reader.ts';
 import type { SparkWriter } from '../files/cluster/write/writer.ts';
+import type { DataFile } from '../files/read/listing.ts';
 import type { SourceOptions } from '../files/read/options.ts';
-import type { ReadPlanner } from '../files/read/reader.ts';
+import type { Reading, ReadPlanner } from '../files/read/reader.ts';
 import type { Codec, ElementWriter, FileSettings, LocalWriter } from '../files/write/writer.ts';
 
 /** Every job loads every declaration, so the code that does the work is loaded only when it is needed. */
@@ -31,6 +32,8 @@ interface FormatSource {
   faults?(options: SourceOptions): (string | false | undefined)[];
   /** The files state their columns, or the values tell them, or they are always the same. */
   readonly columns: 'stored' | 'inferred' | Schema;
+  /** A file's columns, where a header names them and their types need not be inferred. */
+  readonly namesIn?: Lazy<(file: DataFile, reading: Reading) => Promise<Schema>>;
   /** To read the files twice costs less than to store their rows. */
   readonly rereadable?: boolean;
   /** A zip archive is one of its files, and not a folder. */

@@ -1,6 +1,7 @@
 // Options that mean the same in several formats. A description follows the titles of the formats that take it.
 
 import * as z from 'zod';
+import { type ConnectorContext, doubtAboutPattern } from '../../core/kit.ts';
 
 export type OptionsOf<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
 
@@ -32,3 +33,13 @@ export const writeValues = {
   timestampFormat: z.string().min(1).optional().describe('a Spark pattern for timestamps.'),
   timestampNTZFormat: z.string().min(1).optional().describe('the same for `timestamp_ntz`.'),
 };
+
+export function warnOfPatterns(
+  options: Partial<Record<keyof typeof writeValues, string>>,
+  context: ConnectorContext,
+): void {
+  for (const pattern of [options.dateFormat, options.timestampFormat, options.timestampNTZFormat]) {
+    const doubt = pattern && doubtAboutPattern(pattern);
+    if (doubt) context.warn?.(doubt);
+  }
+}

@@ -78,6 +78,8 @@ export interface FileVersion {
   readonly modified: number;
   /** Of the content, where that is known. It tells versions apart better than their times do. */
   readonly digest?: string;
+  /** Tells a file from one that has taken its name, where the file system knows. */
+  readonly inode?: number;
 }
 
 export interface FileStatus extends FileVersion {

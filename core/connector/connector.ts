@@ -68,6 +68,8 @@ export interface ConnectorContext {
   readonly streaming?: boolean;
   /** For a source with `incremental: files`: what the successful runs have read, if there were any. */
   readonly memory?: FileMemory;
+  /** Tells the user of a doubt, once, at the entry's place. Absent where nobody listens. */
+  readonly warn?: (message: string) => void;
   /** Aborted when the run is cancelled. */
   readonly signal: AbortSignal;
   /** Set if the job is for a Spark cluster. The first call connects, which `validate` must never cause. */

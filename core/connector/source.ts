@@ -31,6 +31,10 @@ export interface Source extends Described {
   readonly partitions?: number;
   /** Where its data lies. A segment may be a glob. */
   targets?(): Promise<readonly Target[]>;
+  /** A scan may ask for one field past the schema: the `FILE_METADATA` of each row's file. */
+  readonly tellsFiles?: boolean;
+  /** Asked once its rows have been read. Throws if the data has meanwhile changed so that they may be misread. */
+  confirm?(): Promise<void>;
   /** Whether its data is no longer what `schema` found. Asked before a job replaces data that it has read. */
   hasChanged?(): Promise<boolean>;
 

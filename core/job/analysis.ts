@@ -15,6 +15,7 @@ import {
   type StepSpec,
   type TransformSpec,
 } from '../spec/spec.ts';
+import { carryingMetadata } from '../sql/analyser/file-metadata.ts';
 import { Analyser, AwaitingAnswer, type Frame, frameOf, type SparkFunctions } from '../sql/analyser/index.ts';
 import type { Table, View } from '../sql/relation.ts';
 import type { RddContext, StepContext } from '../steps/step.ts';
@@ -127,7 +128,8 @@ export class Analysis {
           hint: `Give it columns first, with a step such as "toDF: word string, count int".${other}`,
         });
       }
-      return flowFrom(step.plan(input.frame, argument, this.stepContext(place, transform, spec.inner)));
+      const output = step.plan(input.frame, argument, this.stepContext(place, transform, spec.inner));
+      return flowFrom('relation' in output ? carryingMetadata(input.frame, output) : output);
     });
   }
 

@@ -45,6 +45,7 @@ export async function planClusterStream(
       const table = tableOf(dataset);
       const open = connector.source!.streamOnCluster;
       if (!open || !table) throw onlyLocally(`read the ${connector.name} source "${source.name}"`);
+      if (table.kind === 'view' && table.withMetadata) throw onlyLocally('tell the file of a row');
       feeds.set(table, await open(options, table.schema));
     });
   }

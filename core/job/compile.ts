@@ -1,5 +1,4 @@
 import type { ClusterStream } from '../connector/cluster-stream.ts';
-import type { ConnectorContext } from '../connector/connector.ts';
 import type { OpenedSource } from '../connector/source.ts';
 import { type Diagnostic, RunError, SpecError } from '../errors.ts';
 import { suggest } from '../nearest-name.ts';
@@ -18,6 +17,7 @@ import { Analysis } from './analysis.ts';
 import { type Broadcast, neededBroadcasts } from './broadcasts.ts';
 import { planChecks } from './checks.ts';
 import { Dependencies } from './dependencies.ts';
+import type { JobContext } from './entry-context.ts';
 import { checkFunctions } from './function-check.ts';
 import { sourcesReadOnce } from './incremental/feeds.ts';
 import type { Increment } from './incremental/increment.ts';
@@ -25,14 +25,14 @@ import { type FetchRows, RowProbes } from './row-probes.ts';
 import { planSinks } from './sinks.ts';
 import { openSource, placeFaults, type SourceOutcome, type SourceSetting } from './sources.ts';
 import type { SparkProbes } from './spark-probes.ts';
-import { outlineOfQuery } from './sql-outline.ts';
+import { outlineOfQuery, patternWarnings } from './sql-outline.ts';
 
 export interface CompileOptions {
   /** Datasets by name, or what the sinks and checks need (the default), or everything. */
   readonly targets?: readonly string[] | 'sinks' | 'all';
   /** Asks no server, and does without what is not set or not there. Such a plan is for checking, not for running. */
   readonly offline?: boolean;
-  readonly context: Pick<ConnectorContext, 'runId' | 'signal' | 'env' | 'cluster' | 'explaining'>;
+  readonly context: Pick<JobContext, 'runId' | 'signal' | 'env' | 'cluster' | 'explaining' | 'onWarning'>;
   /** Keeps opened sources by name, so that a second attempt has what they learnt in the first. */
   readonly sources?: Map<string, OpenedSource>;
   /** How many partitions data gets that has none of its own, unless the spec sets `spark.default.parallelism`. */
@@ -109,6 +109,7 @@ export async function compileQuery(
   const compilation = new Compilation(job, options);
   const outline = spec && outlineOfQuery(text, spec.params);
   const inputs = outline?.tables.flatMap((table) => findDataset(job, table.text) ?? []) ?? [];
+  if (outline?.asksForFile) for (const input of inputs) compilation.askedForFile.add(input);
   const functions = outline ? compilation.dependencies.calledIn(outline) : [];
   for (;;) {
     const analysis = await compilation.analyse(inputs, functions);
@@ -131,6 +132,8 @@ const mayBeSchemaFault = ({ errorClass = '' }: Diagnostic): boolean =>
 class Compilation {
   readonly setting: SourceSetting;
   readonly dependencies: Dependencies;
+  /** The datasets whose readers use `_metadata` or `input_file_name()`. */
+  readonly askedForFile = new Set<DatasetSpec>();
   private readonly sources = new Map<string, SourceOutcome>();
   private readonly reconsidered = new Set<string>();
   private probes?: SparkProbes;
@@ -181,13 +184,23 @@ class Compilation {
     this.faults = [...cycles, ...(this.setting.batch ? [] : await checkFunctions([...used]))];
     if (this.setting.context.cluster) this.probes ??= new (await import('./spark-probes.ts')).SparkProbes();
     const readOnce = await sourcesReadOnce(spec, dependencies, this.setting);
+    for (const dataset of datasets) {
+      const outlines = dependencies.allOutlinesOf(dataset);
+      for (const warning of outlines.flatMap(patternWarnings)) this.setting.context.onWarning?.(warning);
+      if (outlines.some(({ asksForFile }) => asksForFile))
+        for (const input of dependencies.inputsOf(dataset)) this.askedForFile.add(input);
+    }
+    const useOf = (source: DatasetSpec) => ({
+      readOnce: readOnce.has(source.name),
+      asksForFile: this.askedForFile.has(source),
+    });
     for (;;) {
       const unopened = datasets
         .filter((dataset) => dataset.kind === 'source')
         .filter(({ name }) => !this.sources.has(name));
       await Promise.all(
         unopened.map(async (source) =>
-          this.sources.set(source.name, await openSource(source, this.setting, readOnce.has(source.name))),
+          this.sources.set(source.name, await openSource(source, this.setting, useOf(source))),
         ),
       );
 
@@ -231,15 +244,14 @@ class Compilation {
     if (!faults.some(mayBeSchemaFault)) return false;
     const changes = this.dependencies.order(datasets).datasets.map(async ({ name, place }) => {
       const outcome = this.sources.get(name);
-      const table = outcome?.increment?.table ?? outcome?.dataset;
-      const inference = table?.kind === 'source' ? table.source.inference : undefined;
+      const inference = outcome?.table?.source.inference;
       if (!inference?.guessed || this.reconsidered.has(name)) return false;
       this.reconsidered.add(name);
       try {
         return (await inference.reconsider({ kind: 'misfit', diagnostics: faults })) && this.sources.delete(name);
       } catch (failure) {
         if (!(failure instanceof RunError)) throw failure;
-        this.sources.set(name, { dataset: table, faults: placeFaults(failure, place), failure });
+        this.sources.set(name, { dataset: outcome!.dataset, faults: placeFaults(failure, place), failure });
         return true;
       }
     });

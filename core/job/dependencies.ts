@@ -34,6 +34,10 @@ export class Dependencies {
     return outlines;
   }
 
+  allOutlinesOf(dataset: DatasetSpec): Outline[] {
+    return dataset.kind === 'source' ? [] : [dataset, ...dataset.steps].flatMap((part) => this.outlinesOf(part));
+  }
+
   /** The targets and all that they need, each after its inputs. A cycle is reported, and cut where it closes. */
   order(targets: readonly DatasetSpec[]): { datasets: DatasetSpec[]; cycles: Diagnostic[] } {
     const done = new Set<DatasetSpec>();
@@ -56,7 +60,7 @@ export class Dependencies {
   /** A dataset's own functions: those of its steps, and those that its SQL calls. */
   functionsOf(dataset: DatasetSpec): UserFunction[] {
     if (dataset.kind === 'source') return [];
-    const outlines = [dataset, ...dataset.steps].flatMap((part) => this.outlinesOf(part));
+    const outlines = this.allOutlinesOf(dataset);
     return [...dataset.steps.flatMap((step) => step.functions), ...outlines.flatMap((each) => this.calledIn(each))];
   }
 

@@ -63,6 +63,11 @@ const FORMS: Readonly<Record<string, (node: Relation) => boolean>> = {
       .some((subquery) =>
         [node.left, node.right].every((side) => columnsUsedBy(subquery).some((column) => gives(side, column))),
       ),
+  'a correlated subquery that gives a value in a join condition': (node) =>
+    node.kind === 'join' &&
+    expressionsOf(node)
+      .flatMap(subqueriesIn)
+      .some(({ form, relation }) => form === 'scalar' && outerColumnsOf(relation).length > 0),
   'IN or EXISTS with a subquery in ORDER BY': (node) =>
     node.kind === 'sort' &&
     node.keys.some(({ expression }) =>

@@ -1,4 +1,3 @@
-import type { ConnectorContext } from '../connector/connector.ts';
 import { replacesData } from '../connector/save-mode.ts';
 import type { Sink } from '../connector/sink.ts';
 import { hasTarget, type TargetSink } from '../connector/sink.ts';
@@ -7,10 +6,11 @@ import { type Diagnostic, JobError, SpecError } from '../errors.ts';
 import type { Dataset, PlannedSink } from '../plan/plan.ts';
 import type { SinkSpec } from '../spec/spec.ts';
 import { hasCollated, hasVariant, type Schema, typeName } from '../sql/types.ts';
+import { entryContext, type JobContext } from './entry-context.ts';
 import { placeFaults } from './sources.ts';
 
 export interface SinkSetting {
-  readonly context: Omit<ConnectorContext, 'name'>;
+  readonly context: JobContext;
   readonly offline: boolean;
   datasetOf(name: string): Dataset | undefined;
 }
@@ -29,7 +29,7 @@ export async function planSinks(
     if (connection.state !== 'read') continue;
     try {
       const { connector, options } = connection.value;
-      const sink = await connector.sink!.open(options, { ...setting.context, name });
+      const sink = await connector.sink!.open(options, entryContext(setting.context, { name, place }));
       opened.set(name, sink);
       const target = hasTarget(sink) && { name, location: sink.location, target: sink.target };
       const clash = target && targets.map((other) => clashOf(other, target)).find(Boolean);

@@ -1,4 +1,3 @@
-import type { ConnectorContext } from '../connector/connector.ts';
 import { SourceAbsent } from '../connector/faults.ts';
 import type { OpenedSource } from '../connector/source.ts';
 import { type Diagnostic, JobError, type Place, RunError } from '../errors.ts';
@@ -8,19 +7,23 @@ import type { Dataset } from '../plan/plan.ts';
 import type { SourceTable } from '../plan/source-table.ts';
 import { incrementalOf } from '../spec/incremental.ts';
 import type { SourceSpec } from '../spec/spec.ts';
+import { FILE_METADATA, hidingMetadata } from '../sql/analyser/file-metadata.ts';
 import { newColumn } from '../sql/expression.ts';
-import { viewOf } from '../sql/relation.ts';
+import { type Table, viewOf } from '../sql/relation.ts';
 import type { DatasetOutcome } from './dataset-outcome.ts';
+import { entryContext, type JobContext } from './entry-context.ts';
 import { type Increment, identityOf, requireSameSource, type SourceState } from './incremental/increment.ts';
 
 export interface SourceOutcome extends DatasetOutcome {
   /** Set if the spec is sound, and the fault lies with the data or its server. */
   readonly failure?: RunError;
   readonly increment?: Increment;
+  /** What its dataset scans. */
+  readonly table?: SourceTable;
 }
 
 export interface SourceSetting {
-  readonly context: Omit<ConnectorContext, 'name'>;
+  readonly context: JobContext;
   readonly offline: boolean;
   readonly opened: Map<string, OpenedSource>;
   /** How many partitions inline elements get, unless they say. */
@@ -30,18 +33,27 @@ export interface SourceSetting {
   stateOf?(source: string): SourceState | undefined;
 }
 
-/** Opens a source, unless an earlier attempt has, and asks for its schema. With `readOnce`, a lookback repeats no row. */
+/** What the job does with a source. */
+export interface SourceUse {
+  /** A lookback must repeat no row. */
+  readonly readOnce: boolean;
+  /** SQL that reads it asks for the file of a row. */
+  readonly asksForFile: boolean;
+}
+
+/** Opens a source, unless an earlier attempt has, and asks for its schema. */
 export async function openSource(
   spec: SourceSpec,
   { context, offline, opened, parallelism, secrets, stateOf }: SourceSetting,
-  readOnce: boolean,
+  { readOnce, asksForFile }: SourceUse,
 ): Promise<SourceOutcome> {
   const { name, place, connection } = spec;
-  if (connection.state === 'faulty') return standIn(spec, undefined);
+  const standIn = (unchecked: string | undefined) => standInFor(spec, unchecked, asksForFile);
+  if (connection.state === 'faulty') return standIn(undefined);
   if (connection.state === 'unset') {
     return offline
-      ? standIn(spec, 'it needs a variable, secret or parameter that is not set')
-      : { ...standIn(spec, undefined), faults: connection.missing };
+      ? standIn('it needs a variable, secret or parameter that is not set')
+      : { ...standIn(undefined), faults: connection.missing };
   }
   try {
     const { connector, options } = connection.value;
@@ -50,8 +62,7 @@ export async function openSource(
     const source =
       opened.get(name) ??
       (await connector.source!.open(options, {
-        ...context,
-        name,
+        ...entryContext(context, spec),
         offline,
         streaming: spec.streams,
         memory: state?.files,
@@ -66,35 +77,43 @@ export async function openSource(
       const { elements, partitions = parallelism } = source;
       return { dataset: { kind: 'elements', name, rdd: { kind: 'parallelize', elements, partitions } }, faults: [] };
     }
-    if (offline && source.needsServer) return standIn(spec, 'its schema is on a server');
+    if (offline && source.needsServer) return standIn('its schema is on a server');
     const identity = identityOf(spec, source.location, secrets);
     if (state) requireSameSource(name, state, identity);
-    const table: SourceTable = { kind: 'source', name, schema: await source.schema(), source, place };
-    if (!incremental) return { dataset: asDataset(table), faults: [] };
+    const columns = await source.schema();
+    // A cursor remembers rows by all their columns, and the elements of `fromRows` are the one column.
+    const hasMetadata =
+      asksForFile && source.tellsFiles && typeof incremental !== 'object' && !source.elements?.fromRows;
+    const schema = hasMetadata ? [...columns, FILE_METADATA] : columns;
+    const table: SourceTable = { kind: 'source', name, schema, source, place };
+    const dataset = asDataset(table, hasMetadata ? hidingMetadata(table) : table);
+    if (!incremental) return { dataset, faults: [], table };
     const increment =
       incremental === 'files'
-        ? (await import('./incremental/by-files.ts')).byFiles(table, asDataset(table), identity, state)
+        ? (await import('./incremental/by-files.ts')).byFiles(table, dataset, identity, state)
         : (await import('./incremental/by-column.ts')).byColumn(table, { ...incremental, readOnce }, identity, state);
-    return { dataset: increment.dataset, increment, faults: [] };
+    return { dataset: increment.dataset, increment, faults: [], table };
   } catch (error) {
-    if (offline && error instanceof SourceAbsent) return standIn(spec, 'it has no data yet');
+    if (offline && error instanceof SourceAbsent) return standIn('it has no data yet');
     if (!(error instanceof JobError)) throw error;
     return { faults: placeFaults(error, place), failure: error instanceof RunError ? error : undefined };
   }
 }
 
-function asDataset(table: SourceTable): Dataset {
+function asDataset(table: SourceTable, visible: Table): Dataset {
   const { elements } = table.source;
-  if (!elements) return table;
+  if (!elements) return visible;
   const rdd = { kind: elements.fromRows ? 'rows' : 'splits', table, partitions: elements.partitions } as const;
-  return { kind: 'elements', name: table.name, rdd, table: elements.servesSql ? table : undefined };
+  return { kind: 'elements', name: table.name, rdd, table: elements.servesSql ? visible : undefined };
 }
 
 export const placeFaults = (error: JobError, place: Place): Diagnostic[] =>
   error.diagnostics.map((fault) => ({ ...fault, place: fault.place ?? place }));
 
 /** With a declared schema, a source that cannot be opened still lets its readers be checked. It is never run. */
-function standIn({ name, schema }: SourceSpec, unchecked: string | undefined): DatasetOutcome {
+function standInFor({ name, schema }: SourceSpec, unchecked: string | undefined, asksForFile: boolean): DatasetOutcome {
   if (!schema) return { unchecked, faults: [] };
-  return { dataset: viewOf(name, { kind: 'values', columns: schema.map(newColumn), rows: [] }), faults: [] };
+  const columns = [...schema, ...(asksForFile ? [FILE_METADATA] : [])].map(newColumn);
+  const view = viewOf(name, { kind: 'values', columns, rows: [] });
+  return { dataset: asksForFile ? hidingMetadata(view) : view, faults: [] };
 }

@@ -2,9 +2,11 @@ import { type Diagnostic, SpecError } from '../errors.ts';
 import { suggest } from '../nearest-name.ts';
 import type { PlacedText } from '../placed-text.ts';
 import type { Spec } from '../spec/spec.ts';
-import { GROUPING_FUNCTIONS } from '../sql/analyser/names.ts';
+import { FILE_METADATA, INPUT_FILE_NAME } from '../sql/analyser/file-metadata.ts';
+import { GROUPING_FUNCTIONS, sameName } from '../sql/analyser/names.ts';
 import { SESSION_WINDOW } from '../sql/analyser/session-windows.ts';
 import type * as syntax from '../sql/ast.ts';
+import { doubtAboutPattern } from '../sql/datetime/pattern-syntax.ts';
 import { lookupFunction } from '../sql/functions/index.ts';
 import { missingFunction } from '../sql/functions/missing.ts';
 import { type Parser, parseExpression, parseQuery, parseSelectItems, parseSortItems } from '../sql/parser/index.ts';
@@ -18,6 +20,7 @@ export interface Outline {
   readonly tables: readonly syntax.Name[];
   readonly parameters: readonly syntax.Parameter[];
   readonly calls: readonly syntax.Call[];
+  readonly asksForFile?: boolean;
 }
 
 export interface KnownNames {
@@ -58,6 +61,7 @@ function outlineOf(text: PlacedText, params: Spec['params'], parsers: readonly P
         tables: tableNames(tree).map(({ parts, at }) => ({ text: parts.map((part) => part.text).join('.'), at })),
         parameters: nodes.filter((node) => node.kind === 'parameter'),
         calls: nodes.filter((node) => node.kind === 'call'),
+        asksForFile: nodes.some(asksForFile),
       };
     } catch (error) {
       if (!(error instanceof SpecError)) throw error;
@@ -83,6 +87,22 @@ function* nodesOf(tree: object): Generator<Node> {
     // A table function such as range() is not in the function table, so only its arguments count.
     for (const part of node.kind === 'tableFunction' ? node.call.args : Object.values(node)) pending.push(part);
   }
+}
+
+function asksForFile(node: Node): boolean {
+  if (node.kind === 'call') return node.name === INPUT_FILE_NAME;
+  const parts = node.kind === 'reference' ? node.parts : node.kind === 'star' ? node.qualifier : [];
+  return parts.slice(0, 2).some(({ text }) => sameName(text, FILE_METADATA.name));
+}
+
+const TAKES_PATTERN = /^(?:(?:try_)?to_(?:date|timestamp\w*|unix_timestamp)|unix_timestamp|from_unixtime|date_format)$/;
+
+export function patternWarnings({ calls, text }: Outline): Diagnostic[] {
+  return calls.flatMap(({ name, args: [, pattern] }) => {
+    const isText = pattern?.kind === 'literal' && typeof pattern.value === 'string';
+    const doubt = isText && TAKES_PATTERN.test(name) && doubtAboutPattern(pattern.value as string);
+    return doubt ? [{ message: `Warning: ${doubt}`, place: text.placeOf(pattern.at) }] : [];
+  });
 }
 
 /** The faults that show without any schema. */
@@ -113,7 +133,7 @@ export function outlineFaults(
       .filter(
         ({ name }) =>
           !lookupFunction(name) &&
-          ![...GROUPING_FUNCTIONS, SESSION_WINDOW].includes(name) &&
+          ![...GROUPING_FUNCTIONS, SESSION_WINDOW, INPUT_FILE_NAME].includes(name) &&
           !known.functions.includes(name),
       )
       .map(({ name, at }) => ({

@@ -1,3 +1,4 @@
+import { type Diagnostic, formatDiagnostic } from '../errors.ts';
 import { type LoadOptions, readWithConnectors } from '../spec/load.ts';
 import type { Spec } from '../spec/spec.ts';
 import { type CompiledPlan, type CompileOptions, compileWith } from './compile.ts';
@@ -17,12 +18,21 @@ export interface Validation {
 /** Checks a whole job without a server, variable or secret. Throws one error with the faults of the spec and its SQL. */
 export async function validateJob(file: string, options: ValidateOptions): Promise<Validation> {
   const { spec, faults } = await readWithConnectors(file, { ...options, offline: true });
+  const warnings = new Map<string, Diagnostic>();
+  const onWarning = (warning: Diagnostic) => void warnings.set(formatDiagnostic(warning), warning);
   const context = options.context ?? {
     runId: 'validate',
     signal: new AbortController().signal,
     env: options.env ?? process.env,
     cluster: options.forCluster ? () => Promise.reject(new Error('Validating asks no server.')) : undefined,
   };
-  const { unchecked, datasets } = await compileWith(faults, spec, { targets: 'all', offline: true, context });
-  return { spec: { ...spec, warnings: [...spec.warnings, ...localOnlyWarnings(spec, datasets)] }, unchecked };
+  const { unchecked, datasets } = await compileWith(faults, spec, {
+    targets: 'all',
+    offline: true,
+    context: { ...context, onWarning },
+  });
+  return {
+    spec: { ...spec, warnings: [...spec.warnings, ...warnings.values(), ...localOnlyWarnings(spec, datasets)] },
+    unchecked,
+  };
 }

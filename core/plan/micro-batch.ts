@@ -66,9 +66,10 @@ export class StreamScope {
     feeds: readonly Dataset[],
     readonly parallelism: number,
   ) {
+    const scanned = (table: Table) => (table.kind === 'view' && table.withMetadata) || table;
     this.#feeds = new Set(
       feeds.flatMap((feed): (Table | Rdd)[] =>
-        feed.kind === 'elements' ? [feed.rdd, ...(feed.table ? [feed.table] : [])] : [feed],
+        feed.kind === 'elements' ? [feed.rdd, ...(feed.table ? [scanned(feed.table)] : [])] : [scanned(feed)],
       ),
     );
   }

@@ -8,7 +8,7 @@ import type { Computation, EngineSettings } from '../engines/engine.ts';
 import type { LocalEngine } from '../engines/local/engine.ts';
 import { downloadsOf, scratchOf } from '../engines/scratch.ts';
 import type { SparkEngine } from '../engines/spark/engine.ts';
-import { formatDiagnostic, RunError } from '../errors.ts';
+import { type Diagnostic, formatDiagnostic, RunError } from '../errors.ts';
 import type { CompileOptions } from '../job/compile.ts';
 import type { SparkStatement } from '../plan/explain/index.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -22,7 +22,7 @@ import type { Program } from '../task/task.ts';
 import { Cancellation } from './cancellation.ts';
 import { type EngineOptions, type Master, parseMaster, parseMemory } from './options.ts';
 import { ProgressLog } from './progress.ts';
-import { type Delivery, leftBehind, Publication } from './publication.ts';
+import { type Delivery, leftBehind, Publication, type PublishGate } from './publication.ts';
 import { stateFolder } from './state/folder.ts';
 import { readSourceState } from './state/source-state.ts';
 import { lasting } from './stream/lasting-program.ts';
@@ -36,6 +36,7 @@ export interface Job {
 }
 
 const MAX_OVERTAKINGS = 10;
+const MAX_REMEMBERED_WARNINGS = 1000;
 
 export const newRunId = (): string =>
   `${new Date().toISOString().replace(/\D/g, '').slice(0, 14)}${randomBytes(4).toString('hex')}`;
@@ -50,6 +51,7 @@ export class Session {
   readonly #printAsJson: boolean;
   readonly #cancellation: Cancellation;
   readonly #sources = new Map<string, OpenedSource>();
+  readonly #warned = new Set<string>();
   readonly #stateOf: CompileOptions['stateOf'];
   readonly #program: EngineSettings['program'];
   #local?: Promise<LocalEngine>;
@@ -82,12 +84,19 @@ export class Session {
         event.kind === 'note' ? { ...event, message: mask(event.message, job?.spec.secrets ?? []) } : event,
       ),
     );
-    for (const warning of job?.spec.warnings ?? []) this.progress.warn(formatDiagnostic(warning));
+    for (const warning of job?.spec.warnings ?? []) this.#warn(warning);
     this.#printAsJson = options.printAsJson ?? false;
     const program = this.#makeProgram.bind(this);
     this.#program = job?.spec.stream ? lasting(program) : program;
     const cluster = this.#master.kind === 'local' ? undefined : async () => (await this.#openSpark()!).connect();
-    this.context = { runId, env, signal: this.#cancellation.signal, cluster };
+    this.context = { runId, env, signal: this.#cancellation.signal, cluster, onWarning: this.#warn.bind(this) };
+  }
+
+  /** A job may be planned many times, and a stream is planned for each batch. */
+  #warn(warning: Diagnostic): void {
+    const text = formatDiagnostic(warning);
+    if (!this.#warned.has(text)) this.progress.warn(text);
+    if (this.#warned.size < MAX_REMEMBERED_WARNINGS) this.#warned.add(text);
   }
 
   get sources(): ReadonlyMap<string, OpenedSource> {
@@ -142,7 +151,8 @@ export class Session {
   async deliver(plan: () => Promise<Delivery>): Promise<Publication> {
     const engine = this.#openSpark() ?? this.#openLocal();
     for (let overtaken = 0; ; ) {
-      const delivery = await this.#cancellation.race(plan());
+      const planned = await this.#cancellation.race(plan());
+      const delivery = { ...planned, gates: [...(planned.gates ?? []), this.#confirming] };
       const publication = await Publication.stage(delivery, engine, this.progress).catch(async (error) => {
         this.#cancellation.signal.throwIfAborted();
         if (!(error instanceof SourceFault)) throw error;
@@ -163,6 +173,14 @@ export class Session {
       this.forgetSources();
     }
   }
+
+  readonly #confirming: PublishGate = {
+    datasets: [],
+    inspect: async () => {
+      for (const source of this.#sources.values()) if (source.kind === 'scanned') await source.confirm?.();
+      return [];
+    },
+  };
 
   /** The next plan looks at the data again. The batch of a stream is given, and stays. */
   forgetSources(): void {

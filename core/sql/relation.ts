@@ -48,6 +48,8 @@ export interface View {
   readonly stored?: boolean;
   /** Spark's storage level, or the folder of a checkpoint. */
   readonly storage?: { readonly level?: string; readonly folder?: string };
+  /** A frame reads this in its place: the same columns, and then the hidden `_metadata`. */
+  readonly withMetadata?: Table;
   /** In a stream: the position of the event time in the schema, and how late it may come, in milliseconds. */
   readonly watermark?: { readonly field: number; readonly delay: number };
 }
@@ -310,8 +312,8 @@ export interface Subquery {
   readonly args: readonly Expression[];
   readonly relation: Relation;
   readonly type: DataType;
-  /** Set on an IN that Spark does not run as a join, so that it may be NULL. */
-  readonly mayBeUnknown?: boolean;
+  /** What an IN in a join's condition gives where its comparison is unknown. */
+  readonly unknownIs?: 'null' | 'false';
 }
 
 declare module './expression.ts' {

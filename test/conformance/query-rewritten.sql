@@ -212,3 +212,43 @@ SELECT * FROM range(1) LEFT JOIN (SELECT 2 AS c) ON (id IN (SELECT CAST(NULL AS 
 --> ["id", "c"]
 --> ["bigint", "int"]
 --> ["0", null]
+with s as (select * from values (null, 5), (9, 5) t(n, k)) select count(*) as n, count(l.id + r.id) as m from range(1) l left join range(1) r on l.id not in (select n from s);
+--> ["n", "m"]
+--> ["bigint", "bigint"]
+--> ["1", "1"]
+with s as (select * from values (null, 5), (9, 5) t(n, k)) select count(*) as n, count(l.id + r.id) as m from range(1) l left join range(1) r on r.id not in (select n from s);
+--> ["n", "m"]
+--> ["bigint", "bigint"]
+--> ["1", "0"]
+with s as (select * from values (null, 5), (9, 5) t(n, k)) select count(*) as n, count(l.id + r.id) as m from range(1) l left join range(1) r on (l.id = r.id + 7 or l.id not in (select n from s));
+--> ["n", "m"]
+--> ["bigint", "bigint"]
+--> ["1", "1"]
+with s as (select * from values (null, 5), (9, 5) t(n, k)) select count(*) as n, count(l.id + r.id) as m from range(1) l right join range(1) r on r.id not in (select n from s);
+--> ["n", "m"]
+--> ["bigint", "bigint"]
+--> ["1", "1"]
+with s as (select * from values (null, 5), (9, 5) t(n, k)) select count(*) as n, count(l.id + r.id) as m from range(1) l right join range(1) r on l.id not in (select n from s where k > l.id);
+--> ["n", "m"]
+--> ["bigint", "bigint"]
+--> ["1", "0"]
+with s as (select * from values (null, 5), (9, 5) t(n, k)) select count(*) as n, count(l.id + r.id) as m from range(1) l full join range(1) r on r.id not in (select n from s);
+--> ["n", "m"]
+--> ["bigint", "bigint"]
+--> ["1", "1"]
+with s as (select * from values (null, 5), (9, 5) t(n, k)) select count(*) as n, count(l.id + r.id) as m from range(1) l inner join range(1) r on l.id not in (select n from s);
+--> ["n", "m"]
+--> ["bigint", "bigint"]
+--> ["0", "0"]
+with s as (select * from values (null, 5), (9, 5) t(n, k)) select count(*) as n, count(l.id + r.id) as m from range(1) l inner join range(1) r on (l.id = r.id + 7 or l.id not in (select n from s));
+--> ["n", "m"]
+--> ["bigint", "bigint"]
+--> ["1", "1"]
+with s as (select * from values (null, 5), (9, 5) t(n, k)) select count(*) as n, 0 as m from range(1) l semi join range(1) r on (l.id = r.id + 7 or l.id not in (select n from s));
+--> ["n", "m"]
+--> ["bigint", "int"]
+--> ["1", "0"]
+with s as (select * from values (null, 5), (9, 5) t(n, k)) select count(*) as n, 0 as m from range(1) l anti join range(1) r on l.id not in (select n from s);
+--> ["n", "m"]
+--> ["bigint", "int"]
+--> ["0", "0"]

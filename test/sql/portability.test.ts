@@ -14,6 +14,8 @@ test('validate warns of each form that runs here and that Spark rejects', async 
     'random value': 'SELECT * FROM range(2), LATERAL (SELECT id + rand() AS x)',
     'both sides':
       'SELECT a.id FROM range(2) a JOIN range(2) b ON EXISTS (SELECT 1 FROM range(2) c WHERE c.id = a.id + b.id)',
+    'gives a value':
+      'SELECT a.id FROM range(2) a LEFT JOIN range(2) b ON b.id = (SELECT max(id) FROM range(2) c WHERE c.id = a.id)',
     'ORDER BY': 'WITH w AS (SELECT id FROM range(2) ORDER BY id IN (SELECT 1)) SELECT * FROM w',
     mode: 'SELECT mode(DISTINCT id) AS m FROM range(2)',
   };

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { columnName, columnNames, type OutputMode, SpecError, schemaText } from '../../../core/kit.ts';
+import { columnName, columnNames, type OutputMode, onSchemaChange, SpecError, schemaText } from '../../../core/kit.ts';
 
 export const TLS_MODES = ['disabled', 'preferred', 'required', 'verify-ca', 'verify-identity'] as const;
 export type TlsMode = (typeof TLS_MODES)[number];
@@ -35,6 +35,7 @@ export const connectionKeys = {
 export const readKeys = {
   query: z.string().min(1).optional().describe("A SELECT in the server's own SQL, in place of `table`."),
   schema: schemaText.optional().describe('The columns to read, by name, and the types to read them as.'),
+  onSchemaChange,
   partitionColumn: columnName.optional().describe('A number, date or time column by whose ranges the read is split.'),
   partitions: z.int().min(1).max(1024).optional().describe('How many partitions; 4 by default with `partitionColumn`.'),
   lowerBound: bound.describe('Where the ranges start; by default at the least value. It leaves out no row.'),

@@ -3,11 +3,22 @@ import type {
   Details,
   ScanRequest,
   Source,
+  SourceFilter,
   SourceScan,
   Target,
   TaskCall,
 } from '../../../core/kit.ts';
-import { isNested, RunError, type Schema, SpecError, sameName, suggest, typeName } from '../../../core/kit.ts';
+import {
+  absentColumns,
+  isNested,
+  RunError,
+  requireSchemaFor,
+  type Schema,
+  SpecError,
+  sameName,
+  suggest,
+  typeName,
+} from '../../../core/kit.ts';
 import { pushedCondition } from './conditions.ts';
 import { type SqlConnection, withConnection } from './connection.ts';
 import type { QueryColumn, SourceDialect } from './dialect.ts';
@@ -22,7 +33,9 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
   readonly partitions?: number;
   readonly #options: ReadOptions;
   readonly #dialect: SourceDialect<Connection, Column>;
-  readonly #signal: AbortSignal;
+  readonly #context: ConnectorContext;
+  /** Declared columns that the table lacks, and that `onSchemaChange` lets be NULL. */
+  #absent: readonly string[] = [];
   readonly #from: string;
   readonly #rangeCount: number;
   #schema?: Schema;
@@ -32,7 +45,8 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
     const { query, schema, partitions, partitionColumn } = options;
     this.#options = options;
     this.#dialect = dialect;
-    this.#signal = context.signal;
+    this.#context = context;
+    requireSchemaFor(options);
     this.#schema = schema;
     const text = query?.trimEnd().replace(/;$/, '');
     // A comment at the end of the query would swallow the closing bracket, unless a line break ends it.
@@ -75,7 +89,7 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
   }
 
   #connected<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result> {
-    return withConnection(this.#dialect, work, this.#signal);
+    return withConnection(this.#dialect, work, this.#context.signal);
   }
 
   async #introspect() {
@@ -87,6 +101,7 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
         computed: !table || !(await introspector.isBaseTable(table)),
       };
     });
+    this.#absent = absentColumns(this.#options, this.location, this.#found.columns, this.#context);
     if (this.#options.partitionColumn) this.#partitioning(this.#options.partitionColumn.text);
     return this.#found;
   }
@@ -103,16 +118,26 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
 
   #statement(request: ScanRequest, range?: string): string {
     const names = request.fields.map((field) => this.#schema![field]!.name);
-    return this.#select(names.map(this.#dialect.quoted).join(', ') || '1', request, range);
+    const values = names.map((name) => (this.#absent.includes(name) ? 'NULL' : this.#dialect.quoted(name)));
+    return this.#select(values.join(', ') || '1', request, range);
   }
 
   #select(list: string, { filters }: ScanRequest, more?: string): string {
     const { table, quoted } = this.#dialect;
     const comparer = this.#dialect.createComparer({
-      columns: this.#found && new Map(this.#schema!.map(({ name }) => [name, this.#column(name)])),
+      columns:
+        this.#found &&
+        new Map(
+          this.#schema!.filter(({ name }) => !this.#absent.includes(name)).map(({ name }) => [
+            name,
+            this.#column(name),
+          ]),
+        ),
       computed: this.#found?.computed ?? !table,
     });
-    const conditions = filters.map((filter) => pushedCondition(filter, comparer, quoted));
+    const isPushable = (filter: SourceFilter): boolean =>
+      'filters' in filter ? filter.filters.every(isPushable) : !this.#absent.includes(filter.column);
+    const conditions = filters.filter(isPushable).map((filter) => pushedCondition(filter, comparer, quoted));
     const where = [...conditions, more].filter(Boolean).join(' AND ');
     return `SELECT ${list} FROM ${this.#from}${where && ` WHERE ${where}`}`;
   }

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { columnName, incrementalRows, schemaText } from '../../../core/kit.ts';
+import { columnName, incrementalRows, onSchemaChange, schemaText } from '../../../core/kit.ts';
 
 export const SCHEME = /^jdbc:(?!mysql:|mariadb:)[a-z]/i;
 
@@ -18,6 +18,7 @@ export const sourceOptions = z.strictObject({
   table: table.optional(),
   query: z.string().min(1).optional().describe("A SELECT in the database's own SQL, in place of `table`."),
   schema: schemaText.optional().describe('The columns to read, by name, and the types to read them as.'),
+  onSchemaChange,
   partitionColumn: columnName.optional().describe('A number, date or time column by whose ranges the read is split.'),
   partitions: z.int().min(1).max(1024).optional().describe('How many ranges; 4 by default.'),
   lowerBound: bound.describe('Where the ranges start. It leaves out no row.'),

@@ -1,5 +1,5 @@
 import type { Cluster, ConnectorContext, Source } from '../../../core/kit.ts';
-import { SpecError } from '../../../core/kit.ts';
+import { absentColumns, requireSchemaFor, type Schema, SpecError } from '../../../core/kit.ts';
 import { clusterSource, requireCluster } from '../../cluster-table.ts';
 import { NEEDS_CLUSTER, shownUrl, sparkOptions, withMissingDriver } from './connection.ts';
 import type { SourceOptions } from './options.ts';
@@ -14,6 +14,7 @@ export function openSource(options: SourceOptions, context: ConnectorContext): S
   if (ranges.includes(undefined) && [...ranges, partitions].some((option) => option !== undefined)) {
     throw new SpecError('To split the read, give all of "partitionColumn", "lowerBound" and "upperBound".');
   }
+  requireSchemaFor(options);
   noteRead(context.runId, url, table ?? query!);
   const settings = sparkOptions(options, {
     // Spark's own `query` option cannot be split.
@@ -30,5 +31,6 @@ export function openSource(options: SourceOptions, context: ConnectorContext): S
       .catch((error: unknown) => Promise.reject(withMissingDriver(error, options)));
   const details = { ...(partitionColumn && { partitionColumn: partitionColumn.text }) };
   const location = `${table ?? 'a query'} at ${shownUrl(url)}`;
-  return clusterSource({ location, details, declared: schema, open }, requireCluster(context, NEEDS_CLUSTER));
+  const absent = (found: Schema) => absentColumns(options, location, found, context);
+  return clusterSource({ location, details, declared: schema, absent, open }, requireCluster(context, NEEDS_CLUSTER));
 }

@@ -1,9 +1,10 @@
-import { type ConnectorContext, type Schema, SpecError } from '../../../core/kit.ts';
+import { type ConnectorContext, requireSchemaFor, type Schema, SpecError } from '../../../core/kit.ts';
 import type { FileFormat } from '../../formats/format.ts';
 import { checkHandled, FORMAT_NAMES, foreignOptions, formatNamed, formatOfPath } from '../../formats/registry.ts';
 import { withoutQuery } from '../../stores/location.ts';
 import type { DataFile, ListingManner } from './listing.ts';
 import type { SourceOptions } from './options.ts';
+import { listedIn } from './path-lists.ts';
 
 const SET_FORMAT = `Set \`format\` to one of ${FORMAT_NAMES.join(', ')}.`;
 
@@ -13,6 +14,8 @@ export function statedFormat({ format, path, pathGlobFilter }: SourceOptions): F
   const named = new Set(
     [pathGlobFilter ?? path].flat().map((each) => formatOfPath(withoutQuery(each).replace(/\/+$/, ''))),
   );
+  for (const listed of pathGlobFilter ? [] : [path].flat().flatMap(listedIn).map(formatOfPath))
+    if (listed) named.add(listed);
   const [only] = named;
   return named.size === 1 ? only : undefined;
 }
@@ -45,6 +48,7 @@ export function statedColumns(options: SourceOptions): Schema | undefined {
 /** No option is taken and then ignored. */
 export function checkOptions(options: SourceOptions, format: FileFormat | undefined, context: ConnectorContext): void {
   checkHandled(format, 'source', [options.path].flat(), context);
+  requireSchemaFor(options);
   const given = (key: keyof SourceOptions) => options[key] !== undefined;
   const faults = [
     ...(format ? foreignOptions(options, format, 'source') : []).map(

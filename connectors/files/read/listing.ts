@@ -5,10 +5,13 @@ import { listSteadily } from '../../stores/by-rename/steady-listing.ts';
 import type { FileSystem, FileVersion } from '../../stores/file-system.ts';
 import { locate, openFileSystem, withoutQuery } from '../../stores/location.ts';
 import { namesArchive } from '../../stores/zip/address.ts';
+import { STREAM_LOG } from '../commit-log.ts';
 import { parsePartitionFolder } from '../partition-path.ts';
 import { type Found, isArchive, matchesOf, openArchive, topFolder } from './archives.ts';
-import { fixedStart, isHidden, MAX_FOLDER_DEPTH, nameMatcher } from './glob.ts';
+import { expandGlob, fixedStart, isHidden, MAX_FOLDER_DEPTH, nameMatcher } from './glob.ts';
+import { LoggedFiles } from './logged-files.ts';
 import type { SourceOptions } from './options.ts';
+import { listedIn } from './path-lists.ts';
 
 export interface DataFile extends FileVersion {
   readonly fileSystem: FileSystem;
@@ -56,7 +59,7 @@ export async function listFiles(
   const files = new Map<string, DataFile>();
   // What a listing of new files misses, the next one finds.
   const steadily = !(atOnce || options.stream || options.incremental === 'files');
-  for (const written of [options.path].flat()) {
+  for (const written of await separatePaths(options, context)) {
     const found = await access(written, options, context)
       .then(async (opened) => {
         const list = () => listPath(written, opened, options, context, archivesWhole);
@@ -76,6 +79,17 @@ export async function listFiles(
     for (const file of found) files.set(file.fileSystem.prefix + file.path + (file.fileSystem.query ?? ''), file);
   }
   return [...files.values()];
+}
+
+async function separatePaths(options: SourceOptions, context: ConnectorContext): Promise<string[]> {
+  const separate = [options.path].flat().map(async (written) => {
+    const listed = listedIn(written);
+    if (listed.length === 0) return [written];
+    const { fileSystem, pathOf } = await accessDirectly(written, options, context);
+    const matches = await expandGlob(fileSystem, written, pathOf).catch(() => []);
+    return matches.length > 0 ? [written] : listed;
+  });
+  return (await Promise.all(separate)).flat();
 }
 
 /** How a listing has come to a file or a folder. */
@@ -100,6 +114,7 @@ async function listPath(
   const base = options.basePath === undefined ? undefined : pathOf(options.basePath);
   const passesFilter = options.pathGlobFilter === undefined ? () => true : await nameMatcher(options.pathGlobFilter);
   const files: DataFile[] = [];
+  const logged = new LoggedFiles(shown);
   /** A job that had no rows to write leaves a folder with only its marker. */
   let marked = false;
 
@@ -136,11 +151,12 @@ async function listPath(
     const { fileSystem, entry } = found;
     const { root, depth, unpacked } = descent;
     if (entry.kind === 'file') {
+      if (!logged.admits(entry)) return;
       const opens = !archivesWhole && isArchive(entry);
       const filtered = unpacked ? filtersEntries : !(opens && filtersEntries);
       if (filtered && !passesFilter(entry.name)) return;
       if (opens) return visitArchive(found, descent);
-      const { path, size, modified, digest, special } = entry;
+      const { path, size, modified, digest, inode, special } = entry;
       if (special) {
         throw new RunError(`Cannot read ${shown(path)}: it is a pipe or a device, which can be read only once.`, {
           hint: 'Save the data to a file first.',
@@ -152,6 +168,7 @@ async function listPath(
         size,
         modified,
         digest,
+        inode,
         shown: shown(path),
         partition: partitionOf(path, descent),
       });
@@ -162,16 +179,24 @@ async function listPath(
         hint: 'Look for a link that leads back to a folder above it.',
       });
     }
-    for (const child of await fileSystem.list(entry.path)) {
-      marked ||= child.name === '_SUCCESS';
+    for (const child of await logged.entriesOf(fileSystem, entry.path)) {
+      marked ||= child.name === '_SUCCESS' || child.name === STREAM_LOG;
       if (!isHidden(child)) await visit({ fileSystem, entry: child }, { ...descent, depth: depth + 1 });
     }
   }
 
-  for (const match of await matchesOf(fileSystem, written, pathOf, open)) {
+  const matches = await matchesOf(fileSystem, written, pathOf, open);
+  for (const match of matches) {
     const { kind, path } = match.entry;
-    await visit(match, { root: base ?? (kind === 'file' ? posix.dirname(path) : path), depth: 0 });
+    const folder = kind === 'file' ? posix.dirname(path) : path;
+    // A file that is named by itself is read as what it is.
+    if (kind === 'folder' || path !== pathOf(written)) await logged.enter(match.fileSystem, folder);
+    await visit(match, { root: base ?? folder, depth: 0 });
   }
+  logged.finish(
+    matches.map(({ entry }) => entry.path),
+    options.stream ? undefined : context.warn,
+  );
   if (files.length > 0 || options.allowEmpty || (marked && options.pathGlobFilter === undefined)) return files;
   throw new SourceAbsent(`No file matches the path ${written}.`, {
     errorClass: 'PATH_NOT_FOUND',

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { ConnectorContext } from '../../../core/kit.ts';
-import { incrementalFiles, schemaText } from '../../../core/kit.ts';
+import { incrementalFiles, onSchemaChange, schemaText } from '../../../core/kit.ts';
 import type { OptionsOf, readLines, readStoredColumns, readValues } from '../../formats/shared-options.ts';
 import { isStoreUrl } from '../../stores/location.ts';
 import type { StoreOptions } from '../../stores/registry.ts';
@@ -11,6 +11,7 @@ const path = z.string().min(1);
 export const commonSourceOptions = {
   path: z.union([path, z.array(path).min(1)]).describe('A file, a folder, a glob, or a list of them.'),
   schema: schemaText.optional().describe('The columns and their types. By default they are inferred.'),
+  onSchemaChange,
   partitions: z.int().positive().optional().describe('How many partitions the dataset starts with.'),
   allowEmpty: z.boolean().optional().describe('A path that matches nothing gives no rows instead of an error.'),
   incremental: incrementalFiles,

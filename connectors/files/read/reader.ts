@@ -50,6 +50,8 @@ export interface ReadPlan {
   scanInJavaScript?(request: FileRequest): Promise<Scan>;
   /** Hands all that does not fit to the rejects file, where the format needs no query to tell. */
   findRejects?(files: readonly DataFile[]): Promise<void>;
+  /** Asked after the scans. Throws if a file has changed in a way that they would not have noticed. */
+  confirm?(): Promise<void>;
   /** Throws an error that names the file at fault, where DuckDB's own does not. */
   blame?(failure: ReaderFailure, request: FileRequest): Promise<void>;
 }

@@ -58,7 +58,7 @@ async function checkLot<Record extends Candidate>(
     if (reason === undefined && misfits.size > 0) {
       check.cells(record, (text, type, column) => {
         if (!misfits.get(type)?.has(text)) return;
-        const target = targetName(type, check.conversion.options);
+        const target = targetName(type, check.conversion.options, check.conversion.decimalComma);
         reason ??= `the value "${text.slice(0, 200)}" in the column ${column} cannot be read as ${target}.`;
       });
     }

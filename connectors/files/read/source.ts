@@ -14,10 +14,12 @@ import type {
   TakenFiles,
   Target,
 } from '../../../core/kit.ts';
+import { warnOfPatterns } from '../../formats/shared-options.ts';
 import { checkLocations, committerOf, targetOf } from '../../stores/location.ts';
 import { checkOptions, statedFormat } from './format-choice.ts';
 import { takenFiles } from './increment.ts';
 import type { SourceOptions } from './options.ts';
+import { readingsOf } from './path-lists.ts';
 import type { RejectsFile } from './rejects.ts';
 import type { FileTable } from './table.ts';
 
@@ -40,6 +42,7 @@ export function checkSource(options: SourceOptions, context: ConnectorContext): 
   const remote = checkLocations([options.path, options.basePath ?? [], options.rejects ?? []].flat(), options, context);
   if (options.rejects) committerOf(options.rejects);
   checkOptions(options, statedFormat(options), context);
+  warnOfPatterns(options, context);
   return remote;
 }
 
@@ -51,6 +54,7 @@ export class FileSource implements Source, Inference, FileIncrements {
   readonly kind = 'scanned';
   readonly inference: Inference = this;
   readonly increments: FileIncrements = this;
+  readonly tellsFiles = true;
   readonly location: string;
   readonly needsServer: boolean;
   readonly partitions?: number;
@@ -88,7 +92,16 @@ export class FileSource implements Source, Inference, FileIncrements {
 
   targets(): Promise<Target[]> {
     const { options, context } = this.table;
-    return Promise.all([options.path].flat().map((path) => targetOf(path, options, context)));
+    return Promise.all(
+      [options.path]
+        .flat()
+        .flatMap(readingsOf)
+        .map((path) => targetOf(path, options, context)),
+    );
+  }
+
+  confirm(): Promise<void> {
+    return this.table.confirm();
   }
 
   hasChanged(): Promise<boolean> {

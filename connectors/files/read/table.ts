@@ -1,6 +1,7 @@
 import type { ConnectorContext, FileMemory, Schema, SourceFilter } from '../../../core/kit.ts';
 import { SourceAbsent, schemaDdl } from '../../../core/kit.ts';
 import type { FileFormat } from '../../formats/format.ts';
+import { metadataColumn } from './file-metadata.ts';
 import { listingManner, statedColumns } from './format-choice.ts';
 import { rememberedShape } from './increment.ts';
 import { type FileFinder, type Inventory, takeInventory } from './inventory.ts';
@@ -10,6 +11,7 @@ import type { SourceOptions } from './options.ts';
 import { type PartitionColumn, prune, sameName } from './partition-columns.ts';
 import type { Extent, Reading, ReadPlan, WantedColumn } from './reader.ts';
 import { RejectsFile } from './rejects.ts';
+import { checkSchemaChange } from './schema-change.ts';
 
 export interface PlanRequest {
   readonly format: FileFormat;
@@ -36,6 +38,7 @@ export class FileTable {
   /** The declared schema is enough to explain a job, so the server is not asked for its files. */
   unlisted: boolean;
   #opening?: Promise<void>;
+  readonly #plansInUse = new Set<ReadPlan>();
 
   constructor(
     public options: SourceOptions,
@@ -73,6 +76,8 @@ export class FileTable {
     this.inventory = await takeInventory(this.unlisted ? NO_FILES : this.finder, options, context);
     const memory = this.unlisted ? undefined : context.memory;
     if (!memory || this.inventory.files.length > 0) await this.#look('sample');
+    const { files, format } = this.inventory;
+    if (format && !context.offline) await checkSchemaChange(format, files, this.reading);
     if (memory && !this.plan?.schema.length) await this.#recall(memory);
     if (this.columns().length === 0 && !options.allowEmpty && !this.plan?.elements) {
       throw new SourceAbsent(`${this.location} holds no data to take the columns from.`, {
@@ -114,7 +119,15 @@ export class FileTable {
 
   /** The plan under which these files are read. */
   async planFor(files: readonly DataFile[]): Promise<ReadPlan> {
-    return this.#plansLate ? this.#planOf(files, 'sample') : this.plan!;
+    const plan = this.#plansLate ? await this.#planOf(files, 'sample') : this.plan!;
+    this.#plansInUse.add(plan);
+    return plan;
+  }
+
+  async confirm(): Promise<void> {
+    const plans = [...this.#plansInUse];
+    this.#plansInUse.clear();
+    for (const plan of plans) await plan.confirm?.();
   }
 
   /** Whether a listing now would differ. The caller has the turn there, so it must not wait for one. */
@@ -163,6 +176,10 @@ export class FileTable {
     const schema = this.columns();
     const stored = (this.plan?.schema ?? []).map(({ name }) => name);
     return fields.map((field) => {
+      if (field === schema.length) {
+        const partitionColumn = metadataColumn(this.inventory.files);
+        return { type: partitionColumn.type, partitionColumn, position: -1 };
+      }
       const { name, type } = schema[field]!;
       return { type, partitionColumn: this.partitionColumn(name), position: stored.indexOf(name) };
     });

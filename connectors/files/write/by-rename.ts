@@ -25,7 +25,7 @@ import type { FileSystem } from '../../stores/file-system.ts';
 import { localFileSystem } from '../../stores/local/file-system.ts';
 import { locate, openFileSystem } from '../../stores/location.ts';
 import type { CommittedSink, Committer, Content, OpenCommitter } from './committer.ts';
-import { checkColumns, checkLayout } from './layout-check.ts';
+import { checkColumns, checkLayout, checkNoCommitLog } from './layout-check.ts';
 import { printedAs } from './output.ts';
 import { respeltPartitions } from './partition-spellings.ts';
 import { type Production, produceFiles } from './produce.ts';
@@ -67,7 +67,8 @@ class RenameCommitter implements Committer {
   prepare(): Promise<boolean> {
     return this.#atTarget(async (target) => {
       const exists = (await target.fileSystem.stat(target.path)) !== undefined;
-      await (exists ? chooseAction(target) : nearestFolder(target));
+      const action = await (exists ? chooseAction(target) : nearestFolder(target));
+      if (action !== 'skip') await checkNoCommitLog(target, this.sink.output);
       return exists;
     });
   }

@@ -3,10 +3,23 @@ import { formatOfPath } from '../../formats/registry.ts';
 import { mergeFields } from '../../formats/typed/values-duckdb.ts';
 import type { Place } from '../../stores/by-rename/hidden-names.ts';
 import type { FileStatus, FileSystem } from '../../stores/file-system.ts';
+import { CommitLogs, STREAM_LOG } from '../commit-log.ts';
 import { parsePartitionFolder } from '../partition-path.ts';
 import { isHidden } from '../read/glob.ts';
 import { divideColumns } from './columns.ts';
 import { type Output, partitionKeys } from './output.ts';
+
+/** Readers of a table with a commit log would never see our files, and to replace its folder would destroy its history. */
+export async function checkNoCommitLog({ fileSystem, path }: Place, output: Output): Promise<void> {
+  const log = await new CommitLogs().around(fileSystem, path);
+  if (!log || (log.marker === STREAM_LOG && log.root === path && output.mode === 'overwrite')) return;
+  throw new RunError(
+    `Cannot write to ${output.path}: ${log.root} is ${log.kind}, whose log would not name the new files.`,
+    {
+      hint: 'Write to another folder.',
+    },
+  );
+}
 
 /** Files of two formats, or under two sets of partition columns, cannot be read as one dataset. */
 export async function checkLayout(fileSystem: FileSystem, path: string, output: Output): Promise<void> {

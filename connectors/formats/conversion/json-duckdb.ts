@@ -1,7 +1,9 @@
 import {
   compactJson,
   type DataType,
+  isIntegral,
   isNested,
+  JsonNumber,
   type JsonValue,
   makeStruct,
   quote,
@@ -12,6 +14,7 @@ import {
 import type { CellVisitor } from '../../files/read/record-check.ts';
 import { settled } from '../json/shape.ts';
 import { type Conversion, matches, misfit, printsBack, typedValue } from './text-duckdb.ts';
+import { EPOCH_SECONDS } from './text-rules.ts';
 
 /** DuckDB's casts from JSON to typed values round, so objects are opened one level at a time, with JSON inside. */
 export const asMembers = (json: string): string => `CAST(${json} AS MAP(VARCHAR, JSON))`;
@@ -77,9 +80,14 @@ export function jsonValue(json: string, type: DataType, column: string, conversi
       return guarded(String.raw`starts_with(${raw}, '"') OR NOT regexp_matches(${raw}, '\d[.eE]')`, text);
     case 'binary':
       return `coalesce(TRY(from_base64(${text})), CASE WHEN ${json} IS NOT NULL THEN ${refusal} END)`;
-    default:
+    default: {
       // Under a guess, a string keeps its quotes and so fails: "12" among numbers makes the field a string.
-      return typedValue(origin === 'guessed' ? raw : text, type, column, conversion);
+      const value = typedValue(origin === 'guessed' ? raw : text, type, column, { ...conversion, marksNumbers: true });
+      if (type.kind === 'timestamp')
+        return `CASE WHEN ${matches(raw, EPOCH_SECONDS)} THEN make_timestamp(CAST(${raw} AS BIGINT) * 1000000) ELSE ${value} END`;
+      const mayBeRounded = conversion.mayRound && origin === 'declared' && isIntegral(type);
+      return mayBeRounded ? `CASE WHEN ends_with(${raw}, '.0') THEN ${refusal} ELSE ${value} END` : value;
+    }
   }
 }
 
@@ -93,9 +101,16 @@ function struct(members: string, type: StructType, column: string, conversion: C
 /** A value has the wrong kind: say, a number where the type is an array. */
 export class JsonMisfit extends Error {}
 
-/** The value as JSON that DuckDB cannot misread: only the type's fields, and every scalar as a string. */
+const WHOLE_SECONDS = new RegExp(`^${EPOCH_SECONDS}$`);
+
+/** As in Spark, a whole number for a timestamp counts seconds since 1970. */
+const isEpoch = (value: JsonValue, type: DataType) =>
+  type.kind === 'timestamp' && value instanceof JsonNumber && WHOLE_SECONDS.test(value.text);
+
+/** The value as JSON that DuckDB cannot misread: only the type's fields, and every other scalar as a string. */
 export function plainJson(value: JsonValue | undefined, type: DataType, column: string): string {
   if (value === null || value === undefined) return 'null';
+  if (isEpoch(value, type)) return compactJson(value);
   const members = (entries: string[]) => `{${entries.join(',')}}`;
   if (type.kind === 'array' && Array.isArray(value)) {
     return `[${value.map((element) => plainJson(element, type.element, column)).join(',')}]`;
@@ -122,7 +137,7 @@ export function visitScalars(
   column: string,
   visit: CellVisitor,
 ): string | undefined {
-  if (value === null || value === undefined || type.kind === 'string') return undefined;
+  if (value === null || value === undefined || type.kind === 'string' || isEpoch(value, type)) return undefined;
   let fault: string | undefined;
   if (type.kind === 'array' && Array.isArray(value)) {
     for (const element of value) fault ??= visitScalars(element, type.element, column, visit);

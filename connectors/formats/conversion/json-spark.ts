@@ -3,8 +3,9 @@
 
 import type { DataType, Schema } from '../../../core/kit.ts';
 import { quoteText, sparkNull } from '../../../core/kit.ts';
+import { matches } from '../../files/cluster/read/reader.ts';
 import { settled } from '../json/shape.ts';
-import type { TextConversion } from './text-rules.ts';
+import { EPOCH_SECONDS, type TextConversion } from './text-rules.ts';
 import { type Converted, convertText } from './text-spark.ts';
 
 const BODY = String.raw`(?:[^"\\]++|\\.)*+`;
@@ -82,11 +83,19 @@ export function convertJson(json: string, type: DataType, conversion: TextConver
       const value = `try_to_binary(${textOf(json)}, 'base64')`;
       return { value, fits: `(${json} IS NULL OR ${value} IS NOT NULL)` };
     }
+    case 'timestamp': {
+      const { value, fits } = convertText(textOf(json), type, conversion);
+      const isEpoch = `coalesce(${matches(json, `=${EPOCH_SECONDS}:`)}, false)`;
+      return {
+        value: `if(${isEpoch}, timestamp_seconds(try_cast(${textOf(json)} AS bigint)), ${value})`,
+        fits: `(${isEpoch} OR ${fits})`,
+      };
+    }
     default: {
       if (type.kind === 'string' || origin === 'declared') return convertText(textOf(json), type, conversion);
       // An inferred number or boolean is never written as a string: "12" among numbers makes the field a string.
       const word = `if(${json} = '=-0:', '0', trim(BOTH '=:' FROM ${json}))`;
-      const { value, fits } = convertText(word, type, conversion);
+      const { value, fits } = convertText(word, type, { ...conversion, marksNumbers: true });
       return { value, fits: `(${json} IS NULL OR ${json} RLIKE '^=[^:]' AND ${fits})` };
     }
   }

@@ -21,6 +21,7 @@ import {
   sameDigits,
   type TextConversion,
   targetName,
+  ZERO_FRACTION,
 } from './text-rules.ts';
 import { DOUBLE_DIGITS } from './value-profile.ts';
 
@@ -28,6 +29,8 @@ export interface Conversion extends TextConversion {
   readonly emit: Emitter;
   /** SQL for the file and line, as far as they are known. */
   readonly place: string;
+  /** DuckDB has parsed the JSON numbers, and may have rounded one to look whole. */
+  readonly mayRound?: boolean;
 }
 
 export const matches = (text: string, pattern: string): string => `regexp_full_match(${text}, ${quote(pattern)})`;
@@ -40,8 +43,13 @@ const regexps: Regexps = {
   removeAll: (text, pattern) => `regexp_replace(${text}, ${quote(pattern)}, '', 'g')`,
 };
 
-export function misfit(text: string, type: DataType, column: string, { emit, place, options }: Conversion): string {
-  const target = targetName(type, options);
+export function misfit(
+  text: string,
+  type: DataType,
+  column: string,
+  { emit, place, options, decimalComma }: Conversion,
+): string {
+  const target = targetName(type, options, decimalComma);
   const message = '{}: the value "{}" in the column {} cannot be read as {}.';
   return emit.fail(MALFORMED, message, place, `left(${text}, 200)`, quote(column), quote(target));
 }
@@ -85,6 +93,11 @@ function readings(text: string, type: DataType, conversion: Conversion): string[
   switch (rule.kind) {
     case 'shape':
       return [...shortcuts(text, type, conversion), when(matches(bare, rule.shape), value)];
+    case 'whole':
+      return [
+        ...shortcuts(text, type, conversion),
+        when(matches(bare, rule.shape), tryCast(regexps.removeAll(bare, ZERO_FRACTION), type)),
+      ];
     case 'floating': {
       const tests = [matches(bare, rule.shape), `isfinite(${value})`, ...(rule.exact ? [printsBack(bare)] : [])];
       return [

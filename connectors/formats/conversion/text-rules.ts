@@ -1,8 +1,15 @@
 // Which texts are values of which type. text-duckdb.ts and text-spark.ts print these rules in their engine's SQL.
 
-import { type DataType, typeName } from '../../../core/kit.ts';
+import { type DataType, isNumeric, typeName } from '../../../core/kit.ts';
 import { type ThousandsSeparator, thousandsPatterns } from './thousands.ts';
-import { DATE_PATTERN, NOT_FINITE_PATTERN, NUMBER_PATTERN, OFFSET_PATTERN, TIME_PATTERN } from './value-profile.ts';
+import {
+  DATE_PATTERN,
+  MARKED_NUMBER_PATTERN,
+  NOT_FINITE_PATTERN,
+  NUMBER_PATTERN,
+  OFFSET_PATTERN,
+  TIME_PATTERN,
+} from './value-profile.ts';
 
 /**
  * Where a type comes from. A guessed one admits only values that would have been inferred as it, a declared one
@@ -15,16 +22,19 @@ export interface TextConversion {
   readonly options: {
     readonly dateFormat?: string;
     readonly timestampFormat?: string;
-    readonly nullValue?: string;
     readonly thousandsSeparator?: ThousandsSeparator;
   };
   readonly decimalComma?: boolean;
+  /** The format tells numbers from strings itself. */
+  readonly marksNumbers?: boolean;
 }
 
 /** What a text, without the spaces around it, must be. RE2 and Java read each regular expression alike. */
 export type TextRule =
   /** The engine's cast takes it, if it has this shape. */
   | { readonly kind: 'shape'; readonly shape: string }
+  /** The same, once a fraction of zeros is dropped. */
+  | { readonly kind: 'whole'; readonly shape: string }
   /** A number that stays finite, and keeps its digits if it must be `exact`. Or one of the words `notFinite`. */
   | { readonly kind: 'floating'; readonly shape: string; readonly exact: boolean; readonly notFinite: string }
   /** A number that loses no digit, and in which `tooFine` finds nothing. */
@@ -35,19 +45,23 @@ export type TextRule =
   | { readonly kind: 'cast' };
 
 export const ANY_NUMBER = String.raw`[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?`;
+export const ZERO_FRACTION = String.raw`\.0*$`;
+/** A JSON number for a timestamp. More digits are most likely milliseconds, which would lie past the year 5000. */
+export const EPOCH_SECONDS = String.raw`-?\d{1,11}`;
 export const LOCAL_TIME = `${DATE_PATTERN}(?:${TIME_PATTERN})?`;
 export const BEFORE_ZONE = String.raw`${DATE_PATTERN}[ T]\d\d:\d\d:\d\d(?:\.\d{1,6}0{0,3})?`;
 
-export function ruleOf(type: DataType, { origin, options }: TextConversion): TextRule {
+export function ruleOf(type: DataType, { origin, options, marksNumbers }: TextConversion): TextRule {
   const declared = origin === 'declared';
   const shaped = (shape: string): TextRule => ({ kind: 'shape', shape });
-  const number = declared ? ANY_NUMBER : NUMBER_PATTERN;
+  const number = declared ? ANY_NUMBER : marksNumbers ? MARKED_NUMBER_PATTERN : NUMBER_PATTERN;
   switch (type.kind) {
     case 'tinyint':
     case 'smallint':
     case 'int':
     case 'bigint':
-      return shaped(declared ? String.raw`[+-]?\d+` : String.raw`0|-?[1-9]\d*`);
+      // pandas writes 3.0 in a column that has a blank.
+      return declared ? { kind: 'whole', shape: String.raw`[+-]?\d+(?:\.0*)?` } : shaped(String.raw`0|-?[1-9]\d*`);
     case 'float':
     case 'double': {
       const notFinite = declared ? '(?i)[+-]?(?:nan|inf|infinity)' : NOT_FINITE_PATTERN;
@@ -94,7 +108,9 @@ export function sameDigits(one: string, other: string, sql: Regexps): string {
 }
 
 /** The type as a message names it to say what a text is not. */
-export function targetName(type: DataType, options: TextConversion['options']): string {
+export function targetName(type: DataType, options: TextConversion['options'], decimalComma = false): string {
+  if (decimalComma && isNumeric(type))
+    return `${typeName(type)}, with the decimal comma that decimalSeparator or other values give`;
   const option = type.kind === 'date' ? 'dateFormat' : 'timestampFormat';
   const pattern = options[option] ? `with ${option} ${options[option]}` : `without a ${option}`;
   return typeName(type) + (type.kind === 'date' || type.kind.startsWith('timestamp') ? ` ${pattern}` : '');

@@ -1,6 +1,14 @@
 import { type DataType, isNumeric, quoteText, typeDdl } from '../../../core/kit.ts';
 import { failure, matches } from '../../files/cluster/read/reader.ts';
-import { plainNumber, type Regexps, ruleOf, sameDigits, type TextConversion, targetName } from './text-rules.ts';
+import {
+  plainNumber,
+  type Regexps,
+  ruleOf,
+  sameDigits,
+  type TextConversion,
+  targetName,
+  ZERO_FRACTION,
+} from './text-rules.ts';
 import { DOUBLE_DIGITS } from './value-profile.ts';
 
 const regexps: Regexps = {
@@ -20,13 +28,13 @@ export function guarded(
   shown: string,
   type: DataType,
   column: string,
-  { options }: TextConversion,
+  { options, decimalComma }: TextConversion,
 ): string {
   if (fits === 'true') return value;
   const refusal = failure([
     'the value "',
     { sql: shown },
-    `" in the column ${column} cannot be read as ${targetName(type, options)}.`,
+    `" in the column ${column} cannot be read as ${targetName(type, options, decimalComma)}.`,
   ]);
   return `CASE WHEN ${fits} THEN ${value} ELSE ${refusal} END`;
 }
@@ -50,6 +58,11 @@ function reading(text: string, type: DataType, conversion: TextConversion): Conv
   switch (rule.kind) {
     case 'shape':
       return { value, fits: matches(text, rule.shape) };
+    case 'whole':
+      return {
+        value: `try_cast(${regexps.removeAll(text, ZERO_FRACTION)} AS ${typeDdl(type)})`,
+        fits: matches(text, rule.shape),
+      };
     case 'floating': {
       const short = `length(${text}) <= ${DOUBLE_DIGITS} AND NOT ${text} RLIKE '[eE]'`;
       const exact = rule.exact ? ` AND (${short} OR ${printsBack})` : '';

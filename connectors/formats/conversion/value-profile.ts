@@ -14,8 +14,13 @@ import {
 } from '../../../core/kit.ts';
 
 // These patterns mean the same to JavaScript and to DuckDB, whose guards use them too.
-/** A leading zero or plus marks a code, such as a postcode or a phone number. */
-export const NUMBER_PATTERN = String.raw`-?(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?`;
+/**
+ * A leading zero or plus marks a code, such as a postcode or a phone number. So does an E among digits, as in 32E0134,
+ * unless a point, a signed exponent or a form as short as 1e6 shows a number.
+ */
+export const NUMBER_PATTERN = String.raw`-?(?:(?:(?:0|[1-9]\d*)\.\d*|\.\d+)(?:[eE][+-]?\d+)?|(?:0|[1-9]\d*)(?:[eE][+-]\d+)?|[1-9][eE][1-9]\d?)`;
+/** For a text that its format has marked as a number. */
+export const MARKED_NUMBER_PATTERN = String.raw`-?(?:0|[1-9]\d*)(?:\.\d*)?(?:[eE][+-]?\d+)?`;
 export const NOT_FINITE_PATTERN = 'NaN|-?Inf(?:inity)?';
 export const DATE_PATTERN = String.raw`\d{4}-\d\d-\d\d`;
 export const TIME_PATTERN = String.raw`[ T](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6}0{0,3})?)?`;
@@ -79,6 +84,12 @@ export class ValueProfile {
     if (this.isText) return;
     const value = text.startsWith(' ') || text.endsWith(' ') ? text.replace(/^ +|(?<! ) +$/g, '') : text;
     if (value !== '') this.kinds |= this.classify(value);
+  }
+
+  /** Takes a text that its format has marked as a number. */
+  addNumber(text: string): void {
+    if (!/[eE]/.test(text) || NOT_FINITE.test(text)) this.add(text);
+    else this.kinds |= this.addFraction(text);
   }
 
   /** Some value is of no type but string. */

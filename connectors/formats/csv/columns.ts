@@ -1,10 +1,9 @@
-import { isNumeric, RunError, type Schema, STRING } from '../../../core/kit.ts';
+import { isNumeric, type Schema, STRING } from '../../../core/kit.ts';
 import { thousandsRemover } from '../conversion/thousands.ts';
 import { type Calendar, ValueProfile } from '../conversion/value-profile.ts';
 import { calendarOf } from './calendar.ts';
-import { type CsvLayout, findLayout } from './layout.ts';
-import { looksNumeric } from './margins.ts';
-import { type CsvReading, statedDecimalMark } from './options.ts';
+import type { CsvLayout } from './layout.ts';
+import { type CsvReading, nullTexts, statedDecimalMark } from './options.ts';
 import type { CsvRecord } from './parser.ts';
 
 const swapMarks = (text: string) => text.replace(/[.,]/g, (mark) => (mark === ',' ? '.' : ','));
@@ -69,7 +68,8 @@ export class CsvColumns {
   }
 
   addRows({ names, dialect }: CsvLayout, rows: readonly CsvRecord[]): void {
-    const { nullValue, thousandsSeparator } = this.reading.options;
+    const { thousandsSeparator } = this.reading.options;
+    const nulls = nullTexts(this.reading.options);
     const decimalSeparator = statedDecimalMark(this.reading.options);
     const ungrouped = thousandsSeparator && thousandsRemover(thousandsSeparator);
     const mayHaveComma = decimalSeparator ? decimalSeparator === ',' : dialect.separator !== ',';
@@ -77,7 +77,7 @@ export class CsvColumns {
       const column = this.columns.get(name.toLowerCase())!;
       for (const { fields } of rows) {
         const text = fields[position];
-        if (text && text !== nullValue) column.add(ungrouped ? ungrouped(text) : text, mayHaveComma);
+        if (text && !nulls.includes(text)) column.add(ungrouped ? ungrouped(text) : text, mayHaveComma);
       }
     });
   }
@@ -121,45 +121,4 @@ export class CsvColumns {
 export function positionsByName(schema: Schema, { names }: CsvLayout): number[] {
   const positions = new Map(names.map((name, position) => [name.toLowerCase(), position]));
   return schema.map(({ name }) => positions.get(name.toLowerCase()) ?? -1);
-}
-
-/** A declared schema goes by name. It goes by position, as in Spark, where no name speaks against that. */
-export function declaredPositions(schema: Schema, layout: CsvLayout): number[] {
-  const { file, names, hasHeader } = layout;
-  const inOrder = schema.map((_, position) => position);
-  if (!hasHeader) {
-    if (names.length === schema.length) return inOrder;
-    throw new RunError(`${file.shown} has ${names.length} columns, but the schema has ${schema.length}.`, {
-      hint: 'Without a header, the schema names every column in order.',
-    });
-  }
-  const byName = positionsByName(schema, layout);
-  const renames = names.length === schema.length && byName.every((found, position) => found < 0 || found === position);
-  if (!renames) return byName;
-  const numeric = names.find(looksNumeric);
-  if (numeric && byName.every((found) => found < 0)) {
-    throw new RunError(`${file.shown} seems to have no header: its first row holds ${numeric}.`, {
-      hint: 'Set `header: false`. If that row is a header, also set `skipRows: 1`.',
-    });
-  }
-  return inOrder;
-}
-
-/** A declared column that some files lack is NULL in those. One that all lack is a mistake. */
-export async function checkDeclaredNames(schema: Schema, layouts: readonly CsvLayout[], reading: CsvReading) {
-  const [first] = layouts;
-  if (!first) return;
-  const found = layouts.map((layout) => declaredPositions(schema, layout));
-  let lacking = schema.filter((_, index) => found.every((positions) => positions[index] === -1));
-  // Only the header of a file that is not read can tell a newer column from a typo. Its faults are not this run's.
-  for (const file of reading.allFiles ?? []) {
-    if (lacking.length === 0) break;
-    const layout = await findLayout(file, reading).catch(() => undefined);
-    if (layout) lacking = lacking.filter((field) => positionsByName([field], layout)[0] === -1);
-  }
-  const [missing] = lacking;
-  if (!missing) return;
-  throw new RunError(`The schema has the column ${missing.name}, but the header of ${first.file.shown} does not.`, {
-    hint: `The header has ${first.names.join(', ')}. If the file has no header, set \`header: false\`.`,
-  });
 }

@@ -12,6 +12,7 @@ export const csv = defineFormat({
     options: { ...readLines, ...readCsv, ...readValues },
     faults: readFaults,
     columns: 'inferred',
+    namesIn: async () => (await import('./declared.ts')).namesIn,
     local: async () => (await import('./read.ts')).planRead,
     cluster: {
       by: 'spark',

@@ -3,9 +3,12 @@ import { FileText } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { faultOf, malformed } from '../../files/read/reader.ts';
 import { RecordStream } from '../../files/read/record-stream.ts';
-import { continuesHeader, isBlank, joinedHeader, looksNumeric, withoutFooter } from './margins.ts';
+import { judgeFirstRow, SETTLE_HEADER } from './first-row.ts';
+import { continuesHeader, isBlank, joinedHeader, withoutFooter } from './margins.ts';
 import { type CsvOptions, type CsvReading, usualSeparator } from './options.ts';
 import { type CsvDialect, CsvParser, type CsvRecord } from './parser.ts';
+import { chooseSeparator } from './separator.ts';
+import { checkTitle, titleRows } from './title.ts';
 
 /** How one CSV file is laid out. */
 export interface CsvLayout {
@@ -15,6 +18,8 @@ export interface CsvLayout {
   /** Lines above the header: a `sep=` line, a title, blank lines. */
   readonly skippedLines: number;
   readonly hasHeader: boolean;
+  /** The values below it show that it is no data. */
+  readonly isHeaderCertain?: boolean;
   /** Zero without a header. */
   readonly headerRows: number;
   /** Distinct whatever their case. A file with no rows at all has none. */
@@ -23,9 +28,6 @@ export interface CsvLayout {
 
 const SEPARATORS = [',', ';', '\t', '|'];
 const SNIFFED_CHARACTERS = 16 * 1024;
-const MAX_TITLE_ROWS = 10;
-
-const filled = ({ fields }: CsvRecord) => fields.filter((field) => field?.trim()).length;
 
 export async function findLayout(file: DataFile, reading: CsvReading): Promise<CsvLayout> {
   const { options } = reading;
@@ -38,10 +40,9 @@ export async function findLayout(file: DataFile, reading: CsvReading): Promise<C
   const separators = given
     ? [given]
     : [usual, ...SEPARATORS.filter((other) => other !== usual && head.includes(other))];
-  // The sort is stable, so the usual separator wins a tie.
-  const { dialect, top, body } = separators
-    .map((separator) => tryDialect(file, head, dialectOf(separator, options), above, options))
-    .sort((a, b) => b.score - a.score)[0]!;
+  const trials = separators.map((separator) => tryDialect(file, head, dialectOf(separator, options), above, options));
+  const { dialect, title, top, body } = chooseSeparator(trials, file, reading);
+  if (top) checkTitle(title, top, file, reading);
 
   const skippedLines = top ? top.line - 1 : above;
   const hasHeader = options.header ?? true;
@@ -59,8 +60,22 @@ export async function findLayout(file: DataFile, reading: CsvReading): Promise<C
       },
     );
   }
+  const verdict = hasHeader && top ? judgeFirstRow(top, body, reading) : 'unknown';
+  if (verdict === 'data' && options.header === undefined && !options.headerRows && !options.schema) {
+    const fault = `this is taken for the header, but looks like data: ${rowText(top!, dialect)}`;
+    throw new RunError(`${file.shown}, line ${top!.line}: ${fault}`, { hint: SETTLE_HEADER });
+  }
   const names = columnNames(joinedHeader(first).map((name) => (hasHeader ? name : null)));
-  return { file, encoding: text.encoding, dialect, skippedLines, hasHeader, headerRows, names };
+  return {
+    file,
+    encoding: text.encoding,
+    dialect,
+    skippedLines,
+    hasHeader,
+    isHeaderCertain: verdict === 'header',
+    headerRows,
+    names,
+  };
 }
 
 export const rowText = ({ fields }: CsvRecord, { separator }: CsvDialect): string =>
@@ -89,60 +104,37 @@ async function firstRecords(
   return first;
 }
 
-export function dialectOf(separator: string, { quote = '"', escape: escaper, comment = '' }: CsvOptions): CsvDialect {
-  return { separator, quote, escape: escaper || quote, comment };
+export function dialectOf(separator: string, options: CsvOptions): CsvDialect {
+  const { quote = '"', escape: escaper, comment = '', ignoreLeadingWhiteSpace, ignoreTrailingWhiteSpace } = options;
+  return {
+    separator,
+    quote,
+    escape: escaper || quote,
+    comment,
+    trimsStart: ignoreLeadingWhiteSpace,
+    trimsEnd: ignoreTrailingWhiteSpace,
+  };
 }
 
-/** Scores a dialect by how many rows it makes as wide as the first, and then by that width. */
 function tryDialect(file: DataFile, head: string, dialect: CsvDialect, above: number, options: CsvOptions) {
-  const records = recordsBeforeFault(head, () => new CsvParser(file, dialect, above));
+  const { records, isBroken } = recordsBeforeFault(head, () => new CsvParser(file, dialect, above));
   const rows = records.filter((record) => !isBlank(record));
   const seeksTitle = options.skipRows === undefined && options.header !== false;
-  const [top, ...body] = rows.slice(seeksTitle ? titleRows(rows, records) : 0);
-  if (!top) return { dialect, top, body, score: -1 };
-  const width = top.fields.length;
-  const agreement = (1 + body.filter(({ fields }) => fields.length === width).length) / (1 + body.length);
-  // One column is believed only when no separator splits the first row.
-  return { dialect, top, body, score: width === 1 ? 0 : agreement + Math.min(width, 1000) / 1e6 };
+  const title = rows.slice(0, seeksTitle ? titleRows(rows, records) : 0);
+  const [top, ...body] = rows.slice(title.length);
+  return { dialect, title, top, body, isBroken };
 }
 
 /** A fault is reported when the file is read. Here the lines before it still tell of the dialect. */
-function recordsBeforeFault(head: string, newParser: () => CsvParser): CsvRecord[] {
+function recordsBeforeFault(head: string, newParser: () => CsvParser) {
   const parser = newParser();
   try {
-    return parser.parse(head, false).records;
+    return { records: parser.parse(head, false).records, isBroken: false };
   } catch (error) {
     if (!(error instanceof RunError)) throw error;
     const lines = head.split(/(?<=\n|\r(?!\n))/, parser.line - 1);
-    return newParser().parse(lines.join(''), true).records;
+    return { records: newParser().parse(lines.join(''), true).records, isBroken: true };
   }
-}
-
-/**
- * How many rows make a title. Rows of one cell may as well start a one-column file whose values hold commas, so it
- * takes more: a row of names below them, which either follows a blank line or stands over numbers.
- */
-function titleRows(rows: readonly CsvRecord[], records: readonly CsvRecord[]): number {
-  const width = usualWidth(rows);
-  const count = rows.findIndex((row) => row.fields.length === width && filled(row) > 1);
-  if (count < 1 || count > MAX_TITLE_ROWS) return 0;
-  const header = rows[count]!;
-  const body = rows.slice(count + 1);
-  if (header.fields.some(looksNumeric) || filled(header) < width - 1) return 0;
-  const setApart = filled(records[records.indexOf(header) - 1]!) === 0;
-  if (setApart) return rows.slice(0, count).every((row) => filled(row) < filled(header)) ? count : 0;
-  const overNumbers = header.fields.some(
-    (_, column) =>
-      body.some(({ fields }) => fields[column]) &&
-      body.every(({ fields }) => !fields[column] || looksNumeric(fields[column])),
-  );
-  return overNumbers && rows.slice(0, count).every((row) => filled(row) <= 1) ? count : 0;
-}
-
-function usualWidth(rows: readonly CsvRecord[]): number {
-  const counts = new Map<number, number>();
-  for (const { fields } of rows) counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
-  return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
 }
 
 /** As in Spark, an empty name becomes `_c` and its position, and a repeated one takes its position at its end. */

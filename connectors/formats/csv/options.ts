@@ -18,6 +18,8 @@ const separator = z
 
 const character = z.string().regex(/^[^\r\n]?$/, 'Expected one character, or "" for none.');
 
+const nullText = z.union([z.string(), z.number().transform(String)]);
+
 export const readCsv = {
   header: z.boolean().optional().describe('the first row names the columns. True by default.'),
   sep: separator.optional().describe('the separator. By default it is found among `,` `;` `|` and tab.'),
@@ -34,9 +36,11 @@ export const readCsv = {
     .describe("how many rows the header has. A column's names are joined by `_`."),
   skipFooter: z.int().min(0).max(1000).optional().describe('rows to leave out at the end of each file.'),
   nullValue: z
-    .union([z.string(), z.number().transform(String)])
+    .union([nullText, z.array(nullText)])
     .optional()
-    .describe('a text that means NULL, as an empty field does.'),
+    .describe('a text, or a list of texts, that means NULL, as an empty field does.'),
+  ignoreLeadingWhiteSpace: z.boolean().optional().describe('drops white space before a value, outside its quotes.'),
+  ignoreTrailingWhiteSpace: z.boolean().optional().describe('drops white space after a value, outside its quotes.'),
   decimalSeparator: z.enum(['.', ',']).optional().describe('the decimal mark. By default it is found.'),
   thousandsSeparator: z
     .enum(THOUSANDS_SEPARATORS)
@@ -60,6 +64,13 @@ export function readFaults(options: CsvOptions) {
   ];
 }
 
+export const nullTexts = ({ nullValue = [] }: Pick<CsvOptions, 'nullValue'>): string[] =>
+  [nullValue].flat().filter(Boolean);
+
+/** SQL, for both engines, that makes NULL of a text that is one of the literals. */
+export const unlessNull = (text: string, literals: readonly string[]): string =>
+  literals.length === 0 ? text : `CASE WHEN ${text} NOT IN (${literals.join(', ')}) THEN ${text} END`;
+
 /** A point or a comma between thousands leaves the other to be the decimal mark. */
 export function statedDecimalMark({ decimalSeparator, thousandsSeparator }: CsvOptions): '.' | ',' | undefined {
   if (thousandsSeparator === '.') return ',';
@@ -82,12 +93,24 @@ export const writeCsv = {
     .optional()
     .describe("puts `'` before a text or a header that a spreadsheet would run as a formula."),
   nullValue: z.string().optional().describe('the text for NULL, an empty field by default.'),
+  ignoreLeadingWhiteSpace: z.boolean().optional().describe('drops white space at the start of a string.'),
+  ignoreTrailingWhiteSpace: z.boolean().optional().describe('drops white space at the end of a string.'),
 };
 
 export type CsvSettings = FileSettings & OptionsOf<typeof writeCsv>;
 
 export const writtenSeparator = ({ sep, delimiter, path }: CsvSettings): string =>
   unescapeTab(sep ?? delimiter ?? usualSeparator(path));
+
+/** A regular expression, for both engines, of the white space that the options drop. Java counts all up to a space. */
+export function droppedSpace({
+  ignoreLeadingWhiteSpace,
+  ignoreTrailingWhiteSpace,
+}: Pick<CsvSettings, 'ignoreLeadingWhiteSpace' | 'ignoreTrailingWhiteSpace'>): string {
+  return [ignoreLeadingWhiteSpace && String.raw`\A[\x00-\x20]+`, ignoreTrailingWhiteSpace && String.raw`[\x00-\x20]+\z`]
+    .filter(Boolean)
+    .join('|');
+}
 
 const MAX_SEPARATOR_BYTES = 4;
 

@@ -10,6 +10,9 @@ export interface CsvDialect {
   readonly quote: string;
   readonly escape: string;
   readonly comment: string;
+  /** White space outside quotes is dropped, before or after a value. */
+  readonly trimsStart?: boolean;
+  readonly trimsEnd?: boolean;
 }
 
 export interface CsvRecord extends Candidate {
@@ -118,6 +121,7 @@ export class CsvParser implements RecordParser<CsvRecord> {
     const fields: CsvRecord['fields'] = [];
     for (;;) {
       this.fieldStart = this.at;
+      if (this.dialect.trimsStart) this.skipWhiteSpace();
       const padded = text.charCodeAt(this.at) === SPACE && this.separator !== SPACE;
       const opening = padded ? this.at + 1 : this.at;
       const field = text.charCodeAt(opening) === this.quote ? this.quoted(opening + 1) : this.plain();
@@ -126,6 +130,12 @@ export class CsvParser implements RecordParser<CsvRecord> {
       if (this.at >= text.length || this.atLineBreak()) return fields;
       this.at += this.dialect.separator.length;
     }
+  }
+
+  private skipWhiteSpace(): void {
+    const { text, dialect } = this;
+    while (text.charCodeAt(this.at) <= SPACE && !this.atLineBreak() && !text.startsWith(dialect.separator, this.at))
+      this.at++;
   }
 
   private plain(): string | null {
@@ -138,6 +148,7 @@ export class CsvParser implements RecordParser<CsvRecord> {
       if (code === separator && (!long || text.startsWith(this.dialect.separator, at))) break;
     }
     this.at = at;
+    if (this.dialect.trimsEnd) while (at > start && text.charCodeAt(at - 1) <= SPACE) at--;
     return at > start ? text.slice(start, at) : null;
   }
 
@@ -170,6 +181,7 @@ export class CsvParser implements RecordParser<CsvRecord> {
   private closeQuote(after: number): boolean {
     const { text, dialect } = this;
     this.at = after;
+    if (dialect.trimsEnd) this.skipWhiteSpace();
     while (text.charCodeAt(this.at) === SPACE && !text.startsWith(dialect.separator, this.at)) this.at++;
     if (this.at >= text.length || this.atLineBreak() || text.startsWith(dialect.separator, this.at)) return true;
     if (!this.last && this.at + dialect.separator.length > text.length) return false;

@@ -25,12 +25,16 @@ import {
   type Scan,
 } from '../../files/read/reader.ts';
 import { withoutRejects } from '../../files/read/record-check.ts';
+import { isRemote } from '../../files/read/spool.ts';
 import { type Conversion, typedValue } from '../conversion/text-duckdb.ts';
 import type { Origin } from '../conversion/text-rules.ts';
-import { CsvColumns, checkDeclaredNames, declaredPositions, positionsByName } from './columns.ts';
+import { warnOfBackslashes } from './backslashes.ts';
+import { CsvColumns, positionsByName } from './columns.ts';
+import { DeclaredColumns } from './declared.ts';
 import { type CsvLayout, CsvRows, findLayout, rowText } from './layout.ts';
 import { hasTotalLabel, lastFilled, repeatsHeader, sumsUp } from './margins.ts';
-import type { CsvReading } from './options.ts';
+import { checkSharedNames, warnOfSparkPart } from './missing-header.ts';
+import { type CsvReading, nullTexts, unlessNull } from './options.ts';
 import type { CsvRecord } from './parser.ts';
 
 /** From this many bytes on, a file's size matters to the order of joins. */
@@ -47,7 +51,10 @@ export const planRead: ReadPlanner = async (files, reading: CsvReading, extent) 
   const { opened, share } = portion(files, extent);
   const layouts = (await mapFiles(opened, (file) => findLayout(file, reading))).filter(({ names }) => names.length > 0);
   const namesKnown = opened.length === files.length;
-  if (declared && namesKnown) await checkDeclaredNames(declared, layouts, reading);
+  const matching = declared && new DeclaredColumns(declared, reading);
+  await matching?.check(layouts, namesKnown);
+  if (!declared) checkSharedNames(layouts, reading);
+  if (!declared) warnOfSparkPart(layouts, reading);
 
   const columns = new CsvColumns(reading);
   let complete = namesKnown;
@@ -66,7 +73,7 @@ export const planRead: ReadPlanner = async (files, reading: CsvReading, extent) 
     if (last && !rows.cut) await refuseTotal(last, layout, reading);
     complete &&= !rows.cut;
   }
-  return new CsvReadPlan(reading, layouts, columns, complete, namesKnown);
+  return new CsvReadPlan(reading, layouts, columns, complete, namesKnown, matching);
 };
 
 /** Read as data, it would turn every column into strings. A declared schema has its own checks. */
@@ -95,6 +102,7 @@ export class CsvReadPlan implements ReadPlan {
   readonly origin: Origin;
   readonly decimalComma: boolean;
   private readonly layouts: Map<DataFile, CsvLayout>;
+  private readonly scanned = new Set<CsvLayout>();
 
   constructor(
     readonly reading: CsvReading,
@@ -102,6 +110,7 @@ export class CsvReadPlan implements ReadPlan {
     readonly seen: CsvColumns,
     readonly complete: boolean,
     readonly namesKnown: boolean,
+    private readonly declared?: DeclaredColumns,
   ) {
     this.found = reading.options.schema ?? seen.schema;
     this.decimalComma = seen.decimalComma;
@@ -183,6 +192,7 @@ export class CsvReadPlan implements ReadPlan {
     const rows = new CsvRows(layout, this.reading);
     if (!rejects) return rows;
     const positions = this.positionsIn(layout);
+    const nulls = nullTexts(options);
     const typed = (options.schema ?? [])
       .map((field, index) => ({ ...field, position: positions[index]! }))
       .filter(({ type }) => type.kind !== 'string' && type.kind !== 'binary');
@@ -193,7 +203,7 @@ export class CsvReadPlan implements ReadPlan {
       cells({ fields }, visit) {
         for (const { name, type, position } of typed) {
           const text = fields[position];
-          if (text && text !== options.nullValue) visit(text, type, name);
+          if (text && !nulls.includes(text)) visit(text, type, name);
         }
         return undefined;
       },
@@ -207,12 +217,37 @@ export class CsvReadPlan implements ReadPlan {
   /** Leaves out files that hold nothing. */
   async layoutsOf(files: readonly DataFile[]): Promise<CsvLayout[]> {
     const layouts = await mapFiles(files, async (file) => this.layouts.get(file) ?? findLayout(file, this.reading));
-    return layouts.filter(({ names }) => names.length > 0);
+    const filled = layouts.filter(({ names }) => names.length > 0);
+    for (const layout of filled) {
+      this.layouts.set(layout.file, layout);
+      if (!this.scanned.has(layout) && !isRemote(layout.file)) await warnOfBackslashes(layout, this.reading);
+      this.scanned.add(layout);
+    }
+    return filled;
+  }
+
+  /** Fields are read by position, so a file that has changed since its header was read must still have that header. */
+  async confirm(): Promise<void> {
+    const layouts = new Map([...this.scanned].map((layout) => [layout.file, layout]));
+    const facts = ({ names, dialect, skippedLines, encoding, hasHeader }: CsvLayout) =>
+      JSON.stringify([hasHeader ? names : names.length, dialect, skippedLines, encoding]);
+    await mapFiles([...layouts.keys()], async (file) => {
+      const now = await file.fileSystem.stat(file.path);
+      if (!now || (now.inode === file.inode && now.size === file.size && now.modified === file.modified)) return;
+      const layout = await findLayout({ ...file, ...now }, this.reading).catch(() => undefined);
+      if (layout && facts(layout) === facts(layouts.get(file)!)) return;
+      throw new RunError(
+        `${file.shown} was replaced during the run by a file with other columns. Nothing is published.`,
+        {
+          hint: 'Run the job again.',
+        },
+      );
+    });
   }
 
   positionsIn(layout: CsvLayout): number[] {
-    const declared = this.origin === 'declared';
-    const positions = declared ? declaredPositions(this.schema, layout) : positionsByName(this.schema, layout);
+    const { declared } = this;
+    const positions = declared?.positionsIn(layout) ?? positionsByName(this.schema, layout);
     const matched = positions.filter((position) => position >= 0).length;
     if (declared ? matched > 0 || positions.length === 0 : matched === layout.names.length) return positions;
     throw new RunError(`The header of ${layout.file.shown} does not fit the schema: ${layout.names.join(', ')}`, {
@@ -228,8 +263,7 @@ export class CsvReadPlan implements ReadPlan {
       const text = texts[index];
       if (text === undefined) return typedNull(this.schema[field]!.type);
       const { name, type } = this.found[field]!;
-      const value = options.nullValue ? `nullif(${text}, ${quote(options.nullValue)})` : text;
-      return typedValue(value, type, name, conversion);
+      return typedValue(unlessNull(text, nullTexts(options).map(quote)), type, name, conversion);
     });
   }
 }
@@ -238,7 +272,15 @@ export class CsvReadPlan implements ReadPlan {
 function suitsDuckDb({ encoding, dialect, skippedLines, headerRows }: CsvLayout): boolean {
   const oneByteEach = [dialect.separator, dialect.quote, dialect.escape].every((mark) => Buffer.byteLength(mark) <= 1);
   const plainTop = skippedLines === 0 && headerRows <= 1;
-  return namesUtf8(encoding) && oneByteEach && dialect.separator !== ' ' && !dialect.comment && plainTop;
+  return (
+    namesUtf8(encoding) &&
+    oneByteEach &&
+    dialect.separator !== ' ' &&
+    !dialect.comment &&
+    plainTop &&
+    !dialect.trimsStart &&
+    !dialect.trimsEnd
+  );
 }
 
 /** What DuckDB would misread without an error. It takes a quick pass over the bytes, which few layouts need. */

@@ -19,7 +19,8 @@ import { groupAlike } from '../../files/read/reader.ts';
 import type { TextConversion } from '../conversion/text-rules.ts';
 import { convertText, guarded } from '../conversion/text-spark.ts';
 import type { CsvLayout } from './layout.ts';
-import { type readCsv, statedDecimalMark } from './options.ts';
+import { checkSharedNames } from './missing-header.ts';
+import { type CsvOptions, droppedSpace, nullTexts, type readCsv, statedDecimalMark, unlessNull } from './options.ts';
 import type { CsvDialect } from './parser.ts';
 import { CsvReadPlan } from './read.ts';
 
@@ -35,8 +36,11 @@ const OBSTACLES: Readonly<Record<keyof CsvLayout | keyof CsvDialect, (layout: Cs
   dialect: () => false,
   names: () => false,
   hasHeader: () => false,
+  isHeaderCertain: () => false,
   quote: () => false,
   escape: () => false,
+  trimsStart: () => false,
+  trimsEnd: () => false,
   separator: ({ dialect }) => dialect.separator.includes(' ') && 'its separator holds a space',
   comment: ({ dialect }) => dialect.comment !== '' && 'it has comments',
   encoding: ({ encoding }) => !namesUtf8(encoding) && !SINGLE_BYTE.test(encoding) && `it is in ${encoding}`,
@@ -50,6 +54,8 @@ const VERDICTS: Readonly<Record<keyof typeof readCsv, Verdict>> = {
   quote: 'sql',
   escape: 'sql',
   nullValue: 'sql',
+  ignoreLeadingWhiteSpace: 'sql',
+  ignoreTrailingWhiteSpace: 'sql',
   decimalSeparator: 'sql',
   thousandsSeparator: 'sql',
   sep: 'layout',
@@ -75,6 +81,7 @@ export const reader: SparkReader<CsvReadPlan> = {
   async complete(plan, files, cluster) {
     const { reading, seen } = plan;
     const layouts = await layoutsOf(plan, files);
+    checkSharedNames(layouts, reading);
     for (const layout of layouts) seen.addNames(layout);
     const parts = await partsOf(layouts, cluster);
     const planned = (complete: boolean) => new CsvReadPlan(reading, layouts, seen, complete, true);
@@ -128,17 +135,20 @@ function cellsOf(plan: CsvReadPlan, layout: CsvLayout, fields: readonly number[]
 }
 
 /** A column, from its position in the array `cells`. */
-export function cellValue(position: number, { name, type }: Schema[number], conversion: TextConversion) {
-  const { nullValue } = conversion.options;
+export function cellValue(
+  position: number,
+  { name, type }: Schema[number],
+  conversion: TextConversion & { options: CsvOptions },
+) {
   const cell = `cells[${position}]`;
-  const converted = convertText(nullValue ? `nullif(${cell}, ${quoteText(nullValue)})` : cell, type, conversion);
+  const converted = convertText(unlessNull(cell, nullTexts(conversion.options).map(quoteText)), type, conversion);
   return { sql: guarded(converted, cell, type, name, conversion), fits: converted.fits };
 }
 
 /** For each group of files that are alike, a FROM item with the fields of each row as the array `cells`. */
 async function partsOf(layouts: readonly CsvLayout[], cluster: Cluster) {
   const parts: { layout: CsvLayout; files: DataFile[]; from: string }[] = [];
-  for (const group of groupAlike(layouts, ({ file, ...facts }) => JSON.stringify(facts))) {
+  for (const group of groupAlike(layouts, ({ file, isHeaderCertain, ...facts }) => JSON.stringify(facts))) {
     const layout = group[0]!;
     const files = group.map(({ file }) => file);
     const records = await loadRecords(files, layout, cluster);
@@ -166,6 +176,8 @@ function loadRecords(files: readonly DataFile[], layout: CsvLayout, cluster: Clu
     sep: dialect.separator.replaceAll('\\', '\\\\'),
     quote: dialect.quote,
     escape: dialect.escape,
+    ignoreLeadingWhiteSpace: String(dialect.trimsStart ?? false),
+    ignoreTrailingWhiteSpace: String(dialect.trimsEnd ?? false),
   };
   return loadFiles(
     files,
@@ -184,12 +196,19 @@ async function refuseBlankLines(files: readonly DataFile[], cluster: Cluster): P
 export const literal = (text: string) =>
   [...text].map((character) => `\\x{${character.codePointAt(0)!.toString(16)}}`).join('');
 
+/** The white space that may stand before an opening quote, and after a closing one. */
+function paddingOf({ separator, trimsStart, trimsEnd }: CsvDialect): [before: string, after: string] {
+  const any = `(?:(?!${literal(separator)}|[\\r\\n])[\\x00-\\x20])*+`;
+  return [trimsStart ? any : ' ?', trimsEnd ? any : ' *+'];
+}
+
 export function fieldPattern(dialect: CsvDialect): string {
   const [separator, quote, escaper] = [dialect.separator, dialect.quote, dialect.escape].map(literal);
   const escaped = `${escaper}[${quote}${escaper}]`;
-  const quoted = ` ?${quote}(?:[^${quote}${escaper}]++|${escaped}|(?!${quote})${escaper})*+${quote} *+`;
+  const [before, after] = paddingOf(dialect);
+  const quoted = `${before}${quote}(?:[^${quote}${escaper}]++|${escaped}|(?!${quote})${escaper})*+${quote}${after}`;
   const unquoted = [...dialect.separator].length === 1 ? `[^${separator}\\r\\n]*+` : `(?:(?!${separator})[^\\r\\n])*+`;
-  return quote ? `(?>${quoted}|(?! ?${quote})${unquoted})` : unquoted;
+  return quote ? `(?>${quoted}|(?!${before}${quote})${unquoted})` : unquoted;
 }
 
 /** SQL for an array of the record's one row, or of none if it is blank. A failure quotes `shown`. */
@@ -204,10 +223,15 @@ export function rowsOfRecord(
   const fields = `regexp_extract_all(concat(${quoteText(dialect.separator)}, ${text}), ${quoteText(`${separator}(${field})`)}, 1)`;
   const inner = `regexp_extract(cell, ${quoteText(`(?s)${quote}(.*)${quote}`)}, 1)`;
   const unescaped = `regexp_replace(${inner}, ${quoteText(`${escaper}([${quote}${escaper}])`)}, '$1')`;
-  const plain = `transform(split(${text}, ${quoteText(separator!)}), cell -> nullif(cell, ''))`;
+  const space = droppedSpace({
+    ignoreLeadingWhiteSpace: dialect.trimsStart,
+    ignoreTrailingWhiteSpace: dialect.trimsEnd,
+  });
+  const bare = `nullif(${space ? `regexp_replace(cell, ${quoteText(space)}, '')` : 'cell'}, '')`;
+  const plain = `transform(split(${text}, ${quoteText(separator!)}), cell -> ${bare})`;
   const cells = quote
     ? `CASE WHEN contains(record, ${quoteText(dialect.quote)}) THEN transform(${fields}, cell ->
-        CASE WHEN cell RLIKE ${quoteText(`\\A ?${quote}`)} THEN ${unescaped} ELSE nullif(cell, '') END) ELSE ${plain} END`
+        CASE WHEN cell RLIKE ${quoteText(`\\A${paddingOf(dialect)[0]}${quote}`)} THEN ${unescaped} ELSE ${bare} END) ELSE ${plain} END`
     : plain;
   const row = `${field}(?:${separator}${field}){${names.length - 1}}+(?:${separator})*+`;
   const misfit = `the row has not ${names.length} fields, or has a stray quote, or ends unlike the first line: `;

@@ -9,7 +9,10 @@ import { type CsvOptions, statedDecimalMark, usualSeparator } from './options.ts
 import { cellValue, fieldPattern, literal, rowsOfRecord } from './spark-read.ts';
 
 export const streamReader: SparkStreamReader = {
-  follows: 'header sep delimiter quote escape nullValue decimalSeparator thousandsSeparator'.split(' '),
+  follows:
+    'header sep delimiter quote escape nullValue decimalSeparator thousandsSeparator ignoreLeadingWhiteSpace ignoreTrailingWhiteSpace'.split(
+      ' ',
+    ),
   scan: async (stream) => scanWholeFiles(await streamTexts(stream, true), stream.schema, stream.options),
 };
 

@@ -3,7 +3,7 @@ import type { SparkWriter } from '../../files/cluster/write/writer.ts';
 import type { Column } from '../../files/write/writer.ts';
 import { sparkTimeText } from '../conversion/time-text.ts';
 import { FORMULA_START, headerCell, TEXT_MARK } from './formulas.ts';
-import { type CsvSettings, writtenSeparator } from './options.ts';
+import { type CsvSettings, droppedSpace, writtenSeparator } from './options.ts';
 
 export const sparkWriter: SparkWriter = (columns, settings: CsvSettings) => ({
   columns: columns.map((column) => ({
@@ -33,7 +33,9 @@ function csvOptions(settings: CsvSettings): Record<string, string> {
 
 /** The text of a field. A value that Spark's writer would change or drop fails the run. */
 function csvValue(column: Column, alone: boolean, settings: CsvSettings): string {
-  const { sql, type, name } = column;
+  const { type, name } = column;
+  const space = type.kind === 'string' && droppedSpace(settings);
+  const sql = space ? `regexp_replace(${column.sql}, ${quoteText(space)}, '')` : column.sql;
   const { nullValue = '', lineSep = '\n', dateFormat } = settings;
   const typed = type.kind === 'date' && dateFormat !== undefined;
   const plain = typed ? sql : isTimestamp(type) ? sparkTimeText(column, [column], settings) : sparkText(sql);

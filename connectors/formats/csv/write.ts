@@ -1,12 +1,30 @@
-import { type Emitter, identifier, isIntegral, isTimestamp, lowerFormat, quote, STRING } from '../../../core/kit.ts';
+import {
+  BOOLEAN,
+  type Emitter,
+  identifier,
+  isIntegral,
+  isTimestamp,
+  lowerFormat,
+  quote,
+  STRING,
+} from '../../../core/kit.ts';
 import type { Column } from '../../files/write/writer.ts';
 import { withTimePatterns } from '../conversion/time-text.ts';
 import { type Copy, copyWriter, newLine } from '../copy-writer.ts';
 import { FORMULA_START, headerCell, TEXT_MARK } from './formulas.ts';
-import { type CsvSettings, writtenSeparator } from './options.ts';
+import { type CsvSettings, droppedSpace, writtenSeparator } from './options.ts';
 
 /** What a reader that looks for the separator might take for it. */
 const SEPARATORS = [',', ';', '|', '\t'];
+
+const BLANK_LINE = {
+  parameters: [BOOLEAN],
+  returns: STRING,
+  pinned: true,
+  run: () => null,
+  warning: () =>
+    'Warning: in a CSV file of one column a NULL is a blank line, which Spark skips, and tsspark too at the end of a file. Set "nullValue".',
+};
 
 export const localWriter = copyWriter((columns, settings: CsvSettings, emit) =>
   encode(
@@ -26,11 +44,16 @@ function encode(columns: readonly Column[], settings: CsvSettings, emit: Emitter
     `NULLSTR ${quote(nullValue)}`,
     newLine(settings),
   ];
+  function written(column: Column): string {
+    const value = csvValue(column, settings, emit);
+    if (columns.length > 1 || nullValue !== '') return value;
+    return `CASE WHEN ${column.sql} IS NULL THEN ${emit.script(BLANK_LINE, 'true')} ELSE CAST(${value} AS VARCHAR) END`;
+  }
   const misleads = (name: string) => SEPARATORS.some((separator) => name.includes(separator));
 
   if (quoteAll || (nullValue === '' && !columns.some(({ name }) => misleads(name)))) {
     return {
-      values: columns.map((column) => `${csvValue(column, settings, emit)} AS ${identifier(column.name)}`),
+      values: columns.map((column) => `${written(column)} AS ${identifier(column.name)}`),
       options: [...common, `QUOTE ${quote(mark)}`, `ESCAPE ${quote(escaper)}`, ...(quoteAll ? ['FORCE_QUOTE *'] : [])],
     };
   }
@@ -55,7 +78,7 @@ function encode(columns: readonly Column[], settings: CsvSettings, emit: Emitter
   };
   return {
     values: columns.map((column) => {
-      const text = `CAST(${csvValue(column, settings, emit)} AS VARCHAR)`;
+      const text = `CAST(${written(column)} AS VARCHAR)`;
       return `${emit.share(text, field)} AS ${identifier(heading(column.name))}`;
     }),
     options: [...common, "QUOTE ''", "ESCAPE ''"],
@@ -63,7 +86,9 @@ function encode(columns: readonly Column[], settings: CsvSettings, emit: Emitter
 }
 
 function csvValue(column: Column, settings: CsvSettings, emit: Emitter): string {
-  const { sql, type } = column;
+  const { type } = column;
+  const space = type.kind === 'string' && droppedSpace(settings);
+  const sql = space ? `regexp_replace(${column.sql}, ${quote(space)}, '', 'g')` : column.sql;
   if (type.kind === 'string' && settings.escapeFormulas) {
     return `CASE WHEN regexp_matches(${sql}, ${quote(FORMULA_START)}) THEN ${quote(TEXT_MARK)} || ${sql} ELSE ${sql} END`;
   }

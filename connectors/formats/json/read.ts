@@ -2,6 +2,7 @@ import type { Details } from '../../../core/kit.ts';
 import {
   containsType,
   type DataType,
+  isIntegral,
   JsonNumber,
   type JsonValue,
   MALFORMED,
@@ -49,6 +50,7 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
   let complete = opened.length === files.length;
   let firstKeys: string[] | undefined;
   let irregular = !namesUtf8(reading.options.encoding);
+  let hasWholeFractions = false;
   const encodings: string[] = [];
   for (const file of opened) {
     const text = new FileText(file, reading);
@@ -59,7 +61,8 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
         irregular ||= fault !== undefined;
         if (fault) continue;
         firstKeys ??= [...value.keys()];
-        irregular ||= hasLongFraction(value);
+        irregular ||= someNumber(value, isLongFraction);
+        hasWholeFractions ||= declared !== undefined && someNumber(value, (text) => /\.0+$/.test(text));
         if (!declared) shape.add(value);
         if (shape.tally.fields > MAX_JSON_FIELDS) {
           const hint = 'Declare a `schema`, with map<string, ...> for an object whose keys are data.';
@@ -71,13 +74,23 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
     encodings.push(text.encoding);
     irregular ||= parser.repeatsKeys || !namesUtf8(text.encoding);
   }
-  return new JsonReadPlan(reading, shape, complete, irregular, firstKeys, encodingDetails(encodings));
+  return new JsonReadPlan(
+    reading,
+    shape,
+    complete,
+    irregular,
+    firstKeys,
+    encodingDetails(encodings),
+    hasWholeFractions,
+  );
 };
 
-function hasLongFraction(value: JsonValue): boolean {
-  if (value instanceof JsonNumber) return value.text.length > 16 && /[.eE]/.test(value.text) && !fitsDouble(value.text);
+const isLongFraction = (text: string) => text.length > 16 && /[.eE]/.test(text) && !fitsDouble(text);
+
+function someNumber(value: JsonValue, test: (text: string) => boolean): boolean {
+  if (value instanceof JsonNumber) return test(value.text);
   if (!Array.isArray(value) && !(value instanceof Map)) return false;
-  for (const inner of value.values()) if (hasLongFraction(inner)) return true;
+  for (const inner of value.values()) if (someNumber(inner, test)) return true;
   return false;
 }
 
@@ -94,6 +107,8 @@ export class JsonReadPlan implements ReadPlan {
     readonly irregular: boolean,
     private readonly firstKeys?: readonly string[],
     readonly details?: Details,
+    /** The sample has the likes of 3.0, so it pays to make sure that such a number was not rounded. */
+    private readonly hasWholeFractions = false,
   ) {
     const type = shape.type();
     this.found = reading.options.schema ?? (type.kind === 'struct' ? type.fields : []);
@@ -106,13 +121,16 @@ export class JsonReadPlan implements ReadPlan {
     const fields = request.fields.map((field) => this.found[field]!);
     const locals = await localTextFiles(files, database, this.reading.context.signal);
     return groupAlike(locals, ({ compression }) => compression).map((group) => {
-      const conversion = this.conversion(request, quote(group[0]!.file.shown));
+      const checksDigits =
+        !this.complete && fields.some(({ type }) => containsType(type, (inner) => this.couldRound(inner)));
+      const conversion = {
+        ...this.conversion(request, quote(group[0]!.file.shown)),
+        mayRound: !this.complete && !checksDigits,
+      };
       const paths = fileArguments(group.map(({ path }) => path));
       const records = `read_json_objects(${paths}, compression = '${group[0]!.compression}', format = 'auto')`;
       const sound = [hasFittingKeys('members', this.found, conversion, this.firstKeys)];
-      if (!this.complete && fields.some(({ type }) => containsType(type, (inner) => this.couldRound(inner)))) {
-        sound.push(hasOnlyDoubles('CAST(json AS VARCHAR)', conversion));
-      }
+      if (checksDigits) sound.push(hasOnlyDoubles('CAST(json AS VARCHAR)', conversion));
       const refusal = database.emit.fail(
         MALFORMED,
         '{}: a record does not fit: {}',
@@ -180,8 +198,9 @@ export class JsonReadPlan implements ReadPlan {
   }
 
   /** A declared double is asked to take the nearest value. */
-  private couldRound({ kind }: DataType): boolean {
-    return kind === 'decimal' || (kind === 'double' && this.origin === 'guessed');
+  private couldRound(type: DataType): boolean {
+    if (isIntegral(type)) return this.hasWholeFractions;
+    return type.kind === 'decimal' || (type.kind === 'double' && this.origin === 'guessed');
   }
 
   private conversion({ database }: FileRequest, place: string): Conversion {

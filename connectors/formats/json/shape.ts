@@ -39,7 +39,7 @@ export class JsonShape {
     this.kind = this.kind === 'null' || this.kind === kind ? kind : 'text';
     if (value instanceof JsonNumber) {
       this.numbers ??= new ValueProfile();
-      this.numbers.add(value.text);
+      this.numbers.addNumber(value.text);
     } else if (Array.isArray(value)) {
       this.element ??= new JsonShape(this.tally);
       for (const element of value) this.element.add(element);

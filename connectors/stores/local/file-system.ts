@@ -26,7 +26,7 @@ async function stat(path: string): Promise<FileStatus | undefined> {
   if (!found) return undefined;
   const kind = found.isDirectory() ? 'folder' : 'file';
   const special = kind === 'file' && !found.isFile();
-  return { path, name: basename(path), kind, special, size: found.size, modified: found.mtimeMs };
+  return { path, name: basename(path), kind, special, size: found.size, modified: found.mtimeMs, inode: found.ino };
 }
 
 async function realPath(path: string, links = 0): Promise<string> {

@@ -180,12 +180,13 @@ export class DuckEmitter implements Emitter {
     return `list_transform(${sql}, ${this.lambda((item) => getField(item, type.element as StructType, index))})`;
   }
 
-  #subquery({ form, args, relation, mayBeUnknown }: Subquery, role: Role): string {
+  #subquery({ form, args, relation, unknownIs }: Subquery, role: Role): string {
     const query = this.#lowerRelation!(relation);
     if (form === 'scalar') return `(${query})`;
     if (form === 'exists') return `EXISTS (${query})`;
     const values = args.map((arg) => this.expression(arg));
-    return lowerMembership(values, query, outputOf(relation).map(columnName), mayBeUnknown ? 'condition' : role);
+    const meant = unknownIs === 'null' ? 'condition' : unknownIs ? 'value' : role;
+    return lowerMembership(values, query, outputOf(relation).map(columnName), meant);
   }
 }
 

@@ -5,6 +5,7 @@ import { bindSpecialTypes } from '../functions/special-types.ts';
 import { isNested, typeName } from '../types.ts';
 import { resolveAggregate, resolveGrouping } from './aggregates.ts';
 import { bindAnywhere, checkClauses, findFunction, siteOf } from './binding.ts';
+import { INPUT_FILE_NAME, resolveInputFileName } from './file-metadata.ts';
 import { jobFunctionOf } from './job-functions.ts';
 import { GROUPING_FUNCTIONS } from './names.ts';
 import { spellingByTypes } from './printed-calls.ts';
@@ -15,7 +16,8 @@ import { isTimeWindow, resolveTimeWindow } from './time-windows.ts';
 import { resolveWindow } from './windows.ts';
 
 export function isGenerator(node: ast.Expression, scope: ClauseScope): node is ast.Call {
-  if (node.kind !== 'call' || GROUPING_FUNCTIONS.includes(node.name) || isTimeWindow(node, scope)) return false;
+  if (node.kind !== 'call' || [...GROUPING_FUNCTIONS, INPUT_FILE_NAME].includes(node.name) || isTimeWindow(node, scope))
+    return false;
   return findFunction(node, scope).kind === 'generator';
 }
 
@@ -26,6 +28,9 @@ export function resolveCall(node: ast.Call, scope: ClauseScope): Expression {
     return resolveGrouping(node, scope);
   }
   if (isTimeWindow(node, scope)) return resolveTimeWindow(node, scope);
+  const namesFile = node.name === INPUT_FILE_NAME && node.args.length === 0 && !jobFunctionOf(node, scope);
+  const fileName = namesFile ? resolveInputFileName(origin, scope) : undefined;
+  if (fileName) return fileName;
   const definition = findFunction(node, scope);
   checkClauses(node, definition, scope);
   if (definition.kind === 'generator') {

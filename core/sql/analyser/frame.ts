@@ -9,6 +9,8 @@ export interface Attribute {
   readonly qualifier?: string;
   /** The id of the column that it repeats. `SELECT a, a` gives two columns, yet `a` is not ambiguous. */
   readonly repeats?: number;
+  /** Set on the hidden `_metadata` of a file source, which needs no qualifier and which no `*` gives. */
+  readonly isMetadata?: boolean;
 }
 
 /** The names of one relation. */
@@ -33,7 +35,11 @@ export function frameOver(relation: Relation, qualifier?: string): Frame {
   return { relation, attributes: outputOf(relation).map((column) => ({ column, qualifier })), hidden: [] };
 }
 
-export const frameOf = (table: Table, qualifier: string): Frame => frameOver(scanOf(table), qualifier);
+export function frameOf(table: Table, qualifier: string): Frame {
+  if (table.kind !== 'view' || !table.withMetadata) return frameOver(scanOf(table), qualifier);
+  const { relation, attributes } = frameOver(scanOf(table.withMetadata), qualifier);
+  return { relation, attributes: attributes.slice(0, -1), hidden: [{ ...attributes.at(-1)!, isMetadata: true }] };
+}
 
 /** The same frame, whose columns repeat one another as those of `model` do, by position. */
 export function repeatingAs(model: Names, frame: Frame): Frame {

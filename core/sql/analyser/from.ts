@@ -9,6 +9,7 @@ import { BIGINT, DOUBLE, isNumeric, typeName } from '../types.ts';
 import { fieldName, resolveGenerator } from './binding.ts';
 import { resolveCondition } from './conditions.ts';
 import { resolveConstant, resolveCount, resolveExpression } from './expressions.ts';
+import { carryingMetadata } from './file-metadata.ts';
 import {
   aliased,
   columnsOf,
@@ -39,8 +40,10 @@ export function analyseFrom(node: ast.From, scope: Scope): Frame {
       return analyseValues(node, scope);
     case 'tableFunction':
       return node.call.name === 'range' ? analyseRange(node.call, scope) : generating(singleRow(), node, scope);
-    case 'aliased':
-      return aliased(renamed(analyseFrom(node.input, scope), node.columns, scope), node.name.text);
+    case 'aliased': {
+      const input = analyseFrom(node.input, scope);
+      return carryingMetadata(input, aliased(renamed(input, node.columns, scope), node.name.text), node.name.text);
+    }
     case 'join':
       return analyseJoin(node, scope);
     case 'lateralView':

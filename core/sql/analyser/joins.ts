@@ -6,8 +6,8 @@ import { callFunction } from '../functions/call.ts';
 import type { SessionClock } from '../functions/definition.ts';
 import type { JoinKind } from '../relation.ts';
 import { resolveCondition } from './conditions.ts';
-import { markConstantMemberships } from './constant-membership.ts';
 import { type Attribute, columnsOf, extend, type Frame, type Names } from './frame.ts';
+import { markMemberships } from './join-membership.ts';
 import { findName } from './names.ts';
 import { clauseScope, fail, placing, type Scope } from './scope.ts';
 
@@ -31,7 +31,7 @@ function joined(sides: Sides, condition: Expression | undefined): Frame {
   const how = sides.how === 'cross' || sides.how === 'inner' ? (condition ? 'inner' : 'cross') : sides.how;
   const { attributes, hidden } = keepsLeftOnly(how) ? left : bothSides(sides);
   const join = { kind: 'join', how, left: left.relation, right: right.relation, condition, lateral } as const;
-  return { relation: { ...join, condition: markConstantMemberships(join) }, attributes, hidden };
+  return { relation: { ...join, condition: markMemberships(join) }, attributes, hidden };
 }
 
 export function joinOn(sides: Sides, on: ast.Expression | undefined, outerScope: Scope): Frame {

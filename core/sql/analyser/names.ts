@@ -29,9 +29,10 @@ export function candidatesFor([first, second]: readonly string[], { attributes, 
     );
     if (qualified.length > 0) return qualified.map((attribute) => ({ attribute, length: 2 }));
   }
-  return attributes
-    .filter(({ column }) => sameName(column.name, first!))
-    .map((attribute) => ({ attribute, length: 1 }));
+  const isNamed = ({ column }: Attribute) => sameName(column.name, first!);
+  const visible = attributes.filter(isNamed);
+  const found = visible.length > 0 ? visible : hidden.filter((attribute) => attribute.isMetadata && isNamed(attribute));
+  return found.map((attribute) => ({ attribute, length: 1 }));
 }
 
 /** What a name means in the first layer that has it. */

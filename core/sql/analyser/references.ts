@@ -144,7 +144,10 @@ function starColumns(star: ast.Star, scope: ClauseScope): Expanded[] {
   if (parts.length === 0) return (scope.layers[0]?.attributes ?? []).map(expanded);
 
   const layers = [...scope.layers, ...scope.outer];
-  const everything = ({ hidden, attributes }: Names) => [...hidden, ...attributes];
+  const everything = ({ hidden, attributes }: Names) => [
+    ...hidden.filter(({ isMetadata }) => !isMetadata),
+    ...attributes,
+  ];
   for (const names of parts.length === 1 ? layers : []) {
     const qualified = everything(names).filter(({ qualifier }) => sameName(qualifier, parts[0]!));
     if (qualified.length > 0) return qualified.map(expanded);

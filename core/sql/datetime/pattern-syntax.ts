@@ -91,3 +91,14 @@ export function offsetStyle({ letter, width }: PatternField): OffsetStyle {
 /** Whether the field is an offset in digits alone, as opposed to `GMT+1` or a zone's name. */
 export const isOffset = ({ letter, width }: PatternField): boolean =>
   letter === 'X' || letter === 'x' || (letter === 'Z' && width !== 4);
+
+/** A valid pattern that was most likely meant otherwise, as a spreadsheet's `dd/mm/yyyy` is. */
+export function doubtAboutPattern(pattern: string): string | undefined {
+  const letters = pattern.replace(/'[^']*'/g, '');
+  const has = (letter: RegExp) => letter.test(letters);
+  const slip =
+    (has(/[dy]\W?m|m\W?[dy]/) && !has(/[MLD]/) && 'mm is the minute. The month is MM') ||
+    (has(/[Hh]:M/) && 'MM is the month. The minute is mm') ||
+    (has(/D/) && has(/M/) && !has(/d/) && 'DD is the day of the year. The day of the month is dd');
+  return slip ? `in the pattern '${pattern}', ${slip}.` : undefined;
+}

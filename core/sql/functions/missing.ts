@@ -3,7 +3,16 @@ import { functionNames, lookupFunction } from './index.ts';
 import sparkNames from './spark-names.json' with { type: 'json' };
 
 /** Spark lists these as functions. Here the parser or the analyser knows them, and the table does not. */
-const SYNTAX = new Set(['cast', 'grouping', 'grouping_id', 'range', 'session_window', 'when', 'window']);
+const SYNTAX = new Set([
+  'cast',
+  'grouping',
+  'grouping_id',
+  'input_file_name',
+  'range',
+  'session_window',
+  'when',
+  'window',
+]);
 
 /** Spark's built-in functions that the local engine lacks. */
 export const sparkOnlyNames = (): string[] => sparkNames.filter((name) => !lookupFunction(name) && !SYNTAX.has(name));

@@ -20,6 +20,7 @@ const VERDICTS: Readonly<Record<Exclude<keyof SourceOptions, keyof StoreOptions>
   pathGlobFilter: 'listing',
   recursiveFileLookup: 'listing',
   schema: 'plan',
+  onSchemaChange: 'plan',
   mergeSchema: 'plan',
   multiLine: 'sql',
   dateFormat: 'sql',

@@ -7,7 +7,15 @@ import type {
   SourceScan,
   TaskCall,
 } from '../../../../core/kit.ts';
-import { MALFORMED, numbered, quoteText, SourceAbsent, sparkNull, typeDdl } from '../../../../core/kit.ts';
+import {
+  MALFORMED,
+  numbered,
+  quoteText,
+  SourceAbsent,
+  sparkLiteral,
+  sparkNull,
+  typeDdl,
+} from '../../../../core/kit.ts';
 import type { FileFormat } from '../../../formats/format.ts';
 import { inArchive } from '../../read/archives.ts';
 import { statedFormat } from '../../read/format-choice.ts';
@@ -188,8 +196,9 @@ function select({ files, from, columns }: ClusterScan, wanted: readonly WantedCo
   return `SELECT /*+ BROADCAST(folders) */ ${numbered(values)} FROM ${from} LEFT JOIN ${folders} ON folders.path = ${FILE_PATH}`;
 }
 
-/** The listing has checked that the cast keeps the value. */
-function folderValue({ name, type }: PartitionColumn, { partition }: DataFile): string {
-  const { value } = partition.find(({ key }) => sameName(key, name))!;
+/** The listing has checked that the cast keeps a folder's value. */
+function folderValue({ name, type, values }: PartitionColumn, file: DataFile): string {
+  if (type.kind === 'struct') return sparkLiteral(values.get(file)!, type);
+  const { value } = file.partition.find(({ key }) => sameName(key, name))!;
   return value === null ? sparkNull(type) : `CAST(${quoteText(value)} AS ${typeDdl(type)})`;
 }

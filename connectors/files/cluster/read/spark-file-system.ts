@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { Readable } from 'node:stream';
 import type { Cluster } from '../../../../core/kit.ts';
 import { BIGINT, BINARY, messageOf, RunError, STRING } from '../../../../core/kit.ts';
@@ -32,6 +33,12 @@ export class ClusterFileSystem extends ListedFileSystem {
     const query = `SELECT ${FILE_PATH} AS c0, length AS c1, unix_millis(modificationTime) AS c2 FROM ${view}`;
     for (const [path, size, modified] of await cluster.all(query, [STRING, BIGINT, BIGINT])) {
       fileSystem.add(path as string, { kind: 'file', size: Number(size), modified: Number(modified) });
+    }
+    // Spark follows a stream's log by itself, and hides the others, which must be seen to be refused.
+    for (const log of (await fileSystem.stat(root))?.kind === 'folder' ? ['_delta_log', '.hoodie'] : []) {
+      const path = posix.join(root, log);
+      if (await fileSystem.#load([path]).catch((error: unknown) => absentOrThrow(error, prefix)))
+        fileSystem.add(path, { kind: 'folder', size: 0, modified: 0 });
     }
     return fileSystem;
   }

@@ -2,11 +2,11 @@ import type { AggregateCall, Call, Expression, FieldAccess, Origin, SortKey } fr
 import { knownText } from '../../../sql/functions/guards.ts';
 import { ATOM, PRECEDENCE, PREDICATE } from '../../../sql/print.ts';
 import type { FrameBound, Relation, Subquery, WindowCall } from '../../../sql/relation.ts';
+import { namedStruct, printLiteral } from '../../../sql/spark/literal.ts';
 import { quoteText } from '../../../sql/spark/syntax.ts';
 import { arrayToVector, asMllibVector, vectorToArray, withVectors } from '../../../sql/spark/vectors.ts';
 import { arrayOf, quoteName, type StructType, structOf, typeDdl } from '../../../sql/types.ts';
 import type { Origins } from '../origins.ts';
-import { namedStruct, printLiteral } from './literal.ts';
 import type { Names } from './names.ts';
 import { bracketed } from './select.ts';
 

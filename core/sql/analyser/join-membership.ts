@@ -18,15 +18,29 @@ function isConstantOver(relation: Relation, value: Expression): boolean {
   });
 }
 
-/** Spark turns `IN (query)` into a join with the side that it depends on. One that depends on neither stays in an outer join. */
-export function markConstantMemberships({ how, left, right, condition }: Join): Expression | undefined {
-  if (!condition || !['left', 'full', 'anti'].includes(how)) return condition;
+/** Whether Spark leaves this part of the condition in the join, and does not make it a filter on one side. */
+function staysInJoin({ how, left, right }: Join, conjunct: Expression): boolean {
+  const [usesLeft, usesRight] = [left, right].map((side) =>
+    columnsUsedBy(conjunct).some((column) => positionIn(side, column) >= 0 && !isConstantOver(side, column)),
+  );
+  if (how === 'left' || how === 'anti') return usesLeft! || !usesRight;
+  return how === 'full' || (usesRight! && (how === 'right' || usesLeft!));
+}
+
+/**
+ * The condition, with what Spark makes of an unknown `IN (query)` that stays in it. That is no match, even under NOT,
+ * unless the IN depends on neither side.
+ */
+export function markMemberships(join: Join): Expression | undefined {
   function mark(node: Expression): Expression {
     if (node.kind !== 'subquery') return mapOperands(node, mark);
-    const isConstant = node.args.every((arg) => isConstantOver(left, arg) || isConstantOver(right, arg));
-    return node.form === 'in' && isConstant && outerColumnsOf(node.relation).length === 0
-      ? { ...node, mayBeUnknown: true }
-      : node;
+    const isConstant = node.args.every((arg) => isConstantOver(join.left, arg) || isConstantOver(join.right, arg));
+    return { ...node, unknownIs: isConstant && outerColumnsOf(node.relation).length === 0 ? 'null' : 'false' };
   }
-  return mark(condition);
+  function visit(node: Expression): Expression {
+    if (!someExpression(node, (part) => part.kind === 'subquery' && part.form === 'in')) return node;
+    if (node.kind === 'call' && node.name === 'and') return mapOperands(node, visit);
+    return staysInJoin(join, node) ? mark(node) : node;
+  }
+  return join.condition && visit(join.condition);
 }

@@ -1,9 +1,9 @@
-import type { CalendarInterval } from '../../../sql/datetime/interval.ts';
-import type { Datum } from '../../../sql/datum.ts';
-import { datumText } from '../../../sql/datum-text.ts';
-import { formatDecimal, magnitude } from '../../../sql/decimal.ts';
-import { quoteText, sparkNull } from '../../../sql/spark/syntax.ts';
-import { type DataType, type StructType, typeDdl } from '../../../sql/types.ts';
+import type { CalendarInterval } from '../datetime/interval.ts';
+import type { Datum } from '../datum.ts';
+import { datumText } from '../datum-text.ts';
+import { formatDecimal, magnitude } from '../decimal.ts';
+import { type DataType, type StructType, typeDdl } from '../types.ts';
+import { quoteText, sparkNull } from './syntax.ts';
 
 const SUFFIXES = { tinyint: 'Y', smallint: 'S', int: '', bigint: 'L' };
 const MICROS_PER_HOUR = 3_600_000_000n;

@@ -1,0 +1,18 @@
+import { posix } from 'node:path';
+import { type Datum, FILE_METADATA } from '../../../core/kit.ts';
+import type { DataFile } from './listing.ts';
+import type { PartitionColumn } from './partition-columns.ts';
+
+/** As Hadoop prints a path in a URL: letters of any alphabet stay, and so do the marks that a path may hold. */
+const inUrl = (path: string) => path.replace(/[\0- "#%<>?[\\\]^`{|}\x7f-\xa0]/g, encodeURIComponent);
+
+function metadataOf({ fileSystem, path, size, modified }: DataFile): Datum {
+  const start = fileSystem.prefix.replace(/^(?:file:\/\/)?$/, 'file:');
+  return [start + inUrl(path), inUrl(posix.basename(path)), BigInt(size), BigInt(Math.floor(modified)) * 1000n];
+}
+
+/** Like a column of `key=value` folders, `_metadata` has one value for each file. */
+export const metadataColumn = (files: readonly DataFile[]): PartitionColumn => ({
+  ...FILE_METADATA,
+  values: new Map(files.map((file) => [file, metadataOf(file)])),
+});
