@@ -62,7 +62,7 @@ interface FormatSink {
   printsElements?(settings: FileSettings): 'text' | 'json' | undefined;
   /** Absent where only Spark writes the format. */
   readonly local?: Lazy<LocalWriter>;
-  /** Absent where the format takes no rows. */
+  /** Absent where Spark has no writer for it, so that this machine writes for a cluster too. */
   readonly spark?: Lazy<SparkWriter>;
   /** Stores an RDD's elements, where they are not printed. It runs on this machine. */
   readonly elements?: Lazy<ElementWriter>;

@@ -12,6 +12,7 @@ import { orc } from './orc/index.ts';
 import { parquet } from './parquet/index.ts';
 import { sequenceFile } from './sequence-file/index.ts';
 import { text } from './text/index.ts';
+import { xlsx } from './xlsx/index.ts';
 import { xml } from './xml/index.ts';
 
 export const FORMATS: readonly FileFormat[] = [
@@ -22,6 +23,7 @@ export const FORMATS: readonly FileFormat[] = [
   avro,
   orc,
   xml,
+  xlsx,
   sequenceFile,
   object,
   binaryFile,

@@ -16,6 +16,8 @@ function storeOfUrl(path: string): Store | undefined {
   return STORES.find(({ schemes }) => schemes.some((each) => each === scheme));
 }
 
+export const isUrl = (path: string): boolean => storeOfUrl(path) !== undefined;
+
 /** On a cluster, the executors open a URL themselves. A plain path is this machine's own. */
 export function isStoreUrl(path: string): boolean {
   const store = storeOfUrl(path);

@@ -7,7 +7,7 @@ import { parsePartitionFolder } from '../partition-path.ts';
 /** Words that as likely end the name of a table, as in `sales.data` or `shop.order`, are not among them. */
 const OTHER_KINDS = new Set(
   [
-    'xls xlsb xlsm xlt xltm xltx ods dif',
+    'xlt xltm xltx ods dif',
     'htm html xhtml md markdown pdf rtf tex doc docx odt ppt pptx odp epub ipynb',
     'arrow feather ipc pq parq h5 hdf5 npy npz pickle pkl rds rdata dta sav sas7bdat xpt dbf',
     'db sqlite sqlite3 duckdb mdb accdb sql',

@@ -13,11 +13,13 @@ import type {
   TargetSink,
   Turns,
 } from '../../../core/kit.ts';
+import { SpecError } from '../../../core/kit.ts';
+import type { FileFormat } from '../../formats/format.ts';
 import { parquet } from '../../formats/parquet/index.ts';
 import { checkHandled, formatNamed } from '../../formats/registry.ts';
 import { text } from '../../formats/text/index.ts';
 import { existingPath } from '../../stores/by-rename/destination.ts';
-import { checkLocations, committerOf, isStoreUrl, targetOf } from '../../stores/location.ts';
+import { checkLocations, committerOf, isStoreUrl, storeOf, targetOf } from '../../stores/location.ts';
 import type { Store } from '../../stores/store.ts';
 import { divideColumns } from './columns.ts';
 import type { Committer, OpenCommitter } from './committer.ts';
@@ -37,6 +39,15 @@ const COMMITTERS: Readonly<Record<NonNullable<Store['commitsBy']>, () => Promise
   rename: () => import('./by-rename.ts'),
   spark: () => import('../cluster/write/by-spark.ts'),
 };
+
+function isWrittenByExecutors(path: string, format: FileFormat | undefined): boolean {
+  if (!format || format.sink.spark) return isStoreUrl(path);
+  const { open, title } = storeOf(path);
+  if (open) return false;
+  throw new SpecError(`Only Spark writes to ${title}, and it has no writer for ${format.title} files.`, {
+    hint: 'Write to this machine or to HDFS.',
+  });
+}
 
 /** A format that makes the files, and the committer of the store that takes them. */
 export class FileSink implements TargetSink {
@@ -61,7 +72,7 @@ export class FileSink implements TargetSink {
     const format = statedFormat(options);
     checkLocations([options.path], options, context);
     checkHandled(format, 'sink', [options.path], context);
-    const cluster = isStoreUrl(options.path) ? context.cluster : undefined;
+    const cluster = isWrittenByExecutors(options.path, format) ? context.cluster : undefined;
     if (cluster) (await import('../cluster/write/encoding.ts')).checkClusterOptions(options, format);
     const sink = new FileSink(options, await targetOf(options.path, options, context), context);
     const { openCommitter } = await committer();

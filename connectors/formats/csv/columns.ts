@@ -75,9 +75,10 @@ export class CsvColumns {
     const mayHaveComma = decimalSeparator ? decimalSeparator === ',' : dialect.separator !== ',';
     names.forEach((name, position) => {
       const column = this.columns.get(name.toLowerCase())!;
-      for (const { fields } of rows) {
+      for (const { fields, texts } of rows) {
         const text = fields[position];
-        if (text && !nulls.includes(text)) column.add(ungrouped ? ungrouped(text) : text, mayHaveComma);
+        if (texts?.includes(position)) column.add(`'${text}`, false);
+        else if (text && !nulls.includes(text)) column.add(ungrouped ? ungrouped(text) : text, mayHaveComma);
       }
     });
   }

@@ -1,8 +1,9 @@
-import { RunError } from '../../../core/kit.ts';
+import { type Details, type Field, RunError } from '../../../core/kit.ts';
 import { FileText } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { faultOf, malformed } from '../../files/read/reader.ts';
 import { RecordStream } from '../../files/read/record-stream.ts';
+import type { Origin } from '../conversion/text-rules.ts';
 import { judgeFirstRow, SETTLE_HEADER } from './first-row.ts';
 import { continuesHeader, isBlank, joinedHeader, withoutFooter } from './margins.ts';
 import { type CsvOptions, type CsvReading, usualSeparator } from './options.ts';
@@ -26,11 +27,34 @@ export interface CsvLayout {
   readonly names: readonly string[];
 }
 
+/** A file's records from its header down. It ends early, with `cut` set, past a limit. */
+export type Records = AsyncIterable<CsvRecord[]> & { readonly cut: boolean };
+
+/** A column that a scan uses, and where a file has it. */
+export type GridColumn = Field & { readonly position: number };
+
+/** Files that hold cells, and not text to be cut into them. CSV's rules apply to their records all the same. */
+export interface Grid<Layout extends CsvLayout = CsvLayout> {
+  layoutOf(file: DataFile): Promise<Layout>;
+  recordsOf(layout: Layout, limit?: number): Records;
+  /** Finds the rows with a cell that cannot be a value of its column, whatever its text. */
+  checked(
+    rows: AsyncIterable<CsvRecord[]>,
+    layout: Layout,
+    columns: readonly GridColumn[],
+    origin: Origin,
+  ): AsyncIterable<CsvRecord[]>;
+  describe(layouts: readonly Layout[]): Details;
+}
+
+export type GridReading = CsvReading & { readonly grid?: Grid };
+
 const SEPARATORS = [',', ';', '\t', '|'];
 const SNIFFED_CHARACTERS = 16 * 1024;
 
-export async function findLayout(file: DataFile, reading: CsvReading): Promise<CsvLayout> {
-  const { options } = reading;
+export async function findLayout(file: DataFile, reading: GridReading): Promise<CsvLayout> {
+  const { options, grid } = reading;
+  if (grid) return grid.layoutOf(file);
   const text = new FileText(file, reading);
   const head = await readHead(text);
   const announced = /^"?sep=(.)"?[\r\n]/i.exec(head)?.[1];
@@ -45,12 +69,24 @@ export async function findLayout(file: DataFile, reading: CsvReading): Promise<C
   if (top) checkTitle(title, top, file, reading);
 
   const skippedLines = top ? top.line - 1 : above;
-  const hasHeader = options.header ?? true;
-  const headerRows = hasHeader ? (options.headerRows ?? 1) : 0;
+  const headerRows = options.headerRows ?? 1;
   const first =
     top && headerRows <= 1
       ? [top]
-      : await firstRecords(file, reading, new CsvParser(file, dialect, skippedLines), Math.max(1, headerRows));
+      : await firstRecords(file, reading, new CsvParser(file, dialect, skippedLines), headerRows);
+  return settleHeader({ file, encoding: text.encoding, dialect, skippedLines }, { top, body, first }, reading);
+}
+
+/** `top` and `body` are the first rows below any title, and `first` is as many of them as a header would take. */
+export function settleHeader(
+  start: Pick<CsvLayout, 'file' | 'encoding' | 'dialect' | 'skippedLines'>,
+  { top, body, first }: { top?: CsvRecord; body: readonly CsvRecord[]; first: readonly CsvRecord[] },
+  reading: CsvReading,
+): CsvLayout {
+  const { options } = reading;
+  const { file, dialect } = start;
+  const hasHeader = options.header ?? true;
+  const headerRows = hasHeader ? (options.headerRows ?? 1) : 0;
   const unsettled = hasHeader && !options.headerRows && !options.schema && options.inferSchema !== false;
   if (unsettled && top && continuesHeader(top, body)) {
     throw new RunError(
@@ -66,16 +102,7 @@ export async function findLayout(file: DataFile, reading: CsvReading): Promise<C
     throw new RunError(`${file.shown}, line ${top!.line}: ${fault}`, { hint: SETTLE_HEADER });
   }
   const names = columnNames(joinedHeader(first).map((name) => (hasHeader ? name : null)));
-  return {
-    file,
-    encoding: text.encoding,
-    dialect,
-    skippedLines,
-    hasHeader,
-    isHeaderCertain: verdict === 'header',
-    headerRows,
-    names,
-  };
+  return { ...start, hasHeader, isHeaderCertain: verdict === 'header', headerRows, names };
 }
 
 export const rowText = ({ fields }: CsvRecord, { separator }: CsvDialect): string =>
@@ -153,20 +180,21 @@ function columnNames(cells: readonly (string | null)[]): string[] {
 
 /** The rows below the header, each with a field for every name or, under `rejects`, with a `fault`. */
 export class CsvRows implements AsyncIterable<CsvRecord[]> {
-  private readonly stream: RecordStream<CsvRecord>;
+  private readonly stream: Records;
   private readonly tolerant: boolean;
   private openQuote: unknown;
   private readonly footerRows: number;
 
   constructor(
     private readonly layout: CsvLayout,
-    reading: CsvReading,
+    reading: GridReading,
     limit?: number,
   ) {
     const { file, dialect, skippedLines } = layout;
     this.tolerant = reading.options.rejects !== undefined;
     const parser = new CsvParser(file, dialect, skippedLines, this.tolerant);
-    this.stream = new RecordStream(file, new FileText(file, reading), parser, limit);
+    this.stream =
+      reading.grid?.recordsOf(layout, limit) ?? new RecordStream(file, new FileText(file, reading), parser, limit);
     this.footerRows = reading.options.skipFooter ?? 0;
   }
 

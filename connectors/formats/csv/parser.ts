@@ -20,6 +20,8 @@ export interface CsvRecord extends Candidate {
   readonly line: number;
   /** An empty field without quotes is null, so a blank line is `[null]`. */
   readonly fields: (string | null)[];
+  /** The positions of fields that stay text though they look like other values, as a sheet's text cells do. */
+  readonly texts?: readonly number[];
   /** The error of a record that was cut off within quotes, so that the next line may yet be a part of it. */
   readonly openQuote?: unknown;
 }

@@ -31,7 +31,7 @@ import type { Origin } from '../conversion/text-rules.ts';
 import { warnOfBackslashes } from './backslashes.ts';
 import { CsvColumns, positionsByName } from './columns.ts';
 import { DeclaredColumns } from './declared.ts';
-import { type CsvLayout, CsvRows, findLayout, rowText } from './layout.ts';
+import { type CsvLayout, CsvRows, findLayout, type GridReading, rowText } from './layout.ts';
 import { hasTotalLabel, lastFilled, repeatsHeader, sumsUp } from './margins.ts';
 import { checkSharedNames, warnOfSparkPart } from './missing-header.ts';
 import { type CsvReading, nullTexts, unlessNull } from './options.ts';
@@ -40,13 +40,16 @@ import type { CsvRecord } from './parser.ts';
 /** From this many bytes on, a file's size matters to the order of joins. */
 const PLANNED_SIZE = 1024 * 1024;
 
-export const planRead: ReadPlanner = async (files, reading: CsvReading, extent) => {
+export const planRead: ReadPlanner = async (files, reading: GridReading, extent) => {
   const declared = reading.options.schema;
   const nested = declared?.find(({ type }) => isNested(type));
   if (nested) {
-    throw new SpecError(`CSV cannot hold the column ${nested.name}, of type ${typeName(nested.type)}.`, {
-      hint: 'Declare it as a string, and take it apart with from_json or split.',
-    });
+    throw new SpecError(
+      `${reading.grid ? 'A sheet' : 'CSV'} cannot hold the column ${nested.name}, of type ${typeName(nested.type)}.`,
+      {
+        hint: 'Declare it as a string, and take it apart with from_json or split.',
+      },
+    );
   }
   const { opened, share } = portion(files, extent);
   const layouts = (await mapFiles(opened, (file) => findLayout(file, reading))).filter(({ names }) => names.length > 0);
@@ -105,7 +108,7 @@ export class CsvReadPlan implements ReadPlan {
   private readonly scanned = new Set<CsvLayout>();
 
   constructor(
-    readonly reading: CsvReading,
+    readonly reading: GridReading,
     layouts: readonly CsvLayout[],
     readonly seen: CsvColumns,
     readonly complete: boolean,
@@ -121,8 +124,13 @@ export class CsvReadPlan implements ReadPlan {
       this.found.map(({ name, type }) => ({ name, type: type.kind === 'void' ? STRING : type }));
   }
 
+  get irregular(): boolean {
+    return this.reading.grid !== undefined;
+  }
+
   get details(): Details {
     const layouts = [...this.layouts.values()];
+    if (this.reading.grid) return this.reading.grid.describe(layouts);
     const { ambiguous } = this.seen;
     const each = (fact: (layout: CsvLayout) => string) => [...new Set(layouts.map(fact))].join(', ');
     return {
@@ -176,7 +184,7 @@ export class CsvReadPlan implements ReadPlan {
     for (const [index, file] of files.entries()) {
       for (const layout of await this.layoutsOf([file])) {
         const positions = this.positionsIn(layout);
-        for await (const batch of this.fittingRows(layout, database)) {
+        for await (const batch of this.fittingRows(layout, wanted, database)) {
           yield batch.map(({ line, fields }) => [
             index,
             BigInt(line),
@@ -187,15 +195,18 @@ export class CsvReadPlan implements ReadPlan {
     }
   }
 
-  private fittingRows(layout: CsvLayout, database: Database): AsyncIterable<CsvRecord[]> {
-    const { rejects, options } = this.reading;
-    const rows = new CsvRows(layout, this.reading);
-    if (!rejects) return rows;
+  private fittingRows(layout: CsvLayout, wanted: readonly number[], database: Database): AsyncIterable<CsvRecord[]> {
+    const { rejects, options, grid } = this.reading;
     const positions = this.positionsIn(layout);
+    const columns = this.found.map((field, index) => ({ ...field, position: positions[index]! }));
+    const all = new CsvRows(layout, this.reading);
+    const rows =
+      grid?.checked(all, layout, rejects ? columns : wanted.map((field) => columns[field]!), this.origin) ?? all;
+    if (!rejects) return rows;
     const nulls = nullTexts(options);
-    const typed = (options.schema ?? [])
-      .map((field, index) => ({ ...field, position: positions[index]! }))
-      .filter(({ type }) => type.kind !== 'string' && type.kind !== 'binary');
+    const typed = (options.schema ? columns : []).filter(
+      ({ type }) => type.kind !== 'string' && type.kind !== 'binary',
+    );
     return withoutRejects(rows, {
       database,
       conversion: this.conversion(database, PARSED_ROW_PLACE),

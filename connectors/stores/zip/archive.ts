@@ -3,7 +3,7 @@
 import { isUtf8 } from 'node:buffer';
 import { pipeline, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { crc32, createInflateRaw } from 'node:zlib';
+import { crc32, createInflateRaw, inflateRawSync } from 'node:zlib';
 import yauzl from 'yauzl';
 import { JobError, messageOf, RunError } from '../../../core/kit.ts';
 import type { ByteRange, FileSystem, FileVersion } from '../file-system.ts';
@@ -86,6 +86,11 @@ export class Archive {
       const { fileDataStart } = await this.zip.readLocalFileHeaderPromise(entry, { minimal: true });
       const packed = this.reader.range({ start: fileDataStart + skipped, end: fileDataStart + entry.compressedSize });
       if (isStored(entry) || entry.compressedSize === 0) return yield* packed;
+      if (Math.max(entry.compressedSize, entry.uncompressedSize) <= WINDOW) {
+        // Setting up streams would be most of the cost of a small entry.
+        for await (const whole of packed) yield inflateRawSync(whole, { maxOutputLength: WINDOW + 1 });
+        return;
+      }
       // A fault reaches the loop through the last stream.
       yield* pipeline(Readable.from(packed), createInflateRaw({ chunkSize: WINDOW }), () => {});
     } catch (error) {

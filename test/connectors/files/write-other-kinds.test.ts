@@ -7,8 +7,8 @@ const jobWith = (...sinks) => ({
   sinks: Object.fromEntries(sinks.map((sink, index) => [`sink${index}`, { from: 't', ...sink }])),
 });
 
-test.each(['report.html', 'out/Report.XLS', 'a.b.pdf'])('%s does not become a folder of Parquet', async (path) => {
-  await expect(runJob(workspace(), jobWith({ path }))).rejects.toThrow(/file, which cannot be written/);
+test.each(['report.html', 'out/Report.XLS', 'a.b.PDF'])('%s does not become a folder of Parquet', async (path) => {
+  await expect(runJob(workspace(), jobWith({ path }))).rejects.toThrow(/which cannot be written|End the path in .xlsx/);
 });
 
 test('other names with a dot are folders, as is any with a format or a slash', async () => {

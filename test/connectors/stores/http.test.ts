@@ -84,12 +84,12 @@ test.each([
   [(response) => response.setHeader('content-encoding', 'compress').end('k\n1\n'), /Content-Encoding, compress/],
   [(response) => response.setHeader('content-type', 'text/html').end('<!DOCTYPE html>\nSign in'), /a web page/],
   [(response) => response.writeHead(206).end('k\n1\n'), /206 Partial Content/],
-  [(response) => response.writeHead(404).end(), /No file matches/],
+  [(response) => response.writeHead(404).end(), /No file matches the path \S+columns=a,b/],
   [(response) => response.writeHead(302, { location: '/t.csv' }).end(), /redirected more than 10 times/],
   [(response) => response.writeHead(302, { location: 'file:///t.csv' }).end(), /to file:, which is not followed/],
 ])('an answer that is not the whole file is an error: %#', async (answer, message) => {
   const { origin } = await serve(answer);
-  await expect(keys({ path: `${origin}/t.csv`, retries: 0 })).rejects.toThrow(message);
+  await expect(keys({ path: `${origin}/t.csv?columns=a,b`, retries: 0 })).rejects.toThrow(message);
 });
 
 test('an incremental source reads each version of a body once', async () => {

@@ -42,24 +42,31 @@ test('paths and filters pick archives and their entries', async () => {
   expect(await rowsOf(space, { path: 'days' })).toEqual([{ k: 4, v: 'x', day: 1 }]);
 });
 
-test('Parquet, Avro and the lines of an RDD are read from an archive', async () => {
+test('Parquet, ORC, Avro and the lines of an RDD are read from an archive', async () => {
   const space = workspace();
-  const sinks = { a: { from: 't', path: 't.parquet' }, b: { from: 't', path: 't.avro' } };
+  const sinks = {
+    a: { from: 't', path: 't.parquet' },
+    b: { from: 't', path: 't.avro' },
+    c: { from: 't', path: 't.orc' },
+  };
   await runJob(space, { transforms: { t: { sql: 'SELECT id AS k FROM range(3)' } }, sinks });
-  const [parquet, avro] = ['t.parquet', 't.avro'].map((name) => readFileSync(space.path(name)));
+  const [parquet, avro, orc] = ['t.parquet', 't.avro', 't.orc'].map((name) => readFileSync(space.path(name)));
   const lines = 'a line\n'.repeat(50_000);
   space.write({
     't.zip': zip({
       'a.parquet': parquet,
       'b.parquet': { content: parquet, method: 0 },
       'c.avro': avro,
+      'day=7/e.orc': orc,
       'd.txt': lines,
     }),
   });
   expect(await keys(space, { path: 't.zip/*.parquet' })).toEqual([0, 0, 1, 1, 2, 2]);
   expect(await keys(space, { path: 't.zip/c.avro' })).toEqual([0, 1, 2]);
   const steps = [{ map: 'line => [line, 1]' }, { reduceByKey: '(a, b) => a + b' }];
-  space.write({ 'job.yaml': { sources: { t: { path: 't.zip/d.txt' } }, transforms: { n: { from: 't', steps } } } });
+  const sources = { t: { path: 't.zip/d.txt' }, o: { path: 't.zip', pathGlobFilter: '*.orc' } };
+  space.write({ 'job.yaml': { sources, transforms: { n: { from: 't', steps } } } });
+  expect(await space.show('o')).toEqual([0, 1, 2].map((k) => ({ k, day: 7 })));
   expect(await space.show('n')).toEqual([['a line', 50_000]]);
 });
 

@@ -1,6 +1,8 @@
 import { INT, type Schema, type TaskCall, typedNull } from '../../../../core/kit.ts';
+import type { DataFile } from '../../../files/read/listing.ts';
 import type { FileRequest, ReadPlanner, Scan } from '../../../files/read/reader.ts';
 import { mapFiles } from '../../../files/read/reader.ts';
+import { spoolOf } from '../../../files/read/spool.ts';
 import { planTypedRead } from '../../typed/read.ts';
 import { indexOfName, storedValue } from '../../typed/values-duckdb.ts';
 import { namedAs } from './column-names.ts';
@@ -21,13 +23,27 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
       const tail = await readTail(file);
       return { ...tail, schema: namedAs(tail.schema, reading.options.schema, file.shown) };
     },
-    scanAlike,
+    scanAlike: async (group, schema, request) =>
+      scanAlike(await seekable(group, request, reading.context.signal), schema, request),
   });
   return { ...plan, streamed: true };
 };
 
+type SeekableTail = Tail & { readonly listed: DataFile };
+
+/** A stripe is read in many ranges, each of which would unpack an entry of an archive from its start. */
+async function seekable(group: readonly Tail[], { database }: FileRequest, signal: AbortSignal) {
+  const tails: SeekableTail[] = [];
+  for (const tail of group) {
+    const { file: listed } = tail;
+    const file = listed.fileSystem.sequential ? await spoolOf(database).local(listed, signal) : listed;
+    tails.push({ ...tail, file, listed });
+  }
+  return tails;
+}
+
 /** Tasks decode the wanted columns with the types that the files give them. SQL then makes them those of the source. */
-async function scanAlike(group: readonly Tail[], schema: Schema, request: FileRequest): Promise<Scan> {
+async function scanAlike(group: readonly SeekableTail[], schema: Schema, request: FileRequest): Promise<Scan> {
   const { fields, database, workers } = request;
   const first = group[0]!;
   const wanted = fields.map((field) => indexOfName(first.schema, schema[field]!.name));
@@ -48,7 +64,7 @@ async function scanAlike(group: readonly Tail[], schema: Schema, request: FileRe
   });
   const rows = await workers.load(calls, [...columns.map(({ type }) => type), ...(numbersFiles ? [INT] : [])]);
   const from = `(SELECT *, ${numbersFiles ? `c${columns.length}` : 0} AS file_index FROM ${rows})`;
-  return { files: group.map(({ file }) => file), columns: values, from };
+  return { files: group.map(({ listed }) => listed), columns: values, from };
 }
 
 async function wantedStripes(group: readonly Tail[], { filters }: FileRequest): Promise<StripeOfFile[]> {
