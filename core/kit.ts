@@ -171,7 +171,7 @@ export {
 export { BlockReader, decodeValues } from './task/codec.ts';
 export type { RowReader, RowWriter, WrittenPartition } from './task/connector-task.ts';
 export type { Value } from './task/operation.ts';
-export { BLOCK_ROWS, packBlock, unpackBlock } from './task/rows/block.ts';
+export { BLOCK_ROWS, blockPacker, packBlock, unpackBlock } from './task/rows/block.ts';
 export {
   type Column,
   cellWidth,

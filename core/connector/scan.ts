@@ -45,8 +45,8 @@ export interface TaskConversion {
 
 /** The local engine's threads, for a source that decodes in tasks and then shapes the result with SQL. */
 export interface Workers {
-  /** Each call names a `RowReader`. Stores their rows, in order, as the columns c0, c1... and gives the table's name. */
-  load(calls: readonly TaskCall[], types: readonly DataType[]): Promise<string>;
+  /** Each call names a `RowReader`. Gives a FROM item with their rows, in order, as the columns c0, c1... */
+  read(calls: readonly TaskCall[], types: readonly DataType[]): Promise<string>;
 }
 
 /** A part of a scan that this process reads, beside the other parts. */

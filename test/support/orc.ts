@@ -15,6 +15,6 @@ export async function readOrc(path, { filters = [], timeZone = 'UTC' } = {}) {
   const parts = stripes.map((stripe, index) => ({ file, fileIndex: 0, dialect, stripe, number: index + 1 }));
   const [names, types] = [schema.map(({ name }) => name), schema.map(({ type }) => type)];
   const blocks = [];
-  for await (const block of readOrcSplit({ parts, names, columns, timeZone })) blocks.push(block);
+  for await (const block of readOrcSplit({ parts, names, columns, timeZone })) blocks.push(block.slice());
   return { tail, stripes, blocks, rows: blocks.flatMap((block) => decodeBlock(block, types)) };
 }

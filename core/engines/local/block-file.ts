@@ -56,15 +56,34 @@ export function* readBlocks(blocks: Iterable<StoredBlock>): Generator<Uint8Array
       }
       if (open?.file !== block.file) close();
       open ??= { file: block.file, descriptor: openSync(block.file, 'r') };
-      const bytes = Buffer.allocUnsafeSlow(block.length);
-      for (let filled = 0; filled < block.length; ) {
-        const read = readSync(open.descriptor, bytes, filled, block.length - filled, block.offset + filled);
-        if (read === 0) throw new Error(`The temporary file ${block.file} was cut short during the run.`);
-        filled += read;
-      }
-      yield bytes;
+      yield readInto(Buffer.allocUnsafeSlow(block.length), open.descriptor, block);
     }
   } finally {
     close();
   }
+}
+
+/** Reads blocks in any order, each where the one before it was. It keeps no file open, so it needs no closing. */
+export class BlockReader {
+  #space = Buffer.allocUnsafeSlow(0);
+
+  read(block: StoredBlock): Uint8Array {
+    if ('bytes' in block) return block.bytes;
+    if (this.#space.length < block.length) this.#space = Buffer.allocUnsafeSlow(Math.ceil(1.25 * block.length));
+    const descriptor = openSync(block.file, 'r');
+    try {
+      return readInto(this.#space.subarray(0, block.length), descriptor, block);
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+}
+
+function readInto(bytes: Buffer, descriptor: number, { file, offset }: { file: string; offset: number }): Buffer {
+  for (let filled = 0; filled < bytes.length; ) {
+    const read = readSync(descriptor, bytes, filled, bytes.length - filled, offset + filled);
+    if (read === 0) throw new Error(`The temporary file ${file} was cut short during the run.`);
+    filled += read;
+  }
+  return bytes;
 }

@@ -209,7 +209,7 @@ export class LocalComputation implements Computation {
     switch (scan.kind) {
       case 'duckdb': {
         const sql = await scan.query(this.database, {
-          load: async (calls, stored) => this.#backend.store(await this.#driver.read(table, calls, stored), stored),
+          read: async (calls, stored) => this.#backend.scan(await this.#driver.read(table, calls, stored), stored),
         });
         this.#scans.add(table, () => this.database.run(`SELECT max(hash(COLUMNS(*))) FROM (${sql})`));
         return sql;

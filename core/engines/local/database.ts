@@ -10,6 +10,8 @@ import type { DataType } from '../../sql/types.ts';
 import { BLOCK_ROWS, packBlock, sliceColumns, unpackBlock } from '../../task/rows/block.ts';
 import type { Columns } from '../../task/rows/column.ts';
 import { columnOfDatums, columnsOfRows, rowsOfColumns } from '../../task/rows/datums.ts';
+import type { StoredBlock } from './block-file.ts';
+import { type BlockScan, BlockScans } from './block-scans.ts';
 import { DuckEmitter, withoutMarks } from './emitter.ts';
 import { Failures } from './failures.ts';
 import { logicalType, readChunk, writeChunk, writeVector } from './vectors.ts';
@@ -45,6 +47,7 @@ export class DuckDatabase implements Database {
   readonly #unregistered: Script[] = [];
   readonly #idle: Connection[] = [];
   readonly #busy = new Set<Connection>();
+  #blockScans?: BlockScans;
   #names = 0;
   #cancelling: NodeJS.Timeout | undefined;
 
@@ -135,6 +138,13 @@ export class DuckDatabase implements Database {
   /** Stores column blocks in a new table with the columns c0, c1... and gives its name. */
   loadBlocks(types: readonly DataType[], blocks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): Promise<string> {
     return this.#fill(types, blocks, unpackBlock);
+  }
+
+  async scanBlocks(types: readonly DataType[], blocks: readonly StoredBlock[]): Promise<BlockScan> {
+    const connection = await this.#connect();
+    this.#blockScans ??= new BlockScans(connection, (error) => this.#failures.carry(error));
+    this.#release(connection);
+    return this.#blockScans.add(types, blocks);
   }
 
   close(): void {

@@ -6,6 +6,7 @@ import type { Database } from '../../connector/database.ts';
 export class Temporaries {
   readonly #tables: string[] = [];
   readonly #folders = new Map<string, Promise<string>>();
+  readonly #others: (() => void)[] = [];
   #files = 0;
 
   constructor(
@@ -23,6 +24,10 @@ export class Temporaries {
     return table;
   }
 
+  whenRemoved(drop: () => void): void {
+    this.#others.push(drop);
+  }
+
   /** A path for a new file: under the folder that a checkpoint names, or else in the engine's own. */
   async file(folder?: string): Promise<string> {
     const parent = folder === undefined ? this.database.scratch : resolve(this.specFolder, folder);
@@ -36,6 +41,7 @@ export class Temporaries {
   }
 
   async remove(): Promise<void> {
+    for (const drop of this.#others) drop();
     await Promise.allSettled([
       ...this.#tables.map((table) => this.database.run(`DROP TABLE IF EXISTS ${table}`)),
       ...[...this.#folders.values()].map(async (folder) => rm(await folder, { recursive: true, force: true })),

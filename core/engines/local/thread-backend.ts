@@ -150,13 +150,18 @@ export class ThreadBackend implements TaskBackend<LocalExchange> {
     );
   }
 
-  async store({ partitions }: LocalExchange, types: readonly DataType[]): Promise<string> {
-    return this.parts.temporaries.adopt(await this.parts.database.loadBlocks(types, readBlocks(partitions.flat())));
+  /** Gives a FROM item that reads column blocks, in order, as c0, c1... */
+  async scan({ partitions }: LocalExchange, types: readonly DataType[]): Promise<string> {
+    const { from, drop } = await this.parts.database.scanBlocks(types, partitions.flat());
+    this.parts.temporaries.whenRemoved(drop);
+    return from;
   }
 
   /** Stores column blocks, and gives a query for their columns c0, c1... and, last, each row's partition. */
   async load({ partitions, counts }: LocalExchange, types: readonly DataType[]): Promise<string> {
-    const table = await this.store({ partitions, counts }, types);
+    const table = this.parts.temporaries.adopt(
+      await this.parts.database.loadBlocks(types, readBlocks(partitions.flat())),
+    );
     const columns = types.map((_, index) => `c${index}`);
     return `SELECT ${[...columns, `${partitionOfRow(counts)} AS c${types.length}`].join(', ')} FROM ${table}`;
   }

@@ -20,8 +20,20 @@ function sizeOf(columns: readonly Column[]): number {
 }
 
 /** The block is a copy, with a buffer of its own. */
-export function packBlock({ length, columns }: Columns): Uint8Array {
-  const block = new Uint8Array(BLOCK_HEADER + sizeOf(columns));
+export const packBlock = (given: Columns): Uint8Array =>
+  packInto(new Uint8Array(BLOCK_HEADER + sizeOf(given.columns)), given);
+
+/** Gives a function that packs each block where the one before it was, which spares the garbage collector. */
+export function blockPacker(): (given: Columns) => Uint8Array {
+  let space = new Uint8Array(0);
+  return (given) => {
+    const size = BLOCK_HEADER + sizeOf(given.columns);
+    if (space.length < size) space = new Uint8Array(padded(1.25 * size));
+    return packInto(space.subarray(0, size), given);
+  };
+}
+
+function packInto(block: Uint8Array, { length, columns }: Columns): Uint8Array {
   const words = new Uint32Array(block.buffer);
   words.set([length, columns.length]);
   let at = BLOCK_HEADER;

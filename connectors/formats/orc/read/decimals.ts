@@ -1,66 +1,110 @@
-import { cellWidth, type DecimalType, fitDecimal, formatDecimal, typeName } from '../../../../core/kit.ts';
+import {
+  cellWidth,
+  type DecimalType,
+  formatDecimal,
+  magnitude,
+  powerOfTen,
+  rescale,
+  typeName,
+} from '../../../../core/kit.ts';
 import { Damage } from '../faults.ts';
 import type { Input } from './chunks.ts';
 import { type Decoding, denseColumn, narrowed } from './decoding.ts';
-import { IntegerRuns, numberAt } from './integer-runs.ts';
+import { IntegerRuns, numberAt, setNumber } from './integer-runs.ts';
 import type { Decoder } from './stripe.ts';
 import type { OrcColumn } from './types.ts';
 
-/** Of a varint of 128 bits. */
+/** The bytes of a varint of 128 bits, and of one that a number holds exactly. */
 const MOST_BYTES = 19;
-/** Of a varint that a number holds exactly. */
 const SAFE_BYTES = 7;
 const MAX_SCALE = 1000;
-const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, power) => 10 ** power);
+/** The powers of ten that are safe integers, and those that have 32 bits. */
+const TENS = Array.from({ length: 16 }, (_, power) => 10 ** power);
+const SMALL_TENS = Int32Array.from(TENS.slice(0, 10));
 
 /** Each value is a varint with a scale of its own, since writers drop trailing zeros. */
-export function decimalDecoder(column: OrcColumn, { streams, dialect }: Decoding): Decoder {
+export function decimalDecoder(column: OrcColumn, { streams, dialect, arena }: Decoding): Decoder {
   const type = column.type as DecimalType;
   const width = cellWidth(type);
   const data = streams.input(column, 'data');
-  const columnOf = (count: number, words: Int32Array) => denseColumn(count, width < 8 ? narrowed(words, width) : words);
+  const columnOf = (count: number, words: Int32Array) =>
+    denseColumn(count, width < 8 ? narrowed(words, width, arena) : words);
   if (dialect.decimalRuns && width <= 8) {
     const runs = new IntegerRuns(data, 2, true);
     return (count) => columnOf(count, runs.read(count));
   }
-  const scales = streams.integers(column, 'secondary', 'signed');
-  return (count) => columnOf(count, readDecimals(data, scales.read(count), type));
+  const scaleRuns = streams.integers(column, 'secondary', 'signed');
+  const step = width > 8 ? 4 : 2;
+  return (count) => {
+    const [scales, words] = [scaleRuns.read(count), arena.words(step * count)];
+    data.want(count * MOST_BYTES);
+    for (let row = 0; row < count; row++) {
+      row = readSmall(data, scales, row, words, step, type);
+      if (row < count) readAny(data, numberAt(scales, 2 * row), words, step * row, type);
+    }
+    return columnOf(count, words);
+  };
 }
 
-/** Gives two words for each value, or four where the type has more than 18 digits. */
-function readDecimals(input: Input, scales: Int32Array, type: DecimalType): Int32Array {
-  const count = scales.length / 2;
-  const step = cellWidth(type) > 8 ? 4 : 2;
-  const words = new Int32Array(step * count);
-  const limit = Math.min(10 ** type.precision, 2 ** 53);
-  const { scale } = type;
-  input.want(count * MOST_BYTES);
+/** Reads values for as long as 32 bits are enough for them, and gives the row at which it stopped. */
+function readSmall(
+  input: Input,
+  scales: Int32Array,
+  first: number,
+  words: Int32Array,
+  step: number,
+  type: DecimalType,
+): number {
   const { bytes } = input;
+  const { scale } = type;
+  const limit = SMALL_TENS[Math.min(type.precision, 9)]!;
+  const [count, last] = [scales.length >> 1, bytes.length - 4];
   let at = input.position;
-  for (let row = 0; row < count; row++) {
-    const start = at;
-    let zigzag = 0;
-    let byte = 0x80;
-    for (let weight = 1; byte >= 0x80; weight *= 0x80) {
-      if (at === bytes.length || at - start === MOST_BYTES) throw new Damage('a decimal has no end');
-      byte = bytes[at++]!;
-      zigzag += (byte & 0x7f) * weight;
+  let row = first;
+  for (; row < count && at <= last; row++) {
+    let next = at;
+    let byte = bytes[next++]!;
+    let zigzag = byte & 0x7f;
+    for (let shift = 7; byte >= 0x80 && shift < 28; shift += 7) {
+      byte = bytes[next++]!;
+      zigzag |= (byte & 0x7f) << shift;
     }
-    const zeros = scale - numberAt(scales, row);
-    const isNegative = bytes[start]! & 1;
-    const isEasy = at - start <= SAFE_BYTES && zeros >= 0 && zeros < POWERS_OF_TEN.length;
-    const size = isEasy ? (zigzag + isNegative) * 0.5 * POWERS_OF_TEN[zeros]! : limit;
-    if (size >= limit) {
-      setLarge(words, step * row, step, exactDecimal(bytes.subarray(start, at), scale - zeros, type));
-      continue;
-    }
-    const value = isNegative ? -size : size;
-    words[step * row] = value | 0;
-    words[step * row + 1] = size < 2 ** 31 ? -isNegative : Math.floor(value / 2 ** 32);
-    if (step === 4) words[4 * row + 2] = words[4 * row + 3] = -isNegative;
+    const zeros = (scale - scales[2 * row]!) | 0;
+    if (byte >= 0x80 || zeros < 0 || zeros > 9 || scales[2 * row + 1] !== 0) break;
+    const sign = (zigzag << 31) >> 31;
+    const digits = (zigzag >> 1) ^ sign;
+    if (Math.abs(digits) * SMALL_TENS[zeros]! >= limit) break;
+    words[step * row] = Math.imul(digits, SMALL_TENS[zeros]!);
+    words[step * row + 1] = sign;
+    if (step === 4) words[4 * row + 2] = words[4 * row + 3] = sign;
+    at = next;
   }
-  input.moveTo(at);
-  return words;
+  input.position = at;
+  return row;
+}
+
+function readAny(input: Input, scale: number, words: Int32Array, at: number, type: DecimalType): void {
+  const { bytes, position: start } = input;
+  let end = start;
+  let zigzag = 0;
+  for (let weight = 1, byte = 0x80; byte >= 0x80; weight *= 0x80) {
+    if (end === bytes.length || end - start === MOST_BYTES) throw new Damage('a decimal has no end');
+    byte = bytes[end++]!;
+    zigzag += (byte & 0x7f) * weight;
+  }
+  input.position = end;
+  const isWide = type.precision > 18;
+  const sign = bytes[start]! & 1;
+  const size = ((zigzag + sign) / 2) * (TENS[type.scale - scale] ?? Number.NaN);
+  if (end - start <= SAFE_BYTES && size < (TENS[type.precision] ?? 2 ** 53)) {
+    setNumber(words, at, sign ? -size : size);
+    if (isWide) words[at + 2] = words[at + 3] = -sign;
+    return;
+  }
+  const value = exactDecimal(bytes.subarray(start, end), scale, type);
+  for (let word = 0; word < (isWide ? 4 : 2); word++) {
+    words[at + word] = Number(BigInt.asIntN(32, value >> BigInt(32 * word)));
+  }
 }
 
 /** As in Spark, digits beyond the type's scale are rounded. Only a type with no declared scale has any. */
@@ -68,13 +112,8 @@ function exactDecimal(varint: Uint8Array, scale: number, type: DecimalType): big
   if (Math.abs(scale) > MAX_SCALE) throw new Damage(`a decimal has the scale ${scale}`);
   const zigzag = varint.reduceRight((high, byte) => (high << 7n) | BigInt(byte & 0x7f), 0n);
   const unscaled = (zigzag >> 1n) ^ -(zigzag & 1n);
-  const fitted = fitDecimal({ unscaled, scale }, type);
-  if (fitted !== undefined) return fitted;
+  const rescaled = rescale(unscaled, scale, type.scale);
+  if (magnitude(rescaled) < powerOfTen(type.precision)) return rescaled;
   const text = scale < 0 ? `${unscaled}E${-scale}` : formatDecimal(unscaled, scale);
   throw new Error(`the value ${text} does not fit in ${typeName(type)}`);
-}
-
-function setLarge(words: Int32Array, at: number, count: number, value: bigint): void {
-  for (let index = 0; index < count; index++)
-    words[at + index] = Number(BigInt.asIntN(32, value >> BigInt(32 * index)));
 }

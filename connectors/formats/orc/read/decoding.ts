@@ -2,6 +2,7 @@
 
 import type { Column } from '../../../../core/kit.ts';
 import { Damage } from '../faults.ts';
+import type { Arena } from './arena.ts';
 import type { IntegerRuns } from './integer-runs.ts';
 import type { StripeStreams } from './stripe.ts';
 import type { Dialect } from './tail.ts';
@@ -13,8 +14,7 @@ export interface Decoding {
   readonly dialect: Dialect;
   /** The job's. */
   readonly timeZone: string;
-  /** Is told of bytes before a block takes them, and throws if they are too many. */
-  reserve(bytes: number): void;
+  readonly arena: Arena;
 }
 
 /** A column with no NULL. */
@@ -35,12 +35,15 @@ export function readSizes(runs: IntegerRuns, count: number): { sizes: Int32Array
 }
 
 /** Integers of two words as cells of 2 or 4 bytes. */
-export function narrowed(words: Int32Array, width: number): Int16Array | Int32Array {
-  const cells = width === 2 ? new Int16Array(words.length / 2) : new Int32Array(words.length / 2);
+export function narrowed(words: Int32Array, width: number, arena: Arena): Int32Array | Int16Array {
+  const cells = arena.words(words.length / 2);
+  const spare = 32 - 8 * width;
   for (let index = 0; index < cells.length; index++) {
     const low = words[2 * index]!;
+    if ((low << spare) >> spare !== low || words[2 * index + 1] !== low >> 31) {
+      throw new Damage('a number does not fit its type');
+    }
     cells[index] = low;
-    if (cells[index] !== low || words[2 * index + 1] !== low >> 31) throw new Damage('a number does not fit its type');
   }
-  return cells;
+  return width === 2 ? new Int16Array(cells) : cells;
 }

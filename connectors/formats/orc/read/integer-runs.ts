@@ -1,4 +1,5 @@
 // An integer has 64 bits, and a bigint for each would be slow. So it is two words, the low one first, as in a cell.
+// Every position among words here is that of a low one.
 
 import { Damage } from '../faults.ts';
 import type { Input } from './chunks.ts';
@@ -12,14 +13,14 @@ const WIDTHS = [...Array.from({ length: 24 }, (_, index) => index + 1), 26, 28, 
 
 /** Integers in either version of ORC's run-length encoding. */
 export class IntegerRuns {
-  readonly #run = new Int32Array(2 * LONGEST_RUN);
-  /** A run's step or its patches. */
-  readonly #extra = new Int32Array(2 * MOST_PATCHES);
-  #next = 0;
+  /** The values that were last given, and then the rest of their last run. */
+  #words = new Int32Array(0);
+  #given = 0;
   #end = 0;
+  /** A run's step, base or patches. */
+  readonly #extra = new Int32Array(2 * MOST_PATCHES);
   #bytes: Uint8Array = new Uint8Array(0);
   #at = 0;
-  #result = new Int32Array(0);
 
   constructor(
     private readonly input: Input,
@@ -29,88 +30,75 @@ export class IntegerRuns {
 
   /** Two words for each. They last until the next call. */
   read(count: number): Int32Array {
-    if (this.#result.length !== 2 * count) this.#result = new Int32Array(2 * count);
-    const [result, run] = [this.#result, this.#run];
-    for (let filled = 0; filled < result.length; ) {
-      if (this.#next === this.#end) this.#readRun();
-      let next = this.#next;
-      const end = Math.min(this.#end, next + result.length - filled);
-      if (end - next > 64) {
-        result.set(run.subarray(next, end), filled);
-        filled += end - next;
-      } else while (next < end) result[filled++] = run[next++]!;
-      this.#next = end;
-    }
-    return result;
-  }
-
-  #readRun(): void {
     const { input } = this;
-    input.want(MOST_RUN_BYTES);
-    this.#bytes = input.bytes;
-    this.#at = input.position;
-    const header = this.#byte();
-    this.#end = 2 * (this.version === 1 ? this.#firstVersion(header) : this.#secondVersion(header));
-    this.#next = 0;
-    input.moveTo(this.#at);
+    const rest = this.#words.subarray(this.#given, this.#end);
+    const room = 2 * (count + LONGEST_RUN);
+    if (this.#words.length < room) this.#words = new Int32Array(room);
+    this.#words.set(rest);
+    let end = rest.length;
+    while (end < 2 * count) {
+      input.want(MOST_RUN_BYTES);
+      this.#bytes = input.bytes;
+      this.#at = input.position;
+      end = this.version === 1 ? this.#firstVersion(end) : this.#secondVersion(end);
+      input.moveTo(this.#at);
+    }
+    this.#given = 2 * count;
+    this.#end = end;
+    return this.#words.subarray(0, this.#given);
   }
 
-  // Each of the next methods fills the run, and gives its length.
+  // Each of the next methods puts one run at `start`, and gives its end.
 
-  #firstVersion(header: number): number {
-    const run = this.#run;
+  #firstVersion(start: number): number {
+    const words = this.#words;
+    const header = this.#byte();
     if (header >= 0x80) {
-      const count = 0x100 - header;
-      for (let index = 0; index < count; index++) this.#varint(run, index);
-      if (this.signed) unzigzag(run, count);
-      return count;
+      const end = start + 2 * (0x100 - header);
+      for (let at = start; at < end; at += 2) this.#varint(words, at, this.signed);
+      return end;
     }
     const step = (this.#byte() << 24) >> 24;
-    this.#varint(run, 0);
-    if (this.signed) unzigzag(run, 1);
-    return extend(run, header + 3, step, step >> 31);
+    this.#varint(words, start, this.signed);
+    return extend(words, start, start + 2 * (header + 3), step, step >> 31);
   }
 
-  #secondVersion(header: number): number {
+  #secondVersion(start: number): number {
+    const words = this.#words;
+    const header = this.#byte();
     const form = header >> 6;
-    if (form === 0) return this.#shortRepeat(header);
+    if (form === 0) {
+      this.#unpack(words, start, start + 2, 8 * ((header >> 3) + 1), this.signed);
+      return extend(words, start, start + 2 * ((header & 7) + 3), 0, 0);
+    }
     const widthCode = (header >> 1) & 0x1f;
-    const count = (((header & 1) << 8) | this.#byte()) + 1;
-    if (form === 2) return this.#patched(count, WIDTHS[widthCode]!);
-    if (form === 3) return this.#deltas(count, widthCode === 0 ? 0 : WIDTHS[widthCode]!);
-    this.#unpack(this.#run, 0, count, WIDTHS[widthCode]!);
-    if (this.signed) unzigzag(this.#run, count);
-    return count;
-  }
-
-  #shortRepeat(header: number): number {
-    this.#unpack(this.#run, 0, 1, 8 * ((header >> 3) + 1));
-    if (this.signed) unzigzag(this.#run, 1);
-    return extend(this.#run, (header & 7) + 3, 0, 0);
+    const end = start + 2 * ((((header & 1) << 8) | this.#byte()) + 1);
+    if (form === 1) this.#unpack(words, start, end, WIDTHS[widthCode]!, this.signed);
+    else if (form === 2) this.#patched(start, end, WIDTHS[widthCode]!);
+    else this.#deltas(start, end, widthCode === 0 ? 0 : WIDTHS[widthCode]!);
+    return end;
   }
 
   /** The first step is signed, and gives its direction to the others. With no width, all are the same. */
-  #deltas(count: number, width: number): number {
-    const [run, step] = [this.#run, this.#extra];
-    this.#varint(run, 0);
-    if (this.signed) unzigzag(run, 1);
-    this.#varint(step, 0);
-    unzigzag(step, 1);
-    if (width === 0) return extend(run, count, step[0]!, step[1]!);
-    if (count < 2) throw new Damage('a run of differences has only one value');
-    extend(run, 2, step[0]!, step[1]!);
-    this.#unpack(run, 2, count, width);
+  #deltas(start: number, end: number, width: number): void {
+    const words = this.#words;
+    const step = this.#extra;
+    this.#varint(words, start, this.signed);
+    this.#varint(step, 0, true);
+    extend(words, start, width === 0 ? end : start + 4, step[0]!, step[1]!);
+    if (width === 0) return;
+    if (end < start + 4) throw new Damage('a run of differences has only one value');
+    this.#unpack(words, start + 4, end, width, false);
     const falls = step[1]! < 0;
-    for (let at = 4; at < 2 * count; at += 2) {
-      if (falls) negate(run, at);
-      add(run, at, run[at - 2]!, run[at - 1]!);
+    for (let at = start + 4; at < end; at += 2) {
+      if (falls) negate(words, at);
+      add(words, at, words[at - 2]!, words[at - 1]!);
     }
-    return count;
   }
 
   /** Offsets from a base. The few that are wider than the rest have their high bits in a list of patches. */
-  #patched(count: number, width: number): number {
-    const [run, extra] = [this.#run, this.#extra];
+  #patched(start: number, end: number, width: number): void {
+    const [words, extra] = [this.#words, this.#extra];
     const [third, fourth] = [this.#byte(), this.#byte()];
     const baseWidth = 8 * ((third >> 5) + 1);
     const patchWidth = WIDTHS[third & 0x1f]!;
@@ -118,7 +106,7 @@ export class IntegerRuns {
     if (entryWidth === undefined) throw new Damage('a patch is wider than 64 bits');
 
     // The base's highest bit is its sign.
-    this.#unpack(extra, 0, 1, baseWidth);
+    this.#unpack(extra, 0, 2, baseWidth, false);
     const [signWord, signBit] = [baseWidth > 32 ? 1 : 0, 1 << ((baseWidth - 1) & 31)];
     if (extra[signWord]! & signBit) {
       extra[signWord]! ^= signBit;
@@ -126,18 +114,17 @@ export class IntegerRuns {
     }
     const [baseLow, baseHigh] = [extra[0]!, extra[1]!];
 
-    this.#unpack(run, 0, count, width);
+    this.#unpack(words, start, end, width, false);
     const patches = fourth & 0x1f;
-    this.#unpack(extra, 0, patches, entryWidth);
-    const [values, entries] = [new BigUint64Array(run.buffer), new BigUint64Array(extra.buffer, 0, patches)];
+    this.#unpack(extra, 0, 2 * patches, entryWidth, false);
+    const values = new BigUint64Array(words.buffer, 4 * start, (end - start) / 2);
     let index = 0;
-    for (const entry of entries) {
+    for (const entry of new BigUint64Array(extra.buffer, 0, patches)) {
       index += Number(entry >> BigInt(patchWidth));
-      if (index >= count) throw new Damage('a patch lies outside its run');
+      if (index >= values.length) throw new Damage('a patch lies outside its run');
       values[index]! |= BigInt.asUintN(patchWidth, entry) << BigInt(width);
     }
-    for (let at = 0; at < 2 * count; at += 2) add(run, at, baseLow, baseHigh);
-    return count;
+    for (let at = start; at < end; at += 2) add(words, at, baseLow, baseHigh);
   }
 
   /** Past the end it gives zeros, and the run is then found to be too long. */
@@ -145,62 +132,81 @@ export class IntegerRuns {
     return this.#bytes[this.#at++] ?? 0;
   }
 
-  #varint(words: Int32Array, index: number): void {
-    let [low, high] = [0, 0];
+  #varint(words: Int32Array, at: number, signed: boolean): void {
+    let low = 0;
+    let high = 0;
     for (let shift = 0, byte = 0x80; byte >= 0x80; shift += 7) {
       if (shift > 63) throw new Damage('a number is wider than 64 bits');
       byte = this.#byte();
       if (shift < 32) low |= (byte & 0x7f) << shift;
       if (shift >= 28) high |= shift === 28 ? (byte & 0x7f) >> 4 : (byte & 0x7f) << (shift - 32);
     }
-    words[2 * index] = low;
-    words[2 * index + 1] = high;
+    store(words, at, low, high, signed);
   }
 
-  /** Reads the values from `start` to `end`, each of so many bits, highest first. */
-  #unpack(words: Int32Array, start: number, end: number, width: number): void {
-    const bytes = this.#bytes;
-    let at = this.#at;
-    this.#at += Math.ceil(((end - start) * width) / 8);
+  /** Reads values of so many bits each, highest first. */
+  #unpack(words: Int32Array, start: number, end: number, width: number, signed: boolean): void {
+    const first = this.#at;
+    this.#at += (((end - start) >> 1) * width + 7) >> 3;
     this.input.moveTo(this.#at);
-    let [held, bits] = [0, 0];
-    if (width <= 24) {
-      const mask = (1 << width) - 1;
-      for (let word = 2 * start; word < 2 * end; word += 2) {
-        for (; bits < width; bits += 8) held = (held << 8) | bytes[at++]!;
-        bits -= width;
-        words[word] = (held >>> bits) & mask;
-        words[word + 1] = 0;
-      }
-      return;
-    }
-    for (let word = 2 * start; word < 2 * end; word += 2) {
-      let [low, high] = [0, 0];
-      for (let missing = width; missing > 0; ) {
-        if (bits === 0) {
-          held = bytes[at++]!;
-          bits = 8;
-        }
-        const taken = Math.min(missing, bits);
-        bits -= taken;
-        missing -= taken;
-        high = (high << taken) | (low >>> (32 - taken));
-        low = (low << taken) | ((held >> bits) & ((1 << taken) - 1));
-      }
-      words[word] = low;
-      words[word + 1] = high;
-    }
+    if (width <= 24) unpackNarrow(this.#bytes, first, words, start, end, width, signed ? 1 : 0);
+    else unpackWide(this.#bytes, first, words, start, end, width, signed);
   }
 }
 
-function unzigzag(words: Int32Array, count: number): void {
-  for (let at = 0; at < 2 * count; at += 2) {
-    const low = words[at]!;
-    const high = words[at + 1]!;
-    const sign = -(low & 1);
-    words[at] = ((low >>> 1) | (high << 31)) ^ sign;
-    words[at + 1] = (high >>> 1) ^ sign;
+/** `signBits` is 1 for values in zigzag form, and else 0. */
+function unpackNarrow(
+  bytes: Uint8Array,
+  first: number,
+  words: Int32Array,
+  start: number,
+  end: number,
+  width: number,
+  signBits: number,
+): void {
+  const mask = (1 << width) - 1;
+  for (let at = start, next = first, held = 0, bits = 0; at < end; at += 2) {
+    for (; bits < width; bits += 8) held = (held << 8) | bytes[next++]!;
+    bits -= width;
+    const value = (held >> bits) & mask;
+    const sign = (0 - (value & signBits)) | 0;
+    words[at] = (value >> signBits) ^ sign;
+    words[at + 1] = sign;
   }
+}
+
+function unpackWide(
+  bytes: Uint8Array,
+  first: number,
+  words: Int32Array,
+  start: number,
+  end: number,
+  width: number,
+  signed: boolean,
+): void {
+  for (let at = start, next = first, held = 0, bits = 0; at < end; at += 2) {
+    let low = 0;
+    let high = 0;
+    for (let missing = width; missing > 0; ) {
+      if (bits === 0) {
+        held = bytes[next++]!;
+        bits = 8;
+      }
+      const taken = Math.min(missing, bits);
+      bits -= taken;
+      missing -= taken;
+      high = (high << taken) | (low >>> (32 - taken));
+      low = (low << taken) | ((held >> bits) & ((1 << taken) - 1));
+    }
+    store(words, at, low, high, signed);
+  }
+}
+
+/** A signed value comes in zigzag form. */
+function store(words: Int32Array, at: number, low: number, high: number, signed: boolean): void {
+  const sign = (low << 31) >> 31;
+  words[at] = signed ? ((low >>> 1) | (high << 31)) ^ sign : low;
+  words[at + 1] = signed ? (high >>> 1) ^ sign : high;
 }
 
 function add(words: Int32Array, at: number, low: number, high: number): void {
@@ -215,25 +221,28 @@ function negate(words: Int32Array, at: number): void {
   add(words, at, 1, 0);
 }
 
-/** Goes on from the first value in equal steps, up to `count` values, and gives that count. */
-function extend(words: Int32Array, count: number, stepLow: number, stepHigh: number): number {
-  for (let at = 2; at < 2 * count; at += 2) {
-    words[at] = words[at - 2]!;
-    words[at + 1] = words[at - 1]!;
-    if (stepLow !== 0 || stepHigh !== 0) add(words, at, stepLow, stepHigh);
+/** Goes on from the value at `start` in equal steps, and gives the end. */
+function extend(words: Int32Array, start: number, end: number, stepLow: number, stepHigh: number): number {
+  let low = words[start]!;
+  let high = words[start + 1]!;
+  for (let at = start + 2; at < end; at += 2) {
+    low = (low + stepLow) | 0;
+    high = (high + stepHigh + (low >>> 0 < stepLow >>> 0 ? 1 : 0)) | 0;
+    words[at] = low;
+    words[at + 1] = high;
   }
-  return count;
+  return end;
 }
 
 /** Exact for a safe integer. Any other comes out unsafe. */
-export function numberAt(words: Int32Array, index: number): number {
-  const low = words[2 * index]!;
-  const high = words[2 * index + 1]!;
+export function numberAt(words: Int32Array, at: number): number {
+  const low = words[at]!;
+  const high = words[at + 1]!;
   return high === low >> 31 ? low : high * 2 ** 32 + (low >>> 0);
 }
 
 /** Takes a safe integer. */
-export function setNumber(words: Int32Array, index: number, value: number): void {
-  words[2 * index] = value | 0;
-  words[2 * index + 1] = Math.floor(value / 2 ** 32);
+export function setNumber(words: Int32Array, at: number, value: number): void {
+  words[at] = value | 0;
+  words[at + 1] = Math.floor(value / 2 ** 32);
 }

@@ -62,7 +62,7 @@ async function scanAlike(group: readonly SeekableTail[], schema: Schema, request
     const argument: OrcSplit = { parts, names, columns, numbersFiles, timeZone: database.emit.timeZone };
     return { name: 'read orc', argument };
   });
-  const rows = await workers.load(calls, [...columns.map(({ type }) => type), ...(numbersFiles ? [INT] : [])]);
+  const rows = await workers.read(calls, [...columns.map(({ type }) => type), ...(numbersFiles ? [INT] : [])]);
   const from = `(SELECT *, ${numbersFiles ? `c${columns.length}` : 0} AS file_index FROM ${rows})`;
   return { files: group.map(({ listed }) => listed), columns: values, from };
 }

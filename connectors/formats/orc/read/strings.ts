@@ -10,27 +10,20 @@ const MAX_DICTIONARY_BYTES = 512 * 2 ** 20;
 const LONGEST_LOOP = 48;
 const SPACE = 0x20;
 
-interface Strings {
-  /** Four words for each. */
-  readonly cells: Int32Array;
-  /** Empty if every string fits in its cell. */
-  readonly heap: Uint8Array;
-}
-
 export function stringDecoder(column: OrcColumn, decoding: Decoding): Decoder {
-  const { streams, reserve } = decoding;
+  const { streams, arena } = decoding;
   const dictionarySize = streams.dictionarySize(column);
   if (dictionarySize !== undefined) return dictionaryDecoder(column, dictionarySize, decoding);
   const [lengths, data] = [streams.integers(column, 'length', 'unsigned'), streams.input(column, 'data')];
   return (count) => {
     const { sizes, total } = readSizes(lengths, count);
-    reserve(total);
-    const { cells, heap } = cut(data.take(total), sizes, column);
-    return denseColumn(count, cells, { heap });
+    arena.reserve(total);
+    const cells = arena.words(4 * count);
+    return denseColumn(count, cells, { heap: cut(data.take(total), sizes, column, cells) });
   };
 }
 
-function dictionaryDecoder(column: OrcColumn, size: number, { streams, reserve }: Decoding): Decoder {
+function dictionaryDecoder(column: OrcColumn, size: number, { streams, arena }: Decoding): Decoder {
   const check = (bytes: number) => {
     if (bytes <= MAX_DICTIONARY_BYTES) return;
     throw new Error(`a dictionary is larger than the limit of ${MAX_DICTIONARY_BYTES / 2 ** 20} MB`);
@@ -38,32 +31,43 @@ function dictionaryDecoder(column: OrcColumn, size: number, { streams, reserve }
   check(size * STRING_CELL);
   const { sizes, total } = readSizes(streams.integers(column, 'length', 'unsigned'), size);
   check(size * STRING_CELL + total);
-  const { cells: entries, heap: text } = cut(streams.input(column, 'dictionary').take(total), sizes, column);
+  const stored = streams.input(column, 'dictionary').take(total);
+  const entries = new Int32Array(4 * size);
+  const text = cut(stored, sizes, column, entries);
   const indexes = streams.integers(column, 'data', 'unsigned');
 
   return (count) => {
-    const chosen = indexes.read(count);
-    const cells = new Int32Array(4 * count);
-    let heapSize = 0;
-    for (let row = 0; row < count; row++) {
-      const index = chosen[2 * row]! >>> 0;
-      if (index >= size || chosen[2 * row + 1] !== 0) throw new Damage('a string is not in its dictionary');
-      const length = entries[4 * index]!;
-      cells[4 * row] = length;
-      cells[4 * row + 1] = entries[4 * index + 1]!;
-      cells[4 * row + 2] = entries[4 * index + 2]!;
-      cells[4 * row + 3] = entries[4 * index + 3]!;
-      if (length > IN_PLACE) heapSize += length;
-    }
-    reserve(heapSize);
-    return denseColumn(count, cells, { heap: heapSize >= text.length ? text : gather(cells, text, heapSize) });
+    const cells = arena.words(4 * count);
+    const heapSize = lookUp(indexes.read(count), entries, cells);
+    if (heapSize < text.length) return denseColumn(count, cells, { heap: gather(cells, text, arena.bytes(heapSize)) });
+    // The strings share their bytes in the block, but a query may copy each.
+    arena.reserve(heapSize);
+    return denseColumn(count, cells, { heap: text });
   };
 }
 
+/** Copies the entries at these indexes to the cells, and gives the bytes of those that are long. */
+function lookUp(indexes: Int32Array, entries: Int32Array, cells: Int32Array): number {
+  const size = entries.length >> 2;
+  let heapSize = 0;
+  for (let at = 0; at < cells.length; at += 4) {
+    const index = indexes[at >> 1]!;
+    if (index < 0 || index >= size || indexes[(at >> 1) + 1] !== 0)
+      throw new Damage('a string is not in its dictionary');
+    const entry = index << 2;
+    const length = entries[entry]!;
+    cells[at] = length;
+    cells[at + 1] = entries[entry + 1]!;
+    cells[at + 2] = entries[entry + 2]!;
+    cells[at + 3] = entries[entry + 3]!;
+    if (length > IN_PLACE) heapSize += length;
+  }
+  return heapSize;
+}
+
 /** Copies the long strings of these cells out of a larger text, and points the cells at the copy. */
-function gather(cells: Int32Array, text: Uint8Array, size: number): Uint8Array {
-  const heap = new Uint8Array(size);
-  for (let at = 0, used = 0; used < size; at += 4) {
+function gather(cells: Int32Array, text: Uint8Array, heap: Uint8Array): Uint8Array {
+  for (let at = 0, used = 0; used < heap.length; at += 4) {
     const length = cells[at]!;
     if (length <= IN_PLACE) continue;
     const start = cells[at + 2]!;
@@ -75,11 +79,10 @@ function gather(cells: Int32Array, text: Uint8Array, size: number): Uint8Array {
   return heap;
 }
 
-/** Makes cells of strings that lie end to end. As in Spark, a `char` loses its padding. */
-function cut(text: Uint8Array, sizes: Int32Array, { kind }: OrcColumn): Strings {
+/** Fills the cells of strings that lie end to end, and gives their heap. As in Spark, a `char` loses its padding. */
+function cut(text: Uint8Array, sizes: Int32Array, { kind }: OrcColumn, cells: Int32Array): Uint8Array {
   if (kind !== 'binary' && !isAscii(text)) checkUtf8(text, sizes);
-  const cells = new Int32Array(2 * sizes.length);
-  const bytes = new Uint8Array(cells.buffer);
+  const bytes = new Uint8Array(cells.buffer, cells.byteOffset, cells.byteLength);
   const padded = kind === 'char';
   let anyLong = false;
   for (let row = 0, start = 0; 2 * row < sizes.length; start += sizes[2 * row++]!) {
@@ -92,7 +95,7 @@ function cut(text: Uint8Array, sizes: Int32Array, { kind }: OrcColumn): Strings 
     cells[4 * row + 2] = start;
     anyLong = true;
   }
-  return { cells, heap: anyLong ? text : text.subarray(0, 0) };
+  return anyLong ? text : text.subarray(0, 0);
 }
 
 /** Each string is UTF-8 if the whole is, and none starts within a character. */

@@ -1,7 +1,8 @@
-import { BLOCK_ROWS, type Column, JobError, messageOf, packBlock, RunError, structOf } from '../../../../core/kit.ts';
+import { BLOCK_ROWS, blockPacker, type Column, JobError, messageOf, RunError, structOf } from '../../../../core/kit.ts';
 import type { DataFile } from '../../../files/read/listing.ts';
 import type { FileSystemAddress, FileVersion } from '../../../stores/file-system.ts';
 import { openFileSystem } from '../../../stores/location.ts';
+import { Arena, Overweight } from './arena.ts';
 import { unpackerOf } from './chunks.ts';
 import { decoderOf } from './columns.ts';
 import { type Decoding, denseColumn } from './decoding.ts';
@@ -32,24 +33,20 @@ export interface StripeOfFile {
   readonly number: number;
 }
 
-class Overweight extends Error {
-  constructor() {
-    super(`a row is larger than the limit of ${MAX_ROW_BYTES / 2 ** 20} MB`);
-  }
-}
-
-/** Gives column blocks. */
+/** Gives column blocks, each of which lasts until the next. */
 export async function* readOrcSplit(split: OrcSplit): AsyncGenerator<Uint8Array> {
   const { parts, names, columns, numbersFiles, timeZone } = split;
   const type = structOf(columns.map(({ type }, index) => ({ name: names[index]!, type })));
   const root: OrcColumn = { id: 0, kind: 'struct', type, children: columns };
+  const arena = new Arena();
+  const pack = blockPacker();
   for (const { file: place, fileIndex, dialect, stripe, number } of parts) {
     try {
       const file = { ...place, fileSystem: await openFileSystem(place.fileSystem), partition: [] };
       const streams = await StripeStreams.read(file, stripe, root, await unpackerOf(dialect));
-      for (const { length, children } of batches(root, stripe.rows, { streams, dialect, timeZone })) {
+      for (const { length, children } of batches(root, stripe.rows, { streams, dialect, timeZone, arena })) {
         const index = numbersFiles ? [denseColumn(length, new Int32Array(length).fill(fileIndex))] : [];
-        yield packBlock({ length, columns: [...children, ...index] });
+        yield pack({ length, columns: [...children, ...index] });
       }
     } catch (cause) {
       if (cause instanceof JobError) throw cause;
@@ -62,24 +59,21 @@ export async function* readOrcSplit(split: OrcSplit): AsyncGenerator<Uint8Array>
  * The weight of rows shows only as they are decoded. When a batch turns out too heavy, the stripe is begun again in
  * smaller ones, of which those that were already given are passed over.
  */
-function* batches(root: OrcColumn, rows: number, decoding: Omit<Decoding, 'reserve'>): Generator<Column> {
-  let [given, room] = [0, 0];
-  const reserve = (bytes: number) => {
-    room -= bytes;
-    if (room < 0) throw new Overweight();
-  };
+function* batches(root: OrcColumn, rows: number, decoding: Decoding): Generator<Column> {
+  let given = 0;
   for (let size = BLOCK_ROWS; given < rows; size = Math.ceil(size / 8)) {
     try {
-      const decode = decoderOf(root, { ...decoding, reserve });
+      const decode = decoderOf(root, decoding);
       for (let start = 0; start < rows; start += size) {
-        room = size > 1 ? MAX_BLOCK_BYTES : MAX_ROW_BYTES;
+        decoding.arena.reset(size > 1 ? MAX_BLOCK_BYTES : MAX_ROW_BYTES);
         const batch = decode(Math.min(size, rows - start));
         if (start < given) continue;
         given += batch.length;
         yield batch;
       }
     } catch (error) {
-      if (!(error instanceof Overweight) || size === 1) throw error;
+      if (!(error instanceof Overweight)) throw error;
+      if (size === 1) throw new Error(`a row is larger than the limit of ${MAX_ROW_BYTES / 2 ** 20} MB`);
     }
   }
 }

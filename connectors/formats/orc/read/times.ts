@@ -23,17 +23,17 @@ const MAX_MICROS = 2n ** 63n - 1n;
 /** Nanoseconds are stored without their trailing zeros, of which the three lowest bits tell. */
 const NANO_FACTORS = [1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
 
-export function dateDecoder(column: OrcColumn, { streams, dialect }: Decoding): Decoder {
+export function dateDecoder(column: OrcColumn, { streams, dialect, arena }: Decoding): Decoder {
   const runs = streams.integers(column, 'data', 'signed');
   return (count) => {
-    const days = narrowed(runs.read(count), 4);
+    const days = narrowed(runs.read(count), 4, arena);
     for (let row = 0; dialect.hybridCalendar && row < count; row++) days[row] = fromJulianDay(days[row]!);
     return denseColumn(count, days);
   };
 }
 
 export function timestampDecoder(column: OrcColumn, decoding: Decoding): Decoder {
-  const { streams, dialect, timeZone } = decoding;
+  const { streams, dialect, timeZone, arena } = decoding;
   const writerZone = column.kind === 'instant' ? 'UTC' : (streams.timeZone ?? timeZone);
   if (!isTimeZone(writerZone)) throw new Error(`it was written in the unknown time zone ${writerZone}`);
   const { epoch, isUtc, instantOf } = clockOf(writerZone, timeZone, dialect.hybridCalendar);
@@ -42,16 +42,16 @@ export function timestampDecoder(column: OrcColumn, decoding: Decoding): Decoder
 
   return (count) => {
     const [seconds, nanos] = [secondRuns.read(count), nanoRuns.read(count)];
-    const words = new Int32Array(2 * count);
-    const longs = new BigInt64Array(words.buffer);
+    const words = arena.words(2 * count);
+    const longs = new BigInt64Array(words.buffer, words.byteOffset, count);
     for (let row = 0; row < count; row++) {
-      const fraction = Math.floor(numberAt(nanos, row) / 8) * NANO_FACTORS[nanos[2 * row]! & 7]!;
+      const fraction = Math.floor(numberAt(nanos, 2 * row) / 8) * NANO_FACTORS[nanos[2 * row]! & 7]!;
       if (Math.abs(fraction) >= 1e9) throw new Damage('a fraction of a second is out of range');
-      let whole = numberAt(seconds, row) + epoch;
+      let whole = numberAt(seconds, 2 * row) + epoch;
       // Writers divide milliseconds by 1000, which rounds up before 1970.
       if (whole < 0 && fraction >= 1e6) whole--;
       const micros = Math.floor(fraction / 1000);
-      if (isUtc && Math.abs(whole) < 9e9) setNumber(words, row, whole * 1e6 + micros);
+      if (isUtc && Math.abs(whole) < 9e9) setNumber(words, 2 * row, whole * 1e6 + micros);
       else longs[row] = inRange(instantOf(inRange(BigInt(whole) * MICROS_PER_SECOND + BigInt(micros))));
     }
     return denseColumn(count, words);
