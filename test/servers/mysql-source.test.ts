@@ -132,3 +132,12 @@ test('an error in the middle of a result is no end of it', async () => {
   const query = 'SELECT id, if(id = 30000, 9223372036854775807 + id, id) s FROM t';
   await expect(read(TOTALS, { query })).rejects.toThrow(/out of range/);
 });
+
+test('onSchemaChange says what follows when the table has a column more or less', async () => {
+  const db = await database("CREATE TABLE t (id int, email text); INSERT INTO t VALUES (1, 'x')");
+  const read = (onSchemaChange) =>
+    db.read('SELECT * FROM t WHERE age IS NULL', { schema: 'id int, age int', onSchemaChange });
+  await expect(read(undefined)).rejects.toThrow(/has no column "age"/);
+  await expect(read('fail')).rejects.toThrow(/has the column email, .* lacks the column age/);
+  expect(await read('warn')).toEqual([{ id: 1, age: null }]);
+});
