@@ -3,7 +3,7 @@ import type { TaskTable } from '../../core/kit.ts';
 export const fileTasks: TaskTable = {
   'read text': async () => (await import('../formats/text/lines.ts')).readTextSplit,
   'read avro': async () => (await import('../formats/avro/splits.ts')).readAvroSplit,
-  'read xml': async () => (await import('../formats/xml/splits.ts')).readXmlSplit,
+  'read xml': async () => (await import('../formats/xml/task.ts')).readXmlSplit,
   'read orc': async () => (await import('../formats/orc/read/task.ts')).readOrcSplit,
   'read sequence file': async () => (await import('../formats/sequence-file/read.ts')).readPairs,
   'read objects': async () => (await import('../formats/object/read.ts')).readObjects,

@@ -1,6 +1,3 @@
-import { execFile, execFileSync } from 'node:child_process';
-import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import {
   difference,
@@ -13,16 +10,10 @@ import {
   SEEDED,
   sampleRows,
 } from '../models/pipelines.ts';
-import { jsonLines, ROOT, workspace } from '../support/workspace.ts';
+import { runPySpark } from '../support/pyspark.ts';
+import { jsonLines, workspace } from '../support/workspace.ts';
 
 const pipelines = { ...EXACT, ...SEEDED };
-
-/** MLLIB_PYTHON may name a Python with another version of PySpark. */
-function runPySpark(folder) {
-  const home = execFileSync(join(ROOT, 'test/servers/servers'), ['home', 'spark'], { encoding: 'utf8' }).trim();
-  const python = process.env.MLLIB_PYTHON ?? join(home, '../../../../bin/python');
-  return promisify(execFile)(python, [join(ROOT, 'test/spark/mllib.py')], { cwd: folder, maxBuffer: 2 ** 26 });
-}
 
 test('every stage learns what MLlib does, and each loads what the other saves', { timeout: 400_000 }, async () => {
   const job = fittingJob(pipelines);
@@ -45,7 +36,7 @@ test('every stage learns what MLlib does, and each loads what the other saves', 
     'orders.json': JSON.stringify({ schema: SCHEMA, pipelines, metrics: METRICS }),
   });
   await folder.ok(['run', 'fit.yaml']);
-  await runPySpark(folder.folder);
+  await runPySpark('mllib.py', folder.folder);
   await folder.ok(['run', 'load.yaml']);
 
   const spark = JSON.parse(folder.read('answers.json'));

@@ -113,7 +113,11 @@ export async function parsedTable(
   types: readonly DataType[],
   batches: AsyncIterable<readonly Row[]>,
 ): Promise<string> {
-  const table = await database.load([INT, BIGINT, ...types], batches);
+  return parsedRows(files, types, await database.load([INT, BIGINT, ...types], batches));
+}
+
+/** The same for such rows that are stored already. */
+export function parsedRows(files: readonly DataFile[], types: readonly DataType[], table: string): string {
   const names = files.map((file) => quote(file.shown)).join(', ');
   const values = types.map((_, index) => `, c${index + 2} AS f${index}`).join('');
   return `(SELECT c0 AS file_index, [${names}][c0 + 1] AS file, c1 AS line${values} FROM ${table})`;

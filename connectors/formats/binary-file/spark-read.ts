@@ -7,7 +7,8 @@ const INPUT = { format: 'binaryFile', schema: schemaDdl(FILE_COLUMNS) };
 export const reader: SparkReader = {
   async scan({ schema }, files, fields, cluster) {
     const all = columnsOf(schema);
-    return [{ files, from: await loadFiles(files, INPUT, cluster), columns: fields.map((field) => all[field]!) }];
+    const from = await loadFiles(files, INPUT, cluster);
+    return [{ files, from, columns: fields.map((field) => `${from}.${all[field]}`) }];
   },
 };
 

@@ -25,7 +25,7 @@ export const xml = defineFormat({
     ],
     columns: 'inferred',
     local: async () => (await import('./read.ts')).planRead,
-    cluster: { by: 'tasks', reader: async () => (await import('./splits.ts')).reader },
+    cluster: { by: 'tasks', reader: async () => (await import('./cluster-read.ts')).reader },
   },
   sink: {
     options: { ...writeXml, ...writeValues, encoding: writeLines.encoding },

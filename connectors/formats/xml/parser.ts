@@ -139,7 +139,8 @@ export class XmlRecordParser implements RecordParser<XmlRecord> {
 
   /** The row whose start tag saxes has not got through. */
   #rowInItsTag(): (Mark & { name: string }) | undefined {
-    const [, space = '', name] = /^(\s*)<([^\s<>/]+)\s/.exec(this.#slice(this.#mark.at)) ?? [];
+    // saxes tells of a comment before its last character.
+    const [, space = '', name] = /^(>?\s*)<([^\s<>/]+)\s/.exec(this.#slice(this.#mark.at)) ?? [];
     if (name === undefined || !this.#isRow(name)) return undefined;
     return { name, at: this.#mark.at + space.length, line: this.#mark.line + countLineEnds(space) };
   }

@@ -1,9 +1,9 @@
 import type { Details, Row, Schema } from '../../../core/kit.ts';
-import { containsType, lowerLeaves, SourceAbsent, SpecError, typeName } from '../../../core/kit.ts';
+import { BIGINT, containsType, INT, lowerLeaves, SourceAbsent, SpecError, typeName } from '../../../core/kit.ts';
 import { encodingDetails } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import type { FileRequest, Reading, ReadPlan, ReadPlanner, Scan } from '../../files/read/reader.ts';
-import { malformed, PARSED_ROW_PLACE, parsedTable, portion } from '../../files/read/reader.ts';
+import { malformed, PARSED_ROW_PLACE, parsedRows, parsedTable, portion } from '../../files/read/reader.ts';
 import { withoutRejects } from '../../files/read/record-check.ts';
 import { type Conversion, typedValue } from '../conversion/text-duckdb.ts';
 import type { Origin } from '../conversion/text-rules.ts';
@@ -13,7 +13,8 @@ import { namingOf, type XmlOptions } from './options.ts';
 import type { XmlRecord } from './parser.ts';
 import { XmlRecords } from './records.ts';
 import { XmlShape } from './shape.ts';
-import { asTexts, type Fitting, rowReader, visitTexts } from './texts.ts';
+import { type TextRequest, textRows, xmlCalls } from './task.ts';
+import { asTexts, rowReader, visitTexts } from './texts.ts';
 
 /** Elements whose names are data would otherwise make a schema as large as the file. */
 const MAX_FIELDS = 10_000;
@@ -31,7 +32,7 @@ export const planRead: ReadPlanner = async (files, reading: Reading<XmlOptions>,
   const found = shape.fields();
   if (found.length === 0 && !complete) return planRead(files, reading, 'whole');
   const names = [...new Set(read.flatMap(({ otherNames }) => [...otherNames]))];
-  if (found.length === 0 && names.length > 1 && !options.allowEmpty) {
+  if (found.length === 0 && names.length > 1 && !options.allowEmpty && !options.onSchemaChange) {
     throw new SourceAbsent(`${[options.path].flat().join(', ')} has no element <${options.rowTag}> with any data.`, {
       errorClass: 'UNABLE_TO_INFER_SCHEMA',
       hint: `Set \`rowTag\` to the element that is a row. Among the elements are ${names.slice(0, 8).join(', ')}.`,
@@ -73,7 +74,6 @@ export class XmlReadPlan implements ReadPlan {
   readonly streamed = true;
   readonly complete: boolean;
   readonly schema: Schema;
-  readonly fitting: Fitting;
 
   constructor(
     readonly reading: Reading<XmlOptions>,
@@ -85,7 +85,6 @@ export class XmlReadPlan implements ReadPlan {
     const declared = origin === 'declared';
     this.complete = origin !== 'guessed';
     this.schema = declared ? found : found.map(({ name, type }) => ({ name, type: settled(type) }));
-    this.fitting = { valueTag: namingOf(reading.options).valueTag, declared };
   }
 
   async scan(): Promise<undefined> {
@@ -96,8 +95,7 @@ export class XmlReadPlan implements ReadPlan {
     const { emit } = request.database;
     const fields = request.fields.map((field) => this.found[field]!);
     const conversion = { emit, origin: this.origin, options: this.reading.options, place: PARSED_ROW_PLACE };
-    const types = fields.map(({ type }) => asTexts(type));
-    const from = await parsedTable(request, types, this.#rows(request, conversion));
+    const from = await this.#load(request, conversion);
     const columns = fields.map(({ name, type }, index) =>
       lowerLeaves(`f${index}`, type, emit, {
         appliesTo: ({ kind }) => kind !== 'string',
@@ -107,13 +105,24 @@ export class XmlReadPlan implements ReadPlan {
     return { files: request.files, from, columns };
   }
 
+  textsOf(fields: readonly number[]): TextRequest {
+    const { options } = this.reading;
+    const fitting = { valueTag: namingOf(options).valueTag, declared: this.origin === 'declared' };
+    return { schema: this.found, fields, fitting, options };
+  }
+
+  /** Threads are worth starting only for several tasks, and cannot gather rejects. */
+  async #load(request: FileRequest, conversion: Conversion): Promise<string> {
+    const { files, fields, workers } = request;
+    const types = fields.map((field) => asTexts(this.found[field]!.type));
+    const calls = this.reading.rejects ? [] : xmlCalls(files, this.textsOf(fields), [INT], (_, index) => [index]);
+    if (calls.length > 1) return parsedRows(files, types, await workers.load(calls, [INT, BIGINT, ...types]));
+    return parsedTable(request, types, this.#rows(request, conversion));
+  }
+
   async *#rows(request: FileRequest, conversion: Conversion): AsyncGenerator<Row[]> {
-    const read = rowReader(this.found, request.fields, this.fitting);
-    for (const [index, file] of request.files.entries()) {
-      for await (const batch of this.#fittingRecords(file, request, conversion)) {
-        yield batch.map((record) => [index, BigInt(record.line), ...fitted(read(record), file, record)]);
-      }
-    }
+    for (const [index, file] of request.files.entries())
+      yield* textRows(this.#fittingRecords(file, request, conversion), file, [index], this.textsOf(request.fields));
   }
 
   #fittingRecords(file: DataFile, { database }: FileRequest, conversion: Conversion): AsyncIterable<XmlRecord[]> {
@@ -121,7 +130,7 @@ export class XmlReadPlan implements ReadPlan {
     const records = new XmlRecords(file, this.reading);
     if (!rejects) return records;
     const { schema = [] } = options;
-    const read = rowReader(schema, [...schema.keys()], { ...this.fitting, declared: true });
+    const read = rowReader(schema, [...schema.keys()], { valueTag: namingOf(options).valueTag, declared: true });
     return withoutRejects(records, {
       database,
       conversion,
@@ -134,9 +143,4 @@ export class XmlReadPlan implements ReadPlan {
       },
     });
   }
-}
-
-export function fitted(row: Row | string, file: DataFile, { line }: XmlRecord): Row {
-  if (typeof row === 'string') throw malformed(file, line, row);
-  return row;
 }

@@ -6,7 +6,11 @@ import { workspace } from '../../support/workspace.ts';
 const source = { path: 'in', format: 'binaryFile' };
 
 test('each file that has bytes is a row, and is neither unpacked nor decoded', async () => {
-  const space = workspace({ 'in/k=1/a b.gz': Uint8Array.of(0x1f, 0x8b, 0xff), 'in/k=2/b.zip': 'PK', 'in/k=2/empty': '' });
+  const space = workspace({
+    'in/k=1/a b.gz': Uint8Array.of(0x1f, 0x8b, 0xff),
+    'in/k=2/b.zip': 'PK',
+    'in/k=2/empty': '',
+  });
   for (const name of ['in/k=1/a b.gz', 'in/k=2/b.zip']) utimesSync(space.path(name), 0, 1.5);
   const modificationTime = '1970-01-01T00:00:01.500Z';
   expect(await rowsOf(space, source, 'SELECT * FROM t ORDER BY k')).toEqual([

@@ -51,11 +51,13 @@ const anyCompression = fc.record({
   compressionType: fc.constantFrom('block', 'record'),
 });
 const damage = (bytes) =>
-  fc.array(fc.tuple(fc.nat(bytes.length - 1), fc.integer({ min: 1, max: 255 })), { minLength: 1, maxLength: 3 }).map((changes) => {
-    const copy = Buffer.from(bytes);
-    for (const [at, bits] of changes) copy[at] = bytes[at] ^ bits;
-    return copy;
-  });
+  fc
+    .array(fc.tuple(fc.nat(bytes.length - 1), fc.integer({ min: 1, max: 255 })), { minLength: 1, maxLength: 3 })
+    .map((changes) => {
+      const copy = Buffer.from(bytes);
+      for (const [at, bits] of changes) copy[at] = bytes[at] ^ bits;
+      return copy;
+    });
 
 describe('SequenceFile', () => {
   test("Spark's files are read, for every codec and Writable, in any number of splits", async () => {
@@ -130,8 +132,22 @@ describe('SequenceFile', () => {
 
   test.each([
     [[1], {}, 'holds pairs, but an element is 1'],
-    [[[1, 'a'], [2, null]], {}, 'The values need one Writable, but the Text of others cannot hold null'],
-    [[[2n ** 60n, 1], [0.5, 1]], {}, 'The keys need one Writable'],
+    [
+      [
+        [1, 'a'],
+        [2, null],
+      ],
+      {},
+      'The values need one Writable, but the Text of others cannot hold null',
+    ],
+    [
+      [
+        [2n ** 60n, 1],
+        [0.5, 1],
+      ],
+      {},
+      'The keys need one Writable',
+    ],
     [[[1, new Date(0)]], {}, 'No Writable holds a value of type Date'],
     [[[1, '\ud800']], {}, 'No Writable holds'],
     [[[1, [[1]]]], {}, 'No Writable holds an array'],
@@ -172,7 +188,13 @@ describe('object files', () => {
 
   test('any elements read back as they were written', async () => {
     const put = scratchFile();
-    const element = fc.anything({ withBigInt: true, withDate: true, withMap: true, withSet: true, withTypedArray: true });
+    const element = fc.anything({
+      withBigInt: true,
+      withDate: true,
+      withMap: true,
+      withSet: true,
+      withTypedArray: true,
+    });
     await fc.assert(
       fc.asyncProperty(fc.array(fc.array(element, { maxLength: 3 })), anyCompression, async (batches, compression) => {
         const bytes = await bytesOf(objectWriter, batches, compression);

@@ -80,6 +80,22 @@ describe('reading', () => {
     expect(await read(text, {}, `SELECT DISTINCT type FROM (${TYPED}) WHERE row <> ''`)).toEqual([{ type }]);
   });
 
+  test('threads read several files, in their order and under the same checks', async () => {
+    const file = (a) => `<R>${`<r${' '.repeat(2000)}><a>1</a></r>`.repeat(1100)}<r><a>${a}</a></r></R>`;
+    const space = workspace({
+      'in/k=1/a.xml': file(2),
+      'in/k=2/a.xml': file('<b>3</b>'),
+      'job.yaml': {
+        sources: { t: { path: 'in', rowTag: 'r' } },
+        transforms: { q: { sql: 'SELECT * FROM t WHERE a._VALUE IS DISTINCT FROM 1' } },
+      },
+    });
+    expect(await space.show('q')).toEqual([
+      { a: { _VALUE: 2, b: null }, k: 1 },
+      { a: { _VALUE: null, b: 3 }, k: 2 },
+    ]);
+  });
+
   test('a declared schema picks, converts and keeps XML as a string', async () => {
     const text = '<r id="007"><ok>1</ok><n u="kg">\n5\n</n><raw> a<b/>&amp; </raw><m k="1"><x>2</x></m><no/></r>';
     const schema = '_ID int, ok boolean, n decimal(3,1), raw string, m map<string,int>, l array<int>';
@@ -133,7 +149,9 @@ describe('the parser', () => {
   const laughs = Array.from({ length: 9 }, (_, n) => `<!ENTITY e${n + 1} "${`&e${n};`.repeat(10)}">`).join('');
 
   test("a document's own entities are expanded", async () => {
-    const [{ element }] = await parse(declaring(`<!-- <!ENTITY a "no"> --><!ENTITY a '&#233;&b;'><!ENTITY b "&lt;">`, '&a;'));
+    const [{ element }] = await parse(
+      declaring(`<!-- <!ENTITY a "no"> --><!ENTITY a '&#233;&b;'><!ENTITY b "&lt;">`, '&a;'),
+    );
     expect(element.text).toBe('é<');
   });
 
@@ -184,10 +202,15 @@ describe('the parser', () => {
       );
     expect(await outcome(sound, undefined, 1)).toHaveLength(3);
     await fc.assert(
-      fc.asyncProperty(edit, fc.constantFrom('x', undefined), fc.integer({ min: 1, max: 9 }), async ([at, cut, put], rejects, size) => {
-        const text = sound.slice(0, at) + put + sound.slice(at + cut);
-        expect(await outcome(text, rejects, size)).toEqual(await outcome(text, rejects));
-      }),
+      fc.asyncProperty(
+        edit,
+        fc.constantFrom('x', undefined),
+        fc.integer({ min: 1, max: 9 }),
+        async ([at, cut, put], rejects, size) => {
+          const text = sound.slice(0, at) + put + sound.slice(at + cut);
+          expect(await outcome(text, rejects, size)).toEqual(await outcome(text, rejects));
+        },
+      ),
       { numRuns: 500 },
     );
   });
