@@ -51,5 +51,11 @@ export function zip(files, { zip64 = false } = {}) {
 /** The bytes as the file `/t`. */
 export function inMemory(bytes) {
   const read = (_, { start, end }) => Readable.from([bytes.subarray(start, end)]);
-  return { fileSystem: { prefix: '', read }, path: '/t', shown: 't', size: bytes.length, modified: 0 };
+  return {
+    fileSystem: { prefix: '', read, stat: async () => undefined },
+    path: '/t',
+    shown: 't',
+    size: bytes.length,
+    modified: 0,
+  };
 }

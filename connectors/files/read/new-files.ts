@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { FileLedger } from '../../../core/kit.ts';
+import type { FileVersion } from '../../stores/file-system.ts';
 import type { DataFile } from './listing.ts';
 
 /** A digest, since a path may hold a secret. `shown` stays the same when the spec's folder moves with its data. */
@@ -9,7 +10,8 @@ export const keyOf = ({ shown, fileSystem: { query = '' } }: DataFile): string =
     .digest('base64url')
     .slice(0, 22);
 
-export const versionOf = ({ size, modified, digest }: DataFile): string => `${size} ${digest ?? Math.floor(modified)}`;
+export const versionOf = ({ size, modified, digest }: FileVersion): string =>
+  `${size} ${digest ?? Math.floor(modified)}`;
 
 /** A file that is gone is remembered so long, in milliseconds, and so many are. */
 const AWAY_TIME = 30 * 24 * 3_600_000;

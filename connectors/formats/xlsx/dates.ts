@@ -1,11 +1,14 @@
 // A date is a number of days with a format that shows it as one.
 
+import { formatDate, twoDigits } from '../../../core/kit.ts';
+
 const DAY = 86_400_000;
 /** The serial numbers of 1970-01-01. */
 const [EPOCH_1900, EPOCH_1904] = [25_569, 24_107];
 /** Excel counts a 29 February 1900, as Lotus did. */
 const PHANTOM_DAY = 60;
 const END_OF_9999 = Date.UTC(10_000, 0, 1);
+const YEAR_100 = Date.UTC(100, 0, 1);
 
 export type Shown = 'number' | 'date' | 'timestamp' | 'time' | 'duration';
 
@@ -59,16 +62,17 @@ export function isoText(text: string, shown: Shown): string | undefined {
 }
 
 function momentText(millis: number, shown: Shown): string | undefined {
-  if (millis >= END_OF_9999 || millis < Date.UTC(100, 0)) return undefined;
-  const iso = new Date(millis).toISOString();
-  if (shown === 'date' && millis % DAY === 0) return iso.slice(0, 10);
-  return `${iso.slice(0, 10)} ${iso.slice(11, millis % 1000 === 0 ? 19 : 23)}`;
+  if (millis >= END_OF_9999 || millis < YEAR_100) return undefined;
+  const days = Math.floor(millis / DAY);
+  const clock = millis - days * DAY;
+  return shown === 'date' && clock === 0 ? formatDate(days) : `${formatDate(days)} ${clockText(clock)}`;
 }
 
 function clockText(millis: number): string {
   if (millis < 0) return `-${clockText(-millis)}`;
-  const hours = String(Math.floor(millis / 3_600_000)).padStart(2, '0');
-  return hours + new Date(millis % 3_600_000).toISOString().slice(13, millis % 1000 === 0 ? 19 : 23);
+  const seconds = Math.floor(millis / 1000);
+  const fraction = millis % 1000 === 0 ? '' : `.${String(millis % 1000).padStart(3, '0')}`;
+  return `${twoDigits(Math.floor(seconds / 3600))}:${twoDigits(Math.floor(seconds / 60) % 60)}:${twoDigits(seconds % 60)}${fraction}`;
 }
 
 /** The serial number of a local time in milliseconds since 1970. Undefined outside the years 1900 to 9999. */

@@ -1,9 +1,11 @@
 // A workbook spells a character that XML cannot hold as _x000D_, and an underscore that would start such a code as _x005F_.
 
-export const unescapeText = (text: string): string =>
-  text.includes('_x')
-    ? text.replace(/_x([\dA-Fa-f]{4})_/g, (_, code: string) => String.fromCharCode(Number.parseInt(code, 16)))
-    : text;
+export function unescapeText(text: string): string {
+  if (!text.includes('_x')) return text;
+  return text
+    .replace(/_x([\dA-Fa-f]{4})_/g, (_, code: string) => String.fromCharCode(Number.parseInt(code, 16)))
+    .replace(/\p{Surrogate}/gu, '\ufffd');
+}
 
 /** A parser would turn a bare CR into LF. */
 const ENTITIES: Readonly<Record<string, string>> = {

@@ -36,6 +36,12 @@ export async function findSheetLayout(sheet: Sheet, reading: XlsxReading): Promi
   const columns = Array.from({ length: (given.right ?? used.at(-1) ?? -1) + 1 - left }, (_, index) => left + index);
   const records = rows.map((row) => recordOf(row, columns));
   const [top, ...body] = records;
+  if (options.sheet === undefined && sheet.others.length > 0 && (columns.length < 2 || body.length === 0)) {
+    const others = sheet.others.slice(0, 20).join(', ');
+    context.warn?.(
+      `${file.shown}: the sheet ${sheet.name} is read, though it holds little. Set \`sheet\` to it, or to one of ${others}.`,
+    );
+  }
   const headerRows = options.header === false ? 0 : (options.headerRows ?? 1);
   for (const { number, cells } of rows.slice(0, headerRows)) {
     const { column = 0, flaw } = cells.find((cell) => cell.flaw) ?? {};

@@ -5,6 +5,7 @@ import { SaxesParser } from 'saxes';
 import { JobError, messageOf, RunError } from '../../../core/kit.ts';
 import { readRange, unreadable } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
+import { versionOf } from '../../files/read/new-files.ts';
 import { Archive, type Entry } from '../../stores/zip/archive.ts';
 
 const MAX_DEPTH = 64;
@@ -46,7 +47,7 @@ export class Package {
 
   static async open(file: DataFile): Promise<Package> {
     await refuseOtherKinds(file);
-    const archive = await Archive.open(file).catch((error: unknown) => Promise.reject(unreadable(file, error)));
+    const archive = await Archive.open(file).catch((error: unknown) => fail(file, error));
     return new Package(
       file,
       archive,
@@ -91,9 +92,16 @@ export class Package {
       }
       parser.write();
     } catch (error) {
-      throw unreadable(this.file, error);
+      await fail(this.file, error);
     }
   }
+}
+
+/** A workbook is read by the places in its directory, so one that is saved anew meanwhile would seem damaged. */
+async function fail(file: DataFile, error: unknown): Promise<never> {
+  const now = await file.fileSystem.stat(file.path).catch(() => undefined);
+  if (!now || versionOf(now) === versionOf(file)) throw unreadable(file, error);
+  throw new RunError(`${file.shown} has changed during the run.`, { hint: 'Run the job again.', cause: error });
 }
 
 class PartParser {

@@ -110,18 +110,18 @@ class SheetRecords implements Records {
     const { sheet, range, names } = this.layout;
     let line = range.top!;
     for await (const rows of readRows(sheet, range, this.reading.context.signal)) {
-      let batch: SheetRecord[] = [];
+      const batch: SheetRecord[] = [];
       for (const row of rows) {
         this.cut = this.#characters >= this.limit;
         if (this.cut) return yield batch;
         // Formulas that give "" are often filled down far below the data.
         if (row.cells.every(({ kind, text }) => kind === 'result' && text === '')) continue;
         // As in CSV, a gap in a table of one column is a NULL.
-        if (names.length === 1) for (; line < row.number; line++) batch.push({ line, fields: [null] });
+        for (; names.length === 1 && line < row.number; line++) {
+          if (batch.push({ line, fields: [null] }) >= BATCH_FIELDS) yield batch.splice(0);
+        }
         line = row.number + 1;
-        if (batch.push(this.#recordOf(row)) * names.length < BATCH_FIELDS) continue;
-        yield batch;
-        batch = [];
+        if (batch.push(this.#recordOf(row)) * names.length >= BATCH_FIELDS) yield batch.splice(0);
       }
       yield batch;
     }

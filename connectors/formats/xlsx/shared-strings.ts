@@ -8,7 +8,9 @@ import type { Sheet } from './workbook.ts';
 
 const MAX_STRINGS = 2 ** 24;
 /** Strings stand in the order of their first use, so these bytes hold most of those that are used often. */
-const IN_MEMORY = 32 * 2 ** 20;
+const IN_MEMORY = 16 * 2 ** 20;
+/** The others are mostly asked for in order. */
+const READ_AHEAD = 4096;
 
 /** The strings that cells refer to by number. They are parsed only as far as they are asked for, and kept as UTF-8. */
 export class SharedStrings {
@@ -19,7 +21,8 @@ export class SharedStrings {
   /** How many of the strings are in memory. */
   #held = 0;
   #file?: number;
-  #unwritten: Buffer[] = [];
+  #unwritten: string[] = [];
+  #window = { bytes: Buffer.alloc(0), start: 0, end: 0 };
   readonly #parsing?: AsyncGenerator<void>;
 
   constructor({ parts, stringsPart }: Sheet, room = IN_MEMORY) {
@@ -41,14 +44,21 @@ export class SharedStrings {
   at(index: number): string {
     const [start, end] = [this.#starts[index]!, this.#starts[index + 1]!];
     if (index < this.#held) return this.#memory.toString('utf8', start, end);
-    const bytes = Buffer.allocUnsafe(end - start);
-    readSync(this.#file!, bytes, 0, bytes.length, start - this.#starts[this.#held]!);
-    return bytes.toString();
+    if (start < this.#window.start || end > this.#window.end) this.#load(start, end);
+    const { bytes, start: first } = this.#window;
+    return bytes.toString('utf8', start - first, end - first);
   }
 
   async close(): Promise<void> {
     if (this.#file !== undefined) closeSync(this.#file);
     await this.#parsing?.return(undefined);
+  }
+
+  #load(start: number, end: number): void {
+    const length = Math.max(end - start, READ_AHEAD);
+    const bytes = this.#window.bytes.length < length ? Buffer.allocUnsafeSlow(length) : this.#window.bytes;
+    const read = readSync(this.#file!, bytes, 0, length, start - this.#starts[this.#held]!);
+    this.#window = { bytes, start, end: start + read };
   }
 
   #add(text: string): void {
@@ -62,7 +72,7 @@ export class SharedStrings {
     const start = this.#starts[this.count]!;
     const end = start + Buffer.byteLength(text);
     this.#starts[++this.count] = end;
-    if (end > this.#memory.length) this.#unwritten.push(Buffer.from(text));
+    if (end > this.#memory.length) this.#unwritten.push(text);
     else {
       this.#memory.write(text, start);
       this.#held++;
@@ -73,7 +83,7 @@ export class SharedStrings {
     if (this.#unwritten.length === 0) return;
     try {
       this.#file ??= openNameless();
-      writeFileSync(this.#file, Buffer.concat(this.#unwritten.splice(0)));
+      writeFileSync(this.#file, this.#unwritten.splice(0).join(''));
     } catch (cause) {
       throw new RunError(`Cannot keep a workbook's strings in ${tmpdir()}: ${messageOf(cause)}`, {
         hint: 'Set TMPDIR to a larger disk.',

@@ -1,6 +1,6 @@
 import { RunError } from '../../../core/kit.ts';
 import { type Attributes, damaged, type PartListener } from './package.ts';
-import { columnLetters, columnOf, MAX_COLUMNS } from './references.ts';
+import { columnLetters, columnOf, MAX_COLUMNS, MAX_ROWS } from './references.ts';
 import { TextGatherer } from './text-gatherer.ts';
 
 const MAX_ROW_CHARACTERS = 64 * 2 ** 20;
@@ -29,6 +29,9 @@ export class SheetParser implements PartListener {
   readonly #text = new TextGatherer();
   #row: StoredRow = { number: 0, cells: [] };
   #cell?: StoredCell;
+  #before = 0;
+  /** Otherwise its first cell may tell the row's number. */
+  #isNumbered = false;
   #column = -1;
   #characters = 0;
 
@@ -56,15 +59,23 @@ export class SheetParser implements PartListener {
   }
 
   #openRow({ r: reference }: Attributes): void {
-    const before = this.#row.number;
-    const number = reference === undefined ? before + 1 : Number(reference);
-    if (!(number > before && number === (number | 0))) throw damaged(`the row ${reference} follows the row ${before}`);
-    this.#row = { number, cells: [] };
+    this.#before = this.#row.number;
+    this.#isNumbered = reference !== undefined;
+    this.#startRow(reference ?? String(this.#before + 1));
     this.#column = -1;
     this.#characters = 0;
   }
 
+  #startRow(reference: string): void {
+    const number = Number(reference);
+    if (number > MAX_ROWS) throw new RunError(`it has a row ${reference}, past the limit of ${MAX_ROWS} rows.`);
+    if (!(number > this.#before && Number.isInteger(number)))
+      throw damaged(`the row ${reference} follows the row ${this.#before}`);
+    this.#row = { number, cells: [] };
+  }
+
   #openCell({ r: reference, t: type = 'n', s: style }: Attributes): void {
+    if (!this.#isNumbered && this.#column < 0 && reference) this.#startRow(reference.replace(/^\D+/, ''));
     const column = reference === undefined ? this.#column + 1 : columnOf(reference);
     if (column <= this.#column || column >= MAX_COLUMNS)
       throw damaged(`the cell ${reference ?? columnLetters(column)} is out of place in the row ${this.#row.number}`);

@@ -9,6 +9,8 @@ import { damaged, Package } from './package.ts';
 export interface Sheet {
   readonly parts: Package;
   readonly name: string;
+  /** The names of the workbook's other sheets that are not hidden. */
+  readonly others: readonly string[];
   readonly part: string;
   readonly stringsPart?: string;
   /** How each style shows a number. */
@@ -60,7 +62,8 @@ export async function openSheet(file: DataFile, wanted: string | undefined): Pro
   const styles = await readStyles(parts, partOf('styles'));
   // Some writers name a table of strings that they leave out, and no cell needs.
   const stringsPart = [partOf('sharedStrings')].find((each) => each && parts.sizeOf(each));
-  return { parts, name: sheet.name, part, stringsPart, styles, from1904, uncomputed };
+  const others = tables.filter((other) => other !== sheet && !other.hidden).map(({ name }) => name);
+  return { parts, name: sheet.name, others, part, stringsPart, styles, from1904, uncomputed };
 }
 
 async function readStyles(parts: Package, part: string | undefined): Promise<Shown[]> {

@@ -211,6 +211,7 @@ describe('a table', () => {
     [workbook([['Staff'], ['a', 'b', 'c'], ['x', 'y', 'z']]), {}, /line 1: this may be a title or a header/],
     [workbook([['k', 'v'], ...Array(250).fill(['a', 1]), ['b', 2, 3]]), {}, /the cell C252 lies outside/],
     [workbook('<row r="2"/><row r="2"/>'), {}, /damaged: the row 2 follows the row 2/],
+    [workbook('<row><c r="A1048577"/></row>'), {}, /past the limit of 1048576 rows/],
     [workbook('<a>'.repeat(99)), {}, /deeper than the limit of 64/],
     [workbook(' '.repeat(5e6)), {}, /a tag or a text over the limit/],
     [zip({ ...workbookParts(table), 'xl/styles.xml': '<!DOCTYPE a [<!ENTITY e "e">]><a/>' }), {}, /has a DOCTYPE/],
