@@ -4,6 +4,7 @@ export type Compression = 'gzip' | 'zstd' | 'bzip2' | 'xz' | 'lz4' | 'snappy' | 
 const COMPRESSION_OF = new Map<string, Compression>([
   ['gz', 'gzip'],
   ['zst', 'zstd'],
+  ['zstd', 'zstd'],
   ['bz2', 'bzip2'],
   ['xz', 'xz'],
   ['lz4', 'lz4'],

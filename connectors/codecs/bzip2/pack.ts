@@ -15,7 +15,7 @@ import { suffixOrder } from './suffix-order.ts';
 
 const LEVEL = 9;
 /** The reference packer stays a little below the size that the level names, and some readers count on that. */
-const BLOCK_BYTES = LEVEL * BLOCK_UNIT - 24;
+export const BLOCK_BYTES = LEVEL * BLOCK_UNIT - 24;
 const LONGEST_RUN = 255;
 const LONGEST_CODE = 17;
 /** How often the groups choose among the tables, and the tables are fitted to their groups. */
@@ -42,13 +42,15 @@ class BitWriter {
     this.write(16, checksum & 0xffff);
   }
 
-  finish(): Buffer {
-    this.write(7, 0);
-    return this.#bytes.subarray(0, this.#size);
+  /** The whole bytes that have not been taken yet. */
+  take(): Buffer {
+    const bytes = Buffer.from(this.#bytes.subarray(0, this.#size));
+    this.#size = 0;
+    return bytes;
   }
 }
 
-/** Writes one stream of as many blocks as it takes. */
+/** Writes one stream of as many blocks as it takes. Each call gives the next of its bytes. */
 export class Packer {
   readonly #bits = new BitWriter();
   #total = 0;
@@ -58,7 +60,7 @@ export class Packer {
     this.#bits.write(8, '0'.charCodeAt(0) + LEVEL);
   }
 
-  add(bytes: Buffer): void {
+  add(bytes: Buffer): Buffer {
     for (let rest = bytes; rest.length > 0; ) {
       const { block, used } = shortenRuns(rest);
       const checksum = checksumOf(rest.subarray(0, used));
@@ -67,18 +69,19 @@ export class Packer {
       writeBlock(this.#bits, block);
       rest = rest.subarray(used);
     }
+    return this.#bits.take();
   }
 
   finish(): Buffer {
     this.#bits.mark(END_MARK, this.#total);
-    return this.#bits.finish();
+    this.#bits.write(7, 0);
+    return this.#bits.take();
   }
 }
 
 export function compress(bytes: Buffer): Buffer {
   const packer = new Packer();
-  packer.add(bytes);
-  return packer.finish();
+  return Buffer.concat([packer.add(bytes), packer.finish()]);
 }
 
 /** Takes as many bytes as fit into a block. */

@@ -1,11 +1,12 @@
 import { isUtf8 } from 'node:buffer';
-import { addAbortSignal, pipeline, type Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
+import { addAbortSignal } from 'node:stream';
 import type { Details } from '../../../core/kit.ts';
-import { messageOf, RunError, SpecError, unlessAborted } from '../../../core/kit.ts';
+import { JobError, messageOf, RunError, SpecError, unlessAborted } from '../../../core/kit.ts';
+import { TooLarge, UnsupportedFeature } from '../../codecs/faults.ts';
+import type { StreamCodec } from '../../codecs/streams.ts';
 import type { ByteRange } from '../../stores/file-system.ts';
-import { endOfPath } from '../extensions.ts';
 import { encodingOf, MARKED_BYTES } from './encoding-marks.ts';
+import { CODEC_TITLES, codecByHead, TELLING_BYTES } from './file-codec.ts';
 import { hasInvalidBytes, markInvalidUtf8, markReplacements } from './invalid-bytes.ts';
 import type { DataFile } from './listing.ts';
 import { malformed } from './reader.ts';
@@ -13,24 +14,12 @@ import { malformed } from './reader.ts';
 /** Text is decoded in pieces so small that they, and the records cut from them, die young. */
 const PIECE = 32 * 1024;
 
-/** The first bytes of files that are taken for text by mistake. */
-const NOT_TEXT: readonly (readonly [magic: string, what: string])[] = [
-  ['504b0304', 'a zip archive or an Excel workbook'],
-  ['d0cf11e0', 'an Excel workbook'],
-  ['28b52ffd', 'compressed with zstd'],
-  ['fd377a58', 'compressed with xz'],
-  ['5041523115', 'a Parquet file'],
-  ['4f626a01', 'an Avro file'],
-];
-
 export function unreadable(file: DataFile, cause: unknown): RunError {
   if (cause instanceof RunError) {
     const { message, ...details } = cause.diagnostics[0]!;
     return new RunError(`Cannot read ${file.shown}: ${message}`, { ...details, cause });
   }
-  const damaged = (cause as NodeJS.ErrnoException).code?.startsWith('Z_');
-  const fault = damaged ? `the gzip file is cut short or damaged (${messageOf(cause)})` : messageOf(cause);
-  return new RunError(`Cannot read ${file.shown}: ${fault}.`, { cause });
+  return new RunError(`Cannot read ${file.shown}: ${messageOf(cause)}.`, { cause });
 }
 
 export async function readRange(file: DataFile, range: ByteRange): Promise<Buffer> {
@@ -43,52 +32,51 @@ export async function readRange(file: DataFile, range: ByteRange): Promise<Buffe
   return Buffer.concat(blocks);
 }
 
-/** Goes by the content, since names often lie. Refuses a file that is plainly not text. */
-export async function isGzip(file: DataFile, head?: Buffer): Promise<boolean> {
-  const start = (head ?? (await readRange(file, { start: 0, end: 8 }))).toString('hex', 0, 8);
-  if (start.startsWith('1f8b')) return true;
-  const { compression = 'gzip' } = endOfPath(file.path);
-  const named = compression === 'gzip' ? undefined : `compressed with ${compression}`;
-  const what = NOT_TEXT.find(([magic]) => start.startsWith(magic))?.[1] ?? named;
-  if (!what) return false;
-  throw new RunError(`Cannot read ${file.shown} as text: it is ${what}.`, {
-    hint: 'Text, CSV and JSON are read plain or under gzip. Convert the file, or set its `format`.',
-  });
+/** Undefined for plain text. */
+export async function codecOf(file: DataFile, head?: Buffer): Promise<StreamCodec | undefined> {
+  return codecByHead(file, head ?? (await readRange(file, { start: 0, end: TELLING_BYTES })));
 }
 
-/** The file's bytes, inflated if need be, or a range of a file that is known to be plain. */
+/** The file's bytes, unpacked if need be, or a range of them as they are stored. */
 export async function* readBytes(file: DataFile, signal: AbortSignal, range?: ByteRange): AsyncGenerator<Buffer> {
   signal.throwIfAborted();
   // Opening is most of the cost of a tiny file. One byte more than its size shows that it has not grown.
   const tiny = !range && file.size <= PIECE;
   const head = tiny ? await unlessAborted(readRange(file, { start: 0, end: file.size + 1 }), signal) : undefined;
   const whole = head && head.length <= file.size ? head : undefined;
-  const compressed = !range && (await unlessAborted(isGzip(file, whole), signal));
-  if (whole && !compressed) {
+  const codec = range ? undefined : await unlessAborted(codecOf(file, whole), signal);
+  if (codec) return yield* unpack(file, codec, signal);
+  if (whole) {
     if (whole.length > 0) yield whole;
     return;
   }
-  let stream: Readable = file.fileSystem.read(file.path, range, file);
-  // A fault reaches the loop below through the last stream.
-  const gunzip = compressed ? createGunzip({ chunkSize: 256 * 1024 }) : undefined;
-  if (gunzip) stream = pipeline(stream, gunzip, () => {});
   try {
-    yield* addAbortSignal(signal, stream);
+    yield* addAbortSignal(signal, file.fileSystem.read(file.path, range, file));
   } catch (error) {
     signal.throwIfAborted();
     throw unreadable(file, error);
   }
   signal.throwIfAborted();
-  if (gunzip && gunzip.bytesWritten < file.size) await checkPadding(file, gunzip.bytesWritten, signal);
 }
 
-/** zlib takes a zero byte after a member for the end of the file, whatever follows it. */
-async function checkPadding(file: DataFile, start: number, signal: AbortSignal): Promise<void> {
-  for await (const block of readBytes(file, signal, { start })) {
-    if (!block.some(Boolean)) continue;
-    throw new RunError(`Cannot read ${file.shown}: other bytes follow the gzip data, which ends at byte ${start}.`, {
-      hint: 'The file is damaged, or was joined with padding. Compress its data again.',
-    });
+async function* unpack(file: DataFile, codec: StreamCodec, signal: AbortSignal): AsyncGenerator<Buffer> {
+  const { BytesAfterPadding, unpacked } = await import('../../codecs/streams.ts');
+  try {
+    for await (const block of unpacked(codec, {
+      size: file.size,
+      read: (start) => readBytes(file, signal, { start }),
+    })) {
+      signal.throwIfAborted();
+      yield block;
+    }
+  } catch (cause) {
+    signal.throwIfAborted();
+    if (cause instanceof JobError) throw cause;
+    const hint = 'The file is damaged, or was joined with padding. Compress its data again.';
+    if (cause instanceof BytesAfterPadding) throw unreadable(file, new RunError(`${cause.message}.`, { hint }));
+    const isSound = cause instanceof UnsupportedFeature || cause instanceof TooLarge;
+    const fault = `the ${CODEC_TITLES[codec]} file is ${isSound ? 'not supported' : 'cut short or damaged'}`;
+    throw new RunError(`Cannot read ${file.shown}: ${fault} (${messageOf(cause)}).`, { cause });
   }
 }
 
@@ -158,7 +146,7 @@ async function decoderFor(encoding: string): Promise<Decoder> {
 
 /** The file's encoding, if its lines can be found from any byte on: it is not compressed, and CR and LF are bytes. */
 export async function splittableEncoding(file: DataFile, stated = 'UTF-8'): Promise<string | undefined> {
-  if (file.fileSystem.sequential || (await isGzip(file))) return undefined;
+  if (file.fileSystem.sequential || (await codecOf(file))) return undefined;
   const encoding = encodingOf(await readRange(file, { start: 0, end: MARKED_BYTES }), stated);
   return (await decoderFor(encoding)).decode(Buffer.from('\r\n')).text === '\r\n' ? encoding : undefined;
 }

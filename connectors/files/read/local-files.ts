@@ -3,20 +3,23 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Database } from '../../../core/kit.ts';
 import { quote } from '../../../core/kit.ts';
+import type { StreamCodec } from '../../codecs/streams.ts';
 import { localFileSystem } from '../../stores/local/file-system.ts';
-import { isGzip, readBytes, readRange } from './file-text.ts';
+import { codecOf, readBytes, readRange } from './file-text.ts';
 import type { DataFile } from './listing.ts';
 import { mapFiles } from './reader.ts';
 import { spoolOf } from './spool.ts';
 
-/** Up to this many compressed bytes are inflated into the scratch folder, where DuckDB reads them in parallel. */
-const INFLATE_LIMIT = 256 * 1024 * 1024;
+/** Up to this many bytes of gzip and zstd are unpacked into the scratch folder, where DuckDB reads them in parallel. */
+const UNPACK_LIMIT = 256 * 1024 * 1024;
 
 /** A file as DuckDB opens it. */
 export interface LocalFile {
   readonly file: DataFile;
   readonly path: string;
-  readonly compression: 'gzip' | 'uncompressed';
+  readonly compression: 'gzip' | 'zstd' | 'uncompressed';
+  /** Known for a file that is left compressed. */
+  readonly hasHugeLine?: boolean;
 }
 
 async function store(bytes: AsyncIterable<Buffer>, database: Database): Promise<string> {
@@ -34,21 +37,30 @@ export async function localPath(file: DataFile, database: Database, signal: Abor
   return nameable ? path : store(local.fileSystem.read(local.path), database);
 }
 
-/** DuckDB takes a gzip file that is cut short for a whole one, so zlib goes through each of them first. */
+const isKnownToDuckDb = (codec: StreamCodec) => codec === 'gzip' || codec === 'zstd';
+
+/** DuckDB takes a compressed file that is cut short for a whole one, so each of them is first unpacked here. */
 export function localTextFiles(
   files: readonly DataFile[],
   database: Database,
   signal: AbortSignal,
 ): Promise<LocalFile[]> {
-  let room = INFLATE_LIMIT;
+  const spool = spoolOf(database);
+  let room = UNPACK_LIMIT;
   return mapFiles(files, async (file): Promise<LocalFile> => {
-    const local = await spoolOf(database).local(file, signal);
-    if (!(await isGzip(local)))
-      return { file, path: await localPath(local, database, signal), compression: 'uncompressed' };
+    const local = await spool.local(file, signal);
+    const codec = await codecOf(local);
+    if (!codec) return { file, path: await localPath(local, database, signal), compression: 'uncompressed' };
     room -= file.size;
-    if (room >= 0) return { file, path: await store(readBytes(local, signal), database), compression: 'uncompressed' };
-    for await (const _ of readBytes(local, signal));
-    return { file, path: await localPath(local, database, signal), compression: 'gzip' };
+    if (room >= 0 || !isKnownToDuckDb(codec)) {
+      return { file, path: (await spool.unpacked(local, signal)).path, compression: 'uncompressed' };
+    }
+    let [unbroken, hasHugeLine] = [0, false];
+    for await (const block of readBytes(local, signal)) {
+      unbroken = block.includes('\n') ? 0 : unbroken + block.length;
+      hasHugeLine ||= unbroken > PROBE_STEP;
+    }
+    return { file, path: await localPath(local, database, signal), compression: codec, hasHugeLine };
   });
 }
 
@@ -58,8 +70,9 @@ const PROBE_LENGTHS = [4096, 2 ** 20];
 
 /** DuckDB drops, without an error, a line that is longer than its buffer. A few bytes here and there reveal one. */
 export async function hasHugeLine(locals: readonly LocalFile[]): Promise<boolean> {
-  for (const { path, compression, file } of locals) {
-    if (compression === 'gzip' || (file.size <= PROBE_STEP && path === file.path)) continue;
+  for (const { path, compression, file, hasHugeLine } of locals) {
+    if (hasHugeLine) return true;
+    if (compression !== 'uncompressed' || (file.size <= PROBE_STEP && path === file.path)) continue;
     const copy = { ...file, ...(await localFileSystem.stat(path)), fileSystem: localFileSystem };
     for (let start = PROBE_STEP; start + PROBE_LENGTHS.at(-1)! < copy.size; start += PROBE_STEP) {
       let ends = false;
@@ -84,7 +97,11 @@ export async function lineEnds(
 ): Promise<{ mixed: boolean; tail: string }> {
   let [bareFeed, anyReturn, bareReturn] = [false, false, false];
   let tail = '';
-  for await (const block of readBytes(await spoolOf(database).local(file, signal), signal)) {
+  const local = await spoolOf(database).local(file, signal);
+  const codec = await codecOf(local);
+  // DuckDB will need the copy too, and a slow codec should not be undone twice.
+  const copy = codec && !isKnownToDuckDb(codec) && (await spoolOf(database).unpacked(local, signal));
+  for await (const block of copy ? readBytes(copy, signal, { start: 0 }) : readBytes(local, signal)) {
     const afterReturn = tail.endsWith('\r');
     if (afterReturn || block.includes('\r')) {
       const text = (afterReturn ? '\r' : '') + block.toString('latin1');

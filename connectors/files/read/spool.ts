@@ -6,7 +6,7 @@ import type { Database } from '../../../core/kit.ts';
 import { RunError } from '../../../core/kit.ts';
 import { sideBySide } from '../../side-by-side.ts';
 import { localFileSystem } from '../../stores/local/file-system.ts';
-import { unreadable } from './file-text.ts';
+import { readBytes, unreadable } from './file-text.ts';
 import type { DataFile } from './listing.ts';
 
 const LANES = 4;
@@ -24,9 +24,10 @@ export function spoolOf(database: Scratch): Spool {
   return spools.get(database)!;
 }
 
-/** A run's copies of remote files, for DuckDB. They may take half the disk's free space; the rest is for spills. */
+/** A run's copies of remote and of compressed files, for DuckDB. They may take half the disk's free space; the rest is for spills. */
 class Spool {
   readonly #copies = new Map<DataFile, Promise<DataFile>>();
+  readonly #unpacked = new Map<DataFile, Promise<DataFile>>();
   readonly #reserved = new Set<DataFile>();
   #bytes = 0;
   #limit?: Promise<number>;
@@ -35,22 +36,44 @@ class Spool {
 
   /** Fails, before anything is downloaded, if copies of these files would not fit. */
   async reserve(files: readonly DataFile[]): Promise<void> {
-    const remote = files.filter(isRemote);
-    if (remote.length === 0) return;
+    const added = files.filter((file) => isRemote(file) && !this.#reserved.has(file));
+    if (added.length === 0) return;
+    for (const file of added) this.#reserved.add(file);
+    await this.#take(
+      added.reduce((total, { size }) => total + size, 0),
+      `Copies of the remote files, such as ${added[0]!.shown},`,
+    );
+  }
+
+  async #take(bytes: number, what: string): Promise<void> {
     this.#limit ??= statfs(this.database.scratch).then(({ bavail, bsize }) => (bavail * bsize) / 2);
     const limit = await this.#limit;
-    const added = remote.filter((file) => !this.#reserved.has(file));
-    const bytes = added.reduce((total, { size }) => total + size, this.#bytes);
-    if (bytes > limit) {
-      const megabytes = (count: number) => `${Math.round(count / 1e6)} MB`;
-      throw new RunError(
-        `Copies of the remote files, such as ${added[0]!.shown}, would take ${megabytes(bytes)}. ` +
-          `The limit is ${megabytes(limit)}, half the free space of the temporary folder.`,
-        { hint: 'Filter on a key=value column to read fewer files, or set TMPDIR to a larger disk.' },
-      );
+    this.#bytes += bytes;
+    if (this.#bytes <= limit) return;
+    const megabytes = (count: number) => `${Math.round(count / 1e6)} MB`;
+    throw new RunError(
+      `${what} would take ${megabytes(this.#bytes)}. The limit is ${megabytes(limit)}, half the free space of the temporary folder.`,
+      { hint: 'Filter on a key=value column to read fewer files, or set TMPDIR to a larger disk.' },
+    );
+  }
+
+  /** A plain copy of a compressed file, which is made once. */
+  unpacked(file: DataFile, signal: AbortSignal): Promise<DataFile> {
+    if (!this.#unpacked.has(file)) this.#unpacked.set(file, this.#unpack(file, signal));
+    return this.#unpacked.get(file)!;
+  }
+
+  async #unpack(file: DataFile, signal: AbortSignal): Promise<DataFile> {
+    const path = join(this.database.scratch, this.database.newName());
+    await pipeline(this.#counted(file, signal), createWriteStream(path, { highWaterMark: WRITE_BUFFER }));
+    return { ...file, ...(await localFileSystem.stat(path)), fileSystem: localFileSystem, path };
+  }
+
+  async *#counted(file: DataFile, signal: AbortSignal): AsyncGenerator<Buffer> {
+    for await (const block of readBytes(file, signal)) {
+      await this.#take(block.length, `Unpacked copies of the files, up to a part of ${file.shown},`);
+      yield block;
     }
-    this.#bytes = bytes;
-    for (const file of added) this.#reserved.add(file);
   }
 
   /** The file itself if it is on this machine, and otherwise a copy, which is made once. */

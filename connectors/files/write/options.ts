@@ -17,9 +17,11 @@ export const commonSinkOptions = {
   partitions: z.int().positive().optional().describe('How many files share the rows of each folder.'),
   maxRecordsPerFile: z.int().nonnegative().optional().describe('The most rows in one file; 0 means no limit.'),
   compression: z
-    .enum(['none', 'uncompressed', 'gzip', 'snappy', 'zstd', 'lz4_raw', 'deflate', 'zlib', 'lz4', 'brotli'])
+    .enum(['none', 'uncompressed', 'gzip', 'snappy', 'zstd', 'bzip2', 'lz4_raw', 'deflate', 'zlib', 'lz4', 'brotli'])
     .optional()
-    .describe('Formats of lines take `gzip`. The others each have their own codecs, and are `snappy` by default.'),
+    .describe(
+      'Formats of lines take `gzip`, `zstd` or `bzip2`. The others each have their own codecs, and are `snappy` by default.',
+    ),
 };
 
 type Shared = typeof writeLines & typeof writeValues;

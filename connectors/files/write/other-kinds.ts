@@ -13,7 +13,7 @@ const OTHER_KINDS = new Set(
     'db sqlite sqlite3 duckdb mdb accdb sql',
     'psv dat json5 jsonc bson cbor msgpack yaml yml toml ini ics vcf',
     'geojson topojson gpkg gpx kml kmz shp',
-    'tar tgz tbz2 txz 7z rar gzip zstd lzo br jar',
+    'tar tgz tbz2 txz 7z rar gzip lzo br jar',
     'bmp gif jpeg jpg png svg tif tiff webp mp3 mp4 wav',
   ].flatMap((line) => line.split(' ')),
 );

@@ -89,12 +89,14 @@ function codecOf({ compression, path }: SinkOptions, { name, title, extensions, 
     });
   }
   const codec = asked ?? file?.compression ?? 'uncompressed';
-  if (codec !== 'gzip' && codec !== 'uncompressed') {
-    throw new SpecError(`Writing ${name} with ${codec} compression is not supported.`, { hint: 'Use gzip (.gz).' });
+  if (codec !== 'gzip' && codec !== 'zstd' && codec !== 'bzip2' && codec !== 'uncompressed') {
+    throw new SpecError(`Writing ${name} with ${codec} compression is not supported.`, {
+      hint: 'Use gzip (.gz), zstd (.zst) or bzip2 (.bz2).',
+    });
   }
   if (file && codec !== (file.compression ?? 'uncompressed')) {
     throw new SpecError(`"compression: ${compression}" does not agree with the name ${path}.`, {
-      hint: 'A file is compressed when its name ends in .gz.',
+      hint: 'A file is compressed when its name ends in .gz, .zst or .bz2.',
     });
   }
   return codec;

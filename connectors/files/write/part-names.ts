@@ -27,6 +27,7 @@ const CODEC_EXTENSIONS: Record<Codec, string> = {
   snappy: '.snappy',
   deflate: '.deflate',
   zstd: '.zstd',
+  bzip2: '.bz2',
   lz4_raw: '.lz4raw',
   lz4: '.lz4',
   zlib: '.zlib',
@@ -35,7 +36,8 @@ const CODEC_EXTENSIONS: Record<Codec, string> = {
 
 function extension({ format, compression }: Layout): string {
   const [own, codec] = [`.${format.extensions[0]}`, CODEC_EXTENSIONS[compression]];
-  return format.layout.kind === 'container' ? codec + own : own + codec;
+  if (format.layout.kind === 'container') return codec + own;
+  return own + (compression === 'zstd' ? '.zst' : codec);
 }
 
 /** Cuts groups into files, named as Spark names them. Within a folder, the names sort in the order of the rows. */

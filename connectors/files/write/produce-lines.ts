@@ -1,14 +1,10 @@
-import { createWriteStream } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { pipeline } from 'node:stream/promises';
-import { createGzip } from 'node:zlib';
 import { BlockReader, type ElementData, type Lines } from '../../../core/kit.ts';
 import { LineCursor, linesIn, textOfJson } from '../../line-cursor.ts';
-import { type Output, printedAs } from './output.ts';
+import { printedAs } from './output.ts';
 import { checkFileCount, evenShare, partName } from './part-names.ts';
 import type { Production } from './produce.ts';
-
-const WRITE_BUFFER = 1024 * 1024;
+import { writeWhole } from './whole-file.ts';
 
 /** Writes a line for each element of an RDD, and a file for each partition. Gives the number of elements. */
 export async function produceLines(data: ElementData, production: Production): Promise<number> {
@@ -20,13 +16,13 @@ export async function produceLines(data: ElementData, production: Production): P
   const unquotes = asText && needsEnds;
   const lines = await data.lines(asText && !needsEnds ? 'text' : 'json');
 
-  async function* respelled(blocks: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  async function* respelled(blocks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     for await (const block of blocks) {
-      yield (unquotes ? linesIn(block).map(textOfJson) : linesIn(block)).join(lineSep) + lineSep;
+      yield Buffer.from((unquotes ? linesIn(block).map(textOfJson) : linesIn(block)).join(lineSep) + lineSep);
     }
   }
   return writeParts(lines, production, (file, blocks) =>
-    writeFile(file, unquotes || lineSep !== '\n' ? respelled(blocks) : blocks, output, signal),
+    writeWhole(file, unquotes || lineSep !== '\n' ? respelled(blocks) : blocks, output, signal),
   );
 }
 
@@ -36,7 +32,7 @@ export async function produceStored(data: ElementData, production: Production): 
   const elements = await data.encoded();
   const bytesOf = await (await output.format.sink.elements!())(elements, output);
   const write: WritePart = (file, blocks) =>
-    writeFile(file, bytesOf(blocks), { ...output, compression: 'uncompressed' }, signal);
+    writeWhole(file, bytesOf(blocks), { ...output, compression: 'uncompressed' }, signal);
   return writeParts(elements, production, write, endOfElements);
 }
 
@@ -87,21 +83,4 @@ function* parts(
   for (let part = 0; part < shares; part++) {
     yield { part, cursor, count: part + 1 < shares ? evenShare(lines.count, shares, part) : Infinity };
   }
-}
-
-async function writeFile(
-  file: string,
-  content: AsyncIterable<Buffer | string>,
-  output: Output,
-  signal: AbortSignal,
-): Promise<void> {
-  signal.throwIfAborted();
-  const disk = createWriteStream(file, { highWaterMark: WRITE_BUFFER });
-  const gzip = output.compression === 'gzip';
-  await (gzip ? pipeline(content, createGzip(), disk, { signal }) : pipeline(content, disk, { signal })).catch(
-    (error: unknown) => {
-      throw signal.aborted ? signal.reason : error;
-    },
-  );
-  if (output.encoding) await (await import('./transcode.ts')).transcode(file, output);
 }

@@ -5,6 +5,7 @@ import { DEFAULT_PARTITION, partitionFolder } from '../partition-path.ts';
 import { divideColumns } from './columns.ts';
 import type { Output } from './output.ts';
 import { checkFileCount, type Group, MAX_FILES, type PartFile, partFiles } from './part-names.ts';
+import { isRewritten, writeByWayOfPlain } from './whole-file.ts';
 import type { Column } from './writer.ts';
 
 /** DuckDB shares a scan between threads by row group, so a file with fewer rows than one keeps one thread busy. */
@@ -24,14 +25,16 @@ export interface Production {
 export async function produceFiles(data: SinkData, { output, runId, signal, deliver }: Production): Promise<number> {
   const { keys, stored } = divideColumns(data.schema, output);
   const { database, sql } = await data.query();
-  const writeFile = (await output.format.sink.local!())(stored, output, database);
+  const rewrites = isRewritten(output);
+  const direct: Output = rewrites ? { ...output, compression: 'uncompressed' } : output;
+  const writeFile = (await output.format.sink.local!())(stored, direct, database);
 
   let written = 0;
   const write = (path: string, query: string) =>
     deliver(path, database.scratch, async (file) => {
       signal.throwIfAborted();
       const run = (to: string) => writeFile(`(${query}) AS written`, to);
-      const rows = await (output.encoding ? writeEncoded(file, output, run) : run(file));
+      const rows = await (rewrites ? writeByWayOfPlain(file, run, output, signal) : run(file));
       written += rows;
     });
 
@@ -58,12 +61,6 @@ export async function produceFiles(data: SinkData, { output, runId, signal, deli
   await database.run(`DROP TABLE ${table}`);
   if (written !== total) throw new Error(`${written} of ${total} rows were written to ${output.path}.`);
   return written;
-}
-
-async function writeEncoded(file: string, output: Output, run: (file: string) => Promise<number>): Promise<number> {
-  const rows = await run(file);
-  await (await import('./transcode.ts')).transcode(file, output);
-  return rows;
 }
 
 /** The stored columns, after k0, k1... with the text of each key, and `part` if the plan has partitions. */

@@ -9,7 +9,7 @@ export const avro = defineFormat({
   name: 'avro',
   title: 'Avro',
   extensions: ['avro'],
-  layout: { kind: 'container', codecs: ['snappy', 'deflate'] },
+  layout: { kind: 'container', codecs: ['snappy', 'deflate', 'zstd', 'bzip2'] },
   source: {
     options: readStoredColumns,
     columns: 'stored',
@@ -21,8 +21,7 @@ export const avro = defineFormat({
     remedy: (type) => (containsType(type, hasOtherKeysThanStrings) ? "Cast the map's keys to string." : undefined),
     checkColumns: (columns) => checkNames(structsIn(structOf(columns)).flat()),
     local: async () => (await import('./write.ts')).localWriter,
-    spark: async () =>
-      (await import('../typed/spark-write.ts')).typedWriter({ package: 'org.apache.spark:spark-avro_2.13' }),
+    spark: async () => (await import('./write.ts')).sparkWriter,
   },
 });
 

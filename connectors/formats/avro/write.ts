@@ -1,7 +1,9 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { avroEncoder, avroSchemaOf, ByteWriter, parseAvroSchema, structOf } from '../../../core/kit.ts';
+import type { SparkWriter } from '../../files/cluster/write/writer.ts';
 import type { LocalWriter } from '../../files/write/writer.ts';
+import { typedWriter } from '../typed/spark-write.ts';
 import type { WrittenCodec } from './codecs.ts';
 import { type Block, containerBytes } from './container.ts';
 
@@ -43,3 +45,8 @@ export const localWriter: LocalWriter = (columns, { compression }, database) => 
     return written;
   };
 };
+
+export const sparkWriter: SparkWriter = (columns, settings) => ({
+  ...typedWriter({ package: 'org.apache.spark:spark-avro_2.13' })(columns, settings),
+  options: { compression: CODECS[settings.compression] ?? 'uncompressed' },
+});

@@ -3,15 +3,9 @@
 
 import type { Cluster } from '../../../core/kit.ts';
 import { arrayOf, quoteText, type Schema, STRING, sparkNull } from '../../../core/kit.ts';
+import { checkCompression } from '../../files/cluster/read/compression.ts';
 import { optionObstacle, type Verdict } from '../../files/cluster/read/judged-options.ts';
-import {
-  beyondSpark,
-  checkCompression,
-  failure,
-  loadFiles,
-  matches,
-  type SparkReader,
-} from '../../files/cluster/read/reader.ts';
+import { beyondSpark, failure, loadFiles, matches, type SparkReader } from '../../files/cluster/read/reader.ts';
 import { refine, WITNESSES } from '../../files/cluster/read/refinement.ts';
 import { namesUtf8 } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
@@ -120,7 +114,10 @@ async function layoutsOf(plan: CsvReadPlan, files: readonly DataFile[]): Promise
       .find(Boolean);
     if (obstacle) throw beyondSpark(layout.file, obstacle);
   }
-  await checkCompression(layouts.map(({ file }) => file));
+  await checkCompression(
+    layouts.map(({ file }) => file),
+    plan.reading.context.signal,
+  );
   return layouts;
 }
 

@@ -175,7 +175,7 @@ describe('writing', () => {
     ['SELECT 1 AS `a b`', {}, /does not allow the name "a b"/],
     ["SELECT array(named_struct('1st', 1)) AS a", {}, /does not allow the name "1st"/],
     ['SELECT map(1, 2) AS m', {}, /cannot hold the column "m"/],
-    ['SELECT 1 AS a', { compression: 'zstd' }, /Use snappy, deflate or none/],
+    ['SELECT 1 AS a', { compression: 'gzip' }, /Use snappy, deflate, zstd, bzip2 or none/],
     ['SELECT 1 AS a', { format: 'parquet', compression: 'deflate' }, /parquet with deflate/],
     ['SELECT 1 AS a', { path: 'a.avro.gz' }, /compressed inside the file/],
   ])('refuses %s %j', async (sql, sink, message) => {

@@ -1,10 +1,9 @@
 import type { Cluster, ClusterInput, Schema, TaskCall, TaskConversion } from '../../../../core/kit.ts';
 import { MALFORMED, quoteText, RunError } from '../../../../core/kit.ts';
 import type { FileSystem } from '../../../stores/file-system.ts';
-import { isGzip } from '../../read/file-text.ts';
 import type { DataFile } from '../../read/listing.ts';
 import type { SourceOptions } from '../../read/options.ts';
-import { mapFiles, type Reading, type ReadPlan, type WantedColumn } from '../../read/reader.ts';
+import type { Reading, ReadPlan, WantedColumn } from '../../read/reader.ts';
 
 /** How Spark reads one format under a plan's schema. */
 export interface SparkReader<Plan extends ReadPlan = ReadPlan> {
@@ -72,14 +71,6 @@ export const matches = (text: string, pattern: string): string => `${text} RLIKE
 export function beyondSpark(file: DataFile, fault: string): RunError {
   return new RunError(`Spark's readers cannot read ${file.shown}: ${fault}.`, {
     hint: 'Give a plain path, which this machine reads, or convert the file to Parquet in a job without --master.',
-  });
-}
-
-/** Spark goes by a file's name, and tsspark by its content. */
-export async function checkCompression(files: readonly DataFile[]): Promise<void> {
-  await mapFiles(files, async (file) => {
-    if (file.size === 0 || (await isGzip(file)) === file.path.endsWith('.gz')) return;
-    throw beyondSpark(file, 'a file must end in .gz if it is compressed with gzip, and only then');
   });
 }
 

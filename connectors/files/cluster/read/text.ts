@@ -2,11 +2,12 @@ import type { Cluster } from '../../../../core/kit.ts';
 import { FileText, namesUtf8 } from '../../read/file-text.ts';
 import type { DataFile } from '../../read/listing.ts';
 import { mapFiles, type Reading } from '../../read/reader.ts';
-import { beyondSpark, checkCompression, type FileStream, failure, loadFiles } from './reader.ts';
+import { checkCompression } from './compression.ts';
+import { beyondSpark, type FileStream, failure, loadFiles } from './reader.ts';
 
 /** The first piece of each file. Refuses those that Spark's text reader would misread. */
 export async function textHeads(files: readonly DataFile[], reading: Reading): Promise<string[]> {
-  await checkCompression(files);
+  await checkCompression(files, reading.context.signal);
   return mapFiles(files, async (file) => {
     const text = new FileText(file, reading);
     for await (const piece of text) {

@@ -22,7 +22,16 @@ export function checkClusterOptions(options: SinkOptions, format: FileFormat | u
   });
 }
 
+/** Spark reads text under zstd, but does not write it. */
+export const lacksCodec = ({ format, compression }: Output): boolean =>
+  format.layout.kind === 'lines' && compression === 'zstd';
+
 export async function encode(stored: readonly Column[], output: Output): Promise<Encoding> {
+  if (lacksCodec(output)) {
+    throw new SpecError(`Only Spark can write ${output.path}, and it does not write ${output.format.name} with zstd.`, {
+      hint: 'Use gzip or bzip2.',
+    });
+  }
   const { format, compression, maxRecordsPerFile = 0 } = output;
   const { columns, options, ...needs } = (await format.sink.spark!())(stored, output);
   return {

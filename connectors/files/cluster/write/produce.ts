@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path/posix';
-import { gzipSync } from 'node:zlib';
+import { Readable } from 'node:stream';
 import type { Cluster, SinkData } from '../../../../core/kit.ts';
 import { numbered, sparkNull } from '../../../../core/kit.ts';
 import { text } from '../../../formats/text/index.ts';
@@ -14,8 +13,9 @@ import { divideColumns } from '../../write/columns.ts';
 import type { Output } from '../../write/output.ts';
 import { checkFileCount, partName } from '../../write/part-names.ts';
 import type { Production } from '../../write/produce.ts';
+import { writeWhole } from '../../write/whole-file.ts';
 import { type Arrangement, arrangeInParts, hasParts } from './arrangement.ts';
-import { encode } from './encoding.ts';
+import { encode, lacksCodec } from './encoding.ts';
 import { withMissingPackage } from './missing-package.ts';
 
 const MOVES_AT_ONCE = 8;
@@ -46,7 +46,8 @@ export async function produceOnCluster(
   const { cluster, staging, output, signal } = production;
   const printed: Output = kind === 'lines' ? { ...output, format: text } : output;
   const columns = divideColumns(data.schema, printed);
-  const encoding = await encode(columns.stored, printed);
+  const packsHere = lacksCodec(printed);
+  const encoding = await encode(columns.stored, packsHere ? { ...printed, compression: 'uncompressed' } : printed);
   const { format, values, options } = encoding;
   const { fileSystem } = staging.target;
   const dropped = join(staging.path, randomUUID());
@@ -78,6 +79,9 @@ export async function produceOnCluster(
   await sideBySide(files, MOVES_AT_ONCE, async ({ path, folder, part, piece }) => {
     signal.throwIfAborted();
     const name = output.singleFile ? '' : join(folder, partName({ part, piece, pieces }, output, production.runId));
+    if (packsHere) {
+      return production.deliver(name, tmpdir(), (file) => writeWhole(file, fileSystem.read(path), output, signal));
+    }
     await staging.makeFolder(dirname(name));
     await drop.take(path, join(staging.draft, name));
   });
@@ -111,12 +115,13 @@ function identify(file: { path: string; name: string; folders: readonly string[]
 }
 
 async function addEmptyParts(parts: number, files: readonly Written[], pieces: number, production: Production) {
-  const { output, runId, deliver } = production;
+  const { output, runId, deliver, signal } = production;
   checkFileCount(parts);
   const filled = new Set(files.map(({ part }) => part));
-  const nothing = output.compression === 'gzip' ? gzipSync('') : '';
   for (let part = 0; part < parts; part++) {
     if (filled.has(part)) continue;
-    await deliver(partName({ part, piece: 0, pieces }, output, runId), tmpdir(), (file) => writeFile(file, nothing));
+    await deliver(partName({ part, piece: 0, pieces }, output, runId), tmpdir(), (file) =>
+      writeWhole(file, Readable.from([]), output, signal),
+    );
   }
 }
