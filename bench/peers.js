@@ -4,7 +4,7 @@ import { DATA, python } from './data.js';
 
 const path = (file, base) => fileURLToPath(new URL(file, base));
 
-const PYSPARK = ['pyspark[connect]==4.3.0', 'pandas<3'];
+export const PYSPARK = ['pyspark[connect]==4.3.0', 'pandas<3'];
 export const SAIL = ['pysail==0.7.2', 'pyspark-client==4.1.*', 'pandas<3'];
 
 /** The ways to run a job, each given a file in the job's folder. */

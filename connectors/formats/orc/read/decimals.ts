@@ -56,28 +56,28 @@ function readSmall(
   type: DecimalType,
 ): number {
   const { bytes } = input;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const { scale } = type;
-  const limit = SMALL_TENS[Math.min(type.precision, 9)]!;
-  const [count, last] = [scales.length >> 1, bytes.length - 4];
+  const mostDigits = Math.min(type.precision, 9);
+  const last = bytes.length - 4;
   let at = input.position;
   let row = first;
-  for (; row < count && at <= last; row++) {
-    let next = at;
-    let byte = bytes[next++]!;
-    let zigzag = byte & 0x7f;
-    for (let shift = 7; byte >= 0x80 && shift < 28; shift += 7) {
-      byte = bytes[next++]!;
-      zigzag |= (byte & 0x7f) << shift;
-    }
-    const zeros = (scale - scales[2 * row]!) | 0;
-    if (byte >= 0x80 || zeros < 0 || zeros > 9 || scales[2 * row + 1] !== 0) break;
+  for (const count = scales.length >> 1; row < count && at <= last; row++) {
+    // The varint is taken from four bytes at once, since a loop over them would often be mispredicted.
+    const four = view.getInt32(at, true);
+    const ends = ~four & 0x80808080;
+    const unused = Math.clz32(ends & ((0 - ends) | 0));
+    const own = (four << unused) >>> unused;
+    const zigzag = (own & 0x7f) | ((own >> 1) & 0x3f80) | ((own >> 2) & 0x1fc000) | ((own >> 3) & 0xfe00000);
+    const zeros = (scale - scales[row << 1]!) | 0;
+    if (ends === 0 || zeros < 0 || zeros > mostDigits || scales[(row << 1) + 1] !== 0) break;
+    if ((zigzag + 1) >> 1 >= SMALL_TENS[mostDigits - zeros]!) break;
     const sign = (zigzag << 31) >> 31;
-    const digits = (zigzag >> 1) ^ sign;
-    if (Math.abs(digits) * SMALL_TENS[zeros]! >= limit) break;
-    words[step * row] = Math.imul(digits, SMALL_TENS[zeros]!);
-    words[step * row + 1] = sign;
-    if (step === 4) words[4 * row + 2] = words[4 * row + 3] = sign;
-    at = next;
+    const word = Math.imul(step, row);
+    words[word] = Math.imul((zigzag >> 1) ^ sign, SMALL_TENS[zeros]!);
+    words[word + 1] = sign;
+    if (step === 4) words[word + 2] = words[word + 3] = sign;
+    at += 4 - (unused >> 3);
   }
   input.position = at;
   return row;

@@ -40,7 +40,9 @@ export class IntegerRuns {
       input.want(MOST_RUN_BYTES);
       this.#bytes = input.bytes;
       this.#at = input.position;
-      end = this.version === 1 ? this.#firstVersion(end) : this.#secondVersion(end);
+      const lastSafeStart = this.#bytes.length - MOST_RUN_BYTES;
+      do end = this.version === 1 ? this.#firstVersion(end) : this.#secondVersion(end);
+      while (end < 2 * count && this.#at <= lastSafeStart);
       input.moveTo(this.#at);
     }
     this.#given = 2 * count;
@@ -67,6 +69,7 @@ export class IntegerRuns {
     const words = this.#words;
     const header = this.#byte();
     const form = header >> 6;
+    if (header < 8) return repeatByte(words, start, start + 2 * (header + 3), this.#byte(), this.signed);
     if (form === 0) {
       this.#unpack(words, start, start + 2, 8 * ((header >> 3) + 1), this.signed);
       return extend(words, start, start + 2 * ((header & 7) + 3), 0, 0);
@@ -144,11 +147,11 @@ export class IntegerRuns {
     store(words, at, low, high, signed);
   }
 
-  /** Reads values of so many bits each, highest first. */
+  /** Reads values of so many bits each, highest first, unless the run is too long. */
   #unpack(words: Int32Array, start: number, end: number, width: number, signed: boolean): void {
     const first = this.#at;
     this.#at += (((end - start) >> 1) * width + 7) >> 3;
-    this.input.moveTo(this.#at);
+    if (this.#at > this.#bytes.length) return;
     if (width <= 24) unpackNarrow(this.#bytes, first, words, start, end, width, signed ? 1 : 0);
     else unpackWide(this.#bytes, first, words, start, end, width, signed);
   }
@@ -219,6 +222,17 @@ function negate(words: Int32Array, at: number): void {
   words[at] = ~words[at]!;
   words[at + 1] = ~words[at + 1]!;
   add(words, at, 1, 0);
+}
+
+/** The commonest run by far, where there are few distinct values. Gives the end. */
+function repeatByte(words: Int32Array, start: number, end: number, byte: number, signed: boolean): number {
+  const sign = signed ? (byte << 31) >> 31 : 0;
+  const value = signed ? (byte >> 1) ^ sign : byte;
+  for (let at = start; at < end; at += 2) {
+    words[at] = value;
+    words[at + 1] = sign;
+  }
+  return end;
 }
 
 /** Goes on from the value at `start` in equal steps, and gives the end. */

@@ -43,6 +43,7 @@ export interface Tail {
   readonly file: DataFile;
   readonly schema: Schema;
   readonly columns: readonly OrcColumn[];
+  readonly rows: number;
   readonly stripes: readonly Stripe[];
   readonly dialect: Dialect;
   /** Which program wrote it, and which of ORC's known bugs had been mended by then. */
@@ -71,7 +72,6 @@ export function blame(file: DataFile, error: unknown): never {
 
 async function parseTail(file: DataFile): Promise<Tail> {
   const { size } = file;
-  if (size === 0) return emptyTail(file);
   const last = await readExactly(file, Math.max(0, size - FIRST_READ), size);
   const postscript = await findPostscript(file, last);
   const dialect = dialectOf(postscript);
@@ -90,23 +90,13 @@ async function parseTail(file: DataFile): Promise<Tail> {
   return {
     file,
     ...columnsOf(footer),
+    rows: footer.number(FOOTER.rows) ?? 0,
     stripes: stripesOf(footer, statistics.start),
     dialect: { ...dialect, hybridCalendar: footer.number(FOOTER.calendar) !== PROLEPTIC_CALENDAR },
     writer: { isJava: !footer.number(FOOTER.writer), version: postscript.number(POSTSCRIPT.writerVersion) ?? 0 },
     statistics,
   };
 }
-
-/** Hive leaves a file of no bytes for a bucket with no rows. */
-const emptyTail = (file: DataFile): Tail => ({
-  file,
-  schema: [],
-  columns: [],
-  stripes: [],
-  dialect: { compression: 'uncompressed', chunkSize: 0, hybridCalendar: false, decimalRuns: false },
-  writer: { isJava: false, version: 0 },
-  statistics: { start: 0, end: 0 },
-});
 
 /** Hive 0.11 put the magic only at the start of the file. */
 async function findPostscript(file: DataFile, last: Buffer): Promise<Message> {

@@ -1,0 +1,2 @@
+def run(spark, source, target):
+    spark.read.parquet(source).write.orc(target)
