@@ -38,8 +38,7 @@ interface FormatSource {
   readonly rereadable?: boolean;
   /** A zip archive is one of its files, and not a folder. */
   readonly takesArchivesWhole?: boolean;
-  /** Absent where only Spark reads the format. */
-  readonly local?: Lazy<ReadPlanner>;
+  readonly local: Lazy<ReadPlanner>;
   /** On a cluster, Spark's own reader takes the files, or ours does, in tasks or on this machine. */
   readonly cluster:
     | { readonly by: 'spark'; readonly reader: Lazy<SparkReader>; readonly stream: Lazy<SparkStreamReader> }
@@ -60,7 +59,7 @@ interface FormatSink {
   checkColumns?(columns: Schema, settings: FileSettings): void;
   /** How an RDD's elements are printed, where these settings let them be written with no typed columns. */
   printsElements?(settings: FileSettings): 'text' | 'json' | undefined;
-  /** Absent where only Spark writes the format. */
+  /** Absent where the format is not written from rows. */
   readonly local?: Lazy<LocalWriter>;
   /** Absent where Spark has no writer for it, so that this machine writes for a cluster too. */
   readonly spark?: Lazy<SparkWriter>;

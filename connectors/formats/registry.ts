@@ -1,7 +1,5 @@
 import type * as z from 'zod';
-import { type ConnectorContext, SpecError } from '../../core/kit.ts';
 import { endOfPath } from '../files/extensions.ts';
-import { isStoreUrl } from '../stores/location.ts';
 import { avro } from './avro/index.ts';
 import { binaryFile } from './binary-file/index.ts';
 import { csv } from './csv/index.ts';
@@ -63,27 +61,4 @@ export function foreignOptions(
     .filter(([option, value]) => value !== undefined && !(option in format[side].options))
     .map(([option]) => ({ option, takers: takersOf(option, side).map(({ name }) => name) }))
     .filter(({ takers }) => takers.length > 0);
-}
-
-/** Refuses a format that only Spark handles, wherever Spark would not open the files itself. */
-export function checkHandled(
-  format: FileFormat | undefined,
-  side: Side,
-  paths: readonly string[],
-  context: Pick<ConnectorContext, 'cluster'>,
-): void {
-  if (!format || format[side].local || !format.sink.spark) return;
-  if (!context.cluster) {
-    throw new SpecError(`${format.title} files need a Spark cluster.`, {
-      hint: 'Run the job with --master and a file://, hdfs:// or s3a:// path, or use Parquet.',
-    });
-  }
-  const plain = paths.find((path) => !isStoreUrl(path));
-  if (plain === undefined) return;
-  throw new SpecError(
-    `Only Spark's executors handle ${format.title}, and the plain path ${plain} is on this machine.`,
-    {
-      hint: 'Use file:// for a disk that the executors share with this machine, or hdfs:// or s3a://.',
-    },
-  );
 }

@@ -8,6 +8,8 @@ export interface ScanRequest {
   readonly fields: readonly number[];
   /** Rows that fail one of these may be left out. The engine applies them all again. */
   readonly filters: readonly SourceFilter[];
+  /** Rows after this many may be left out. The engine applies it again. */
+  readonly limit?: number;
 }
 
 /** A condition on one column against constants of that column's type, never NULL, with SQL's logic for NULL values. */

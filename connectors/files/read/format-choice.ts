@@ -1,6 +1,6 @@
-import { type ConnectorContext, requireSchemaFor, type Schema, SpecError } from '../../../core/kit.ts';
+import { requireSchemaFor, type Schema, SpecError } from '../../../core/kit.ts';
 import type { FileFormat } from '../../formats/format.ts';
-import { checkHandled, FORMAT_NAMES, foreignOptions, formatNamed, formatOfPath } from '../../formats/registry.ts';
+import { FORMAT_NAMES, foreignOptions, formatNamed, formatOfPath } from '../../formats/registry.ts';
 import { withoutQuery } from '../../stores/location.ts';
 import type { DataFile, ListingManner } from './listing.ts';
 import type { SourceOptions } from './options.ts';
@@ -46,8 +46,7 @@ export function statedColumns(options: SourceOptions): Schema | undefined {
 }
 
 /** No option is taken and then ignored. */
-export function checkOptions(options: SourceOptions, format: FileFormat | undefined, context: ConnectorContext): void {
-  checkHandled(format, 'source', [options.path].flat(), context);
+export function checkOptions(options: SourceOptions, format: FileFormat | undefined): void {
   requireSchemaFor(options);
   const given = (key: keyof SourceOptions) => options[key] !== undefined;
   const faults = [

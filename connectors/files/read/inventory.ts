@@ -37,7 +37,7 @@ export async function takeInventory(
   });
   const news = options.incremental === 'files' ? new NewFiles(listed, context.memory?.read ?? {}) : undefined;
   const format = statedFormat(options) ?? formatOfFiles(listed);
-  checkOptions(options, format, context);
+  checkOptions(options, format);
   const found = partitionColumns(listed, options.schema ?? [], context.timeZone);
   return {
     files: news?.files ?? listed,

@@ -46,7 +46,7 @@ export class LocalReader implements TableReader {
     return { kind: 'duckdb', query: (database, workers) => this.#query(request, database, workers) };
   }
 
-  async #query({ fields, filters }: ScanRequest, database: Database, workers: Workers): Promise<string> {
+  async #query({ fields, filters, limit }: ScanRequest, database: Database, workers: Workers): Promise<string> {
     const { table } = this;
     await table.open();
     const { rejects, inventory } = table;
@@ -59,6 +59,7 @@ export class LocalReader implements TableReader {
       files: rejects?.complete === false ? inventory.files : table.filesFor(filters),
       fields: fromFiles.map(({ position }) => position),
       filters: filters.filter((filter) => 'column' in filter && !table.partitionColumn(filter.column)),
+      limit,
       database,
       workers,
     });

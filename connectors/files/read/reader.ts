@@ -68,6 +68,8 @@ export interface FileRequest {
   /** Positions in the plan's schema. */
   readonly fields: readonly number[];
   readonly filters: readonly SourceFilter[];
+  /** Rows after this many may be left out. */
+  readonly limit?: number;
   readonly database: Database;
   readonly workers: Workers;
 }

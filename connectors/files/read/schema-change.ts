@@ -13,7 +13,7 @@ export async function checkSchemaChange(
   const { options, context } = reading;
   const { schema: declared, onSchemaChange: policy } = options;
   if (!declared || !policy || policy === 'ignore' || files.length === 0) return;
-  const planRead = await format.source.local!();
+  const planRead = await format.source.local();
   const undeclared = { context, options: { ...options, schema: undefined } };
   const columnsOf = async (file: DataFile) =>
     format.source.namesIn

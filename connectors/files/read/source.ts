@@ -41,7 +41,7 @@ export interface TableReader {
 export function checkSource(options: SourceOptions, context: ConnectorContext): boolean {
   const remote = checkLocations([options.path, options.basePath ?? [], options.rejects ?? []].flat(), options, context);
   if (options.rejects) committerOf(options.rejects);
-  checkOptions(options, statedFormat(options), context);
+  checkOptions(options, statedFormat(options));
   warnOfPatterns(options, context);
   return remote;
 }

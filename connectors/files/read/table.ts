@@ -25,7 +25,7 @@ export interface PlanRequest {
 export type Planner = (request: PlanRequest) => Promise<ReadPlan>;
 
 export const planLocally: Planner = async ({ format, files, reading, extent }) =>
-  (await format.source.local!())(files, reading, extent);
+  (await format.source.local())(files, reading, extent);
 
 const NO_FILES: FileFinder = { list: async () => [] };
 

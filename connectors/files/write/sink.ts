@@ -16,7 +16,7 @@ import type {
 import { SpecError } from '../../../core/kit.ts';
 import type { FileFormat } from '../../formats/format.ts';
 import { parquet } from '../../formats/parquet/index.ts';
-import { checkHandled, formatNamed } from '../../formats/registry.ts';
+import { formatNamed } from '../../formats/registry.ts';
 import { text } from '../../formats/text/index.ts';
 import { existingPath } from '../../stores/by-rename/destination.ts';
 import { checkLocations, committerOf, isStoreUrl, storeOf, targetOf } from '../../stores/location.ts';
@@ -71,7 +71,6 @@ export class FileSink implements TargetSink {
     if (leavesFormatOpen(options)) refuseOtherKind(options.path);
     const format = statedFormat(options);
     checkLocations([options.path], options, context);
-    checkHandled(format, 'sink', [options.path], context);
     const cluster = isWrittenByExecutors(options.path, format) ? context.cluster : undefined;
     if (cluster) (await import('../cluster/write/encoding.ts')).checkClusterOptions(options, format);
     const sink = new FileSink(options, await targetOf(options.path, options, context), context);

@@ -4,6 +4,7 @@ import { SpecError } from '../../errors.ts';
 import type { Model } from '../../plan/model.ts';
 import type { Dataset } from '../../plan/plan.ts';
 import type { Rdd, RddDataset, RddTable } from '../../plan/rdd.ts';
+import { scanLimits } from '../../plan/scan-limits.ts';
 import { type Schedule, type Stored, schedule } from '../../plan/schedule.ts';
 import type { SourceTable } from '../../plan/source-table.ts';
 import type { Row } from '../../sql/datum.ts';
@@ -156,13 +157,14 @@ export class LocalComputation implements Computation {
 
   async #lower(relation: Relation): Promise<string> {
     const queries = new Map<Leaf, string>();
-    for (const leaf of leavesOf(relation)) queries.set(leaf, await this.#leaf(leaf));
+    const limits = new Map<Leaf, number>(scanLimits(relation));
+    for (const leaf of leavesOf(relation)) queries.set(leaf, await this.#leaf(leaf, limits.get(leaf)));
     return lowerRelation(relation, this.database.emit, (leaf) => queries.get(leaf)!);
   }
 
-  async #leaf(leaf: Leaf): Promise<string> {
+  async #leaf(leaf: Leaf, limit?: number): Promise<string> {
     if (leaf.kind === 'predict') return this.#lower(await (await this.#openModels()).predict(leaf));
-    return leaf.kind === 'scan' ? this.#scan(leaf) : this.#apply(leaf);
+    return leaf.kind === 'scan' ? this.#scan(leaf, limit) : this.#apply(leaf);
   }
 
   #openModels(): Promise<LocalModels> {
@@ -170,8 +172,8 @@ export class LocalComputation implements Computation {
     return this.#models;
   }
 
-  async #scan({ table, fields, filters }: Scan): Promise<string> {
-    if (table.kind === 'source' && filters) return this.#read(table, { fields, filters });
+  async #scan({ table, fields, filters }: Scan, limit?: number): Promise<string> {
+    if (table.kind === 'source' && filters) return this.#read(table, { fields, filters, limit });
     return `SELECT ${fields.map((field) => `c${field}`).join(', ') || 'true'} FROM ${await this.#stored(table)}`;
   }
 

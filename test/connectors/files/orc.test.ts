@@ -193,6 +193,21 @@ describe('in a job', () => {
     ]);
   });
 
+  test('rows keep their order, and a limit decodes no more than it needs', async () => {
+    const stripes = range(3, (stripe) => range(100_000, (index) => [100_000 * stripe + index]));
+    const space = workspace({
+      'a.orc': await orcOf(schemaOf('n int'), stripes),
+      'job.yaml': {
+        sources: { all: { path: 'a.orc' }, some: { path: 'a.orc' } },
+        transforms: { first: { sql: 'SELECT n FROM some LIMIT 2 OFFSET 99999' } },
+        sinks: { all: { from: 'all', path: 'all.csv' }, first: { from: 'first', path: 'first.csv' } },
+      },
+    });
+    expect((await space.ok(['run', 'job.yaml'])).stderr).toContain('(read some): 100,001 rows');
+    expect(space.read('first.csv')).toBe('n\n99999\n100000\n');
+    expect(space.read('all.csv') === `n\n${stripes.flat().join('\n')}\n`).toBe(true);
+  });
+
   test("Hive's nameless columns take the declared names, and a union is refused only if it is used", async () => {
     const space = workspace({
       'hive/000000_0': await orcOf(schemaOf('_col0 int, _col1 string'), [[[1, 'a']]]),

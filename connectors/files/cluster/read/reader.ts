@@ -9,7 +9,7 @@ import type { Reading, ReadPlan, WantedColumn } from '../../read/reader.ts';
 export interface SparkReader<Plan extends ReadPlan = ReadPlan> {
   /** What stands against the format's own options, if Spark cannot follow them. */
   obstacle?(options: SourceOptions): string | undefined;
-  /** The plan, for a format that this machine cannot read. */
+  /** The plan, where Spark is to find the columns too. */
   plan?(files: readonly DataFile[], reading: Reading, cluster: () => Promise<Cluster>): Promise<ReadPlan>;
   /** `fields` are positions in the plan's schema. */
   scan(

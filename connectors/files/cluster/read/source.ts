@@ -18,7 +18,6 @@ import {
 } from '../../../../core/kit.ts';
 import type { FileFormat } from '../../../formats/format.ts';
 import { inArchive } from '../../read/archives.ts';
-import { statedFormat } from '../../read/format-choice.ts';
 import type { FileFinder } from '../../read/inventory.ts';
 import { type DataFile, listFiles } from '../../read/listing.ts';
 import { LocalReader } from '../../read/local-reader.ts';
@@ -33,8 +32,7 @@ import { beyondSpark, type ClusterScan, FILE_PATH, failure, type SparkReader, ty
 
 /** Files that the executors read. They are listed, sampled and pruned as any others are, so the schema is the same. */
 export function openClusterSource(options: SourceOptions, context: ConnectorContext): Source {
-  const format = statedFormat(options);
-  const needsServer = checkSource(options, context) || (format !== undefined && !format.source.local);
+  const needsServer = checkSource(options, context);
   const list: FileFinder['list'] = (given, _, manner) => listFiles(given, context, { ...manner, access: accessFiles });
   const table = new FileTable(options, context, needsServer, { list }, planForCluster);
   return new FileSource(table, new FittingReader(table));
@@ -79,12 +77,12 @@ class FittingReader implements TableReader {
 
 const planForCluster: Planner = async (request) => {
   const { format, files, reading, extent, guess } = request;
-  const { cluster, local } = format.source;
+  const { cluster } = format.source;
   const reader = cluster.by === 'spark' ? await cluster.reader() : undefined;
   const complete = extent === 'whole' ? reader?.complete : undefined;
   const { options, context } = reading;
   const asksSpark = complete || (reader?.plan && !context.offline);
-  if (local && (!asksSpark || readHere(format, files))) return planLocally(request);
+  if (!asksSpark || readHere(format, files)) return planLocally(request);
   if (context.offline)
     throw new SourceAbsent(`Only Spark can tell the columns of ${[options.path].flat().join(', ')}.`);
   return complete ? complete(guess!, files, await context.cluster!()) : reader!.plan!(files, reading, context.cluster!);

@@ -58,7 +58,7 @@ async function scanAlike(group: readonly SeekableTail[], schema: Schema, request
   const columns = positions.map((position) => first.columns[position]!);
   const names = positions.map((position) => first.schema[position]!.name);
   const numbersFiles = group.length > 1;
-  const calls = shareOut(await wantedStripes(group, request)).map((parts): TaskCall => {
+  const calls = shareOut(firstRows(await wantedStripes(group, request), request.limit)).map((parts): TaskCall => {
     const argument: OrcSplit = { parts, names, columns, numbersFiles, timeZone: database.emit.timeZone };
     return { name: 'read orc', argument };
   });
@@ -82,6 +82,15 @@ async function wantedStripes(group: readonly Tail[], { filters }: FileRequest): 
       stripe,
       number: stripes.indexOf(stripe) + 1,
     }));
+  });
+}
+
+function firstRows(parts: readonly StripeOfFile[], limit = Number.POSITIVE_INFINITY): StripeOfFile[] {
+  let left = limit;
+  return parts.flatMap((part) => {
+    const rows = Math.min(left, part.stripe.rows);
+    left -= rows;
+    return rows > 0 ? { ...part, stripe: { ...part.stripe, rows } } : [];
   });
 }
 
