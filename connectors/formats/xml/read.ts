@@ -116,7 +116,7 @@ export class XmlReadPlan implements ReadPlan {
     const { files, fields, workers } = request;
     const types = fields.map((field) => asTexts(this.found[field]!.type));
     const calls = this.reading.rejects ? [] : xmlCalls(files, this.textsOf(fields), [INT], (_, index) => [index]);
-    if (calls.length > 1) return parsedRows(files, types, await workers.load(calls, [INT, BIGINT, ...types]));
+    if (calls.length > 1) return parsedRows(files, types, await workers.read(calls, [INT, BIGINT, ...types]));
     return parsedTable(request, types, this.#rows(request, conversion));
   }
 
