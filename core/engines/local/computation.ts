@@ -126,9 +126,9 @@ export class LocalComputation implements Computation {
 
   #rows(table: Table, before?: () => Promise<void>): SinkData {
     const { relation, partitions, ordered } = this.#work.outputs.get(table)!;
-    const data = queryData({ schema: table.schema, partitions, ordered }, this.database, async () => {
+    const data = queryData({ schema: table.schema, partitions, ordered }, this.database, async (limit) => {
       await before?.();
-      return this.#lower(relation);
+      return this.#lower(relation, limit);
     });
     const distribute = async () => {
       this.pool.warm();
@@ -155,9 +155,9 @@ export class LocalComputation implements Computation {
     return this.#prepared;
   }
 
-  async #lower(relation: Relation): Promise<string> {
+  async #lower(relation: Relation, limit?: number): Promise<string> {
     const queries = new Map<Leaf, string>();
-    const limits = new Map<Leaf, number>(scanLimits(relation));
+    const limits = new Map<Leaf, number>(scanLimits(relation, limit));
     for (const leaf of leavesOf(relation)) queries.set(leaf, await this.#leaf(leaf, limits.get(leaf)));
     return lowerRelation(relation, this.database.emit, (leaf) => queries.get(leaf)!);
   }

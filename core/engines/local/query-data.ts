@@ -8,11 +8,11 @@ export const renamed = (sql: string, names: readonly string[]): string =>
 export function queryData(
   shape: Pick<SinkData, 'schema' | 'partitions' | 'ordered'>,
   database: Database,
-  lower: () => Promise<string>,
+  lower: (limit?: number) => Promise<string>,
 ): Omit<SinkData, 'distribute'> {
   const { schema, partitions } = shape;
   const names = [...schema.map((_, index) => `c${index}`), ...(partitions === undefined ? [] : ['part'])];
-  const query = async () => ({ database, sql: renamed(await lower(), names) });
+  const query = async (limit?: number) => ({ database, sql: renamed(await lower(limit), names) });
   return {
     ...shape,
     query,
