@@ -148,7 +148,15 @@ export {
   VOID,
   type YearMonthUnit,
 } from './sql/types.ts';
-export { isXmlName, namesAttribute, SPARK_XML_NAMING, type XmlNaming } from './sql/xml/names.ts';
+export {
+  membersOf as xmlMembers,
+  RowBuilder as XmlRowBuilder,
+  withoutPrefix,
+  XmlElement,
+  type XmlValue,
+} from './sql/xml/element.ts';
+export { isXmlName, namesAttribute, SPARK_XML_NAMING, XML_NAME, type XmlNaming } from './sql/xml/names.ts';
+export { XmlShape } from './sql/xml/shape.ts';
 export { xmlPrinter } from './sql/xml/write.ts';
 export { print } from './standard-output.ts';
 export { elementOf } from './steps/element-field.ts';

@@ -72,3 +72,21 @@ SELECT to_xml(named_struct('a', named_struct('b', 1)), map('indent', '  ')) AS x
 --> ["x", "y"]
 --> ["string", "string"]
 --> ["<ROW>\n  <a>\n    <b>1</b>\n  </a>\n</ROW>", "<ROW/>\n"]
+
+SELECT schema_of_xml('<p k="1">t<a>1</a><A>007</A><b u="x">1.5</b><b>2</b><c/><d>2020-01-01</d><e>12345678901234567890123</e><f-g>true</f-g><h>x<i>2020-01-01T01:02:03Z</i>y</h></p>') AS a, schema_of_xml('<p/>') AS b, schema_of_xml('<p>1</p>', map('rowTag', 'p')) AS c;
+--> ["a", "b", "c"]
+--> ["string", "string", "string"]
+--> ["STRUCT<_VALUE: STRING, _k: BIGINT, a: ARRAY<BIGINT>, b: ARRAY<STRUCT<_VALUE: DOUBLE, _u: STRING>>, c: STRING, d: DATE, e: DOUBLE, `f-g`: BOOLEAN, h: STRUCT<_VALUE: ARRAY<STRING>, i: TIMESTAMP>>", "STRUCT<>", "STRUCT<_VALUE: BIGINT>"]
+
+SELECT from_xml('<p><a>1</a><a>2</a></p>', schema_of_xml('<p><a>0</a><a>0</a></p>')) AS x;
+--> ["x"]
+--> ["struct<a:array<bigint>>"]
+--> ["{[1, 2]}"]
+
+SELECT schema_of_xml(CAST(NULL AS string));
+--> error DATATYPE_MISMATCH
+
+SELECT to_xml(named_struct('s', named_struct('_u', 1, '_VALUE', 'v', 'c', 2), 't', named_struct('c', 2, '_VALUE', 'w', 'd', 3))) AS x;
+--> ["x"]
+--> ["string"]
+--> ["<ROW>\n    <s u=\"1\">v\n        <c>2</c>\n    </s>\n    <t>\n        <c>2</c>w\n        <d>3</d>\n    </t>\n</ROW>"]

@@ -87,11 +87,12 @@ describe.skipIf(!SPARK_URL)('XML, SequenceFiles, object files and binary files',
         },
         transforms: {
           rows: { sql: ROWS },
+          prefixed: { sql: "SELECT *, 'u' AS `_xmlns:p`, map('p:a', map('_p:b', 1)) AS `p:m` FROM rows" },
           distinct: { sql: 'SELECT DISTINCT *, _metadata.file_name FROM xml ORDER BY k' },
           digests: { sql: 'SELECT path, modificationTime, length, md5(content) AS md5, k FROM files ORDER BY k' },
         },
         sinks: {
-          a: { from: 'rows', path: `${to}/rows.xml` },
+          a: { from: 'prefixed', path: `${to}/rows.xml` },
           b: { from: 'distinct', path: `${to}/distinct.jsonl` },
           c: { from: 'digests', path: `${to}/digests.jsonl` },
           d: { from: 'pairs', path: `${to}/pairs`, format: 'sequenceFile', compression: 'zstd' },

@@ -65,7 +65,7 @@ describe.skipIf(!SPARK_URL)('on Spark', () => {
   test("Spark's refusals come back with their class and place", async () => {
     const job = jobOf({
       misspelt: { sql: "SELECT uper('a') AS a" },
-      mistyped: { sql: 'SELECT schema_of_xml(42) AS a FROM n' },
+      mistyped: { sql: 'SELECT bitmap_count(42) AS a FROM n' },
       changing: { sql: 'SELECT max(randstr(3)) AS a FROM n' },
       foreign: { sql: "SELECT st_geogfromwkb(X'01') AS a" },
       all: { sql: 'SELECT 1 FROM misspelt, mistyped, changing, foreign' },

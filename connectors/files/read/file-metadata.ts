@@ -6,9 +6,15 @@ import type { PartitionColumn } from './partition-columns.ts';
 /** As Hadoop prints a path in a URL: letters of any alphabet stay, and so do the marks that a path may hold. */
 const inUrl = (path: string) => path.replace(/[\0- "#%<>?[\\\]^`{|}\x7f-\xa0]/g, encodeURIComponent);
 
+export const urlStart = ({ prefix }: DataFile['fileSystem']): string => prefix.replace(/^(?:file:\/\/)?$/, 'file:');
+
 function metadataOf({ fileSystem, path, size, modified }: DataFile): Datum {
-  const start = fileSystem.prefix.replace(/^(?:file:\/\/)?$/, 'file:');
-  return [start + inUrl(path), inUrl(posix.basename(path)), BigInt(size), BigInt(Math.floor(modified)) * 1000n];
+  return [
+    urlStart(fileSystem) + inUrl(path),
+    inUrl(posix.basename(path)),
+    BigInt(size),
+    BigInt(Math.floor(modified)) * 1000n,
+  ];
 }
 
 /** Like a column of `key=value` folders, `_metadata` has one value for each file. */

@@ -1,4 +1,5 @@
 import { type Datum, INT, type Row, RunError, type Schema, type SourceFilter } from '../../../core/kit.ts';
+import { urlStart } from '../../files/read/file-metadata.ts';
 import { readRange } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { prune } from '../../files/read/partition-columns.ts';
@@ -13,7 +14,7 @@ const BATCH_BYTES = 16 * 2 ** 20;
 
 /** What the listing tells. */
 const LISTED: Readonly<Record<Exclude<FileColumn, 'content'>, (file: DataFile) => Datum>> = {
-  path: ({ fileSystem, path }) => (fileSystem.prefix || 'file:') + path,
+  path: ({ fileSystem, path }) => urlStart(fileSystem) + path,
   modificationTime: ({ modified }) => BigInt(Math.floor(modified)) * 1000n,
   length: ({ size }) => BigInt(size),
 };

@@ -2,12 +2,15 @@ import { randomBytes } from 'node:crypto';
 import { RunError } from '../../../core/kit.ts';
 import { type Compress, loadCompressor } from '../../codecs/blocks.ts';
 import { DataOutput } from './data.ts';
-import { CODECS, type Header, headerBytes, LIMIT, MAX_BYTES, SYNC_BYTES, syncMark } from './header.ts';
+import { CODECS, type Header, headerBytes, SYNC_BYTES, syncMark } from './header.ts';
 import type { HADOOP_CODECS, PairSettings } from './options.ts';
 
 /** Hadoop's own distance between sync marks, and size of a block before compression. */
 const SYNC_INTERVAL = 100 * 1024;
 const BLOCK_BYTES = 1_000_000;
+
+/** It leaves room, within the limit of readers, for data that compression makes larger. */
+const MAX_RECORD_BYTES = 200 * 2 ** 20;
 
 /** The bytes of a key and of a value. */
 export type RawRecord = readonly [key: Buffer, value: Buffer];
@@ -32,9 +35,10 @@ export async function* sequenceBytes(
   yield headerBytes(header);
   for await (const records of batches) {
     for (const record of records) {
-      // The rest is room for a block's other records, and for data that compression makes larger.
-      if (record[0].length + record[1].length > MAX_BYTES * 0.8)
-        throw new RunError(`An element is too large: its record would come near ${LIMIT}.`, { hint: 'Split it.' });
+      if (record[0].length + record[1].length > MAX_RECORD_BYTES)
+        throw new RunError(`An element is too large: the limit is ${MAX_RECORD_BYTES / 2 ** 20} MB.`, {
+          hint: 'Split it.',
+        });
       packer.add(record);
     }
     if (output.length > 0) yield output.take();

@@ -1,14 +1,13 @@
 import { SaxesParser, type SaxesTagPlain } from 'saxes';
-import { isXmlName } from '../../../core/kit.ts';
+import { isXmlName, withoutPrefix, XmlElement, XmlRowBuilder } from '../../../core/kit.ts';
 import { countLineEnds } from '../../files/read/file-text.ts';
 import { hasInvalidBytes, INVALID_BYTES } from '../../files/read/invalid-bytes.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { malformed } from '../../files/read/reader.ts';
 import type { Candidate } from '../../files/read/record-check.ts';
 import type { RecordParser } from '../../files/read/record-stream.ts';
-import { RowBuilder, withoutPrefix, XmlElement } from './element.ts';
 import { Entities, EntityFault } from './entities.ts';
-import type { XmlOptions } from './options.ts';
+import { namingOf, type XmlOptions } from './options.ts';
 
 const MAX_DEPTH = 100;
 const MAX_ROW_NODES = 1_000_000;
@@ -48,7 +47,7 @@ export class XmlRecordParser implements RecordParser<XmlRecord> {
   readonly otherNames = new Set<string>();
 
   readonly #entities = new Entities();
-  readonly #builder: RowBuilder;
+  readonly #builder: XmlRowBuilder;
   readonly #ancestors: string[] = [];
   #saxes: SaxesParser;
   #records: XmlRecord[] = [];
@@ -69,7 +68,7 @@ export class XmlRecordParser implements RecordParser<XmlRecord> {
     private readonly file: DataFile,
     private readonly options: XmlOptions,
   ) {
-    this.#builder = new RowBuilder(options);
+    this.#builder = new XmlRowBuilder({ ...options, ...namingOf(options) });
     this.#saxes = this.#startAt(this.#mark);
   }
 

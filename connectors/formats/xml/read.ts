@@ -1,5 +1,14 @@
 import type { Details, Row, Schema } from '../../../core/kit.ts';
-import { BIGINT, containsType, INT, lowerLeaves, SourceAbsent, SpecError, typeName } from '../../../core/kit.ts';
+import {
+  BIGINT,
+  containsType,
+  INT,
+  lowerLeaves,
+  SourceAbsent,
+  SpecError,
+  typeName,
+  XmlShape,
+} from '../../../core/kit.ts';
 import { encodingDetails } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import type { FileRequest, Reading, ReadPlan, ReadPlanner, Scan } from '../../files/read/reader.ts';
@@ -7,12 +16,12 @@ import { malformed, PARSED_ROW_PLACE, parsedRows, parsedTable, portion } from '.
 import { withoutRejects } from '../../files/read/record-check.ts';
 import { type Conversion, typedValue } from '../conversion/text-duckdb.ts';
 import type { Origin } from '../conversion/text-rules.ts';
+import { ValueProfile } from '../conversion/value-profile.ts';
 import { calendarOf } from '../csv/calendar.ts';
 import { settled } from '../json/shape.ts';
 import { namingOf, type XmlOptions } from './options.ts';
 import type { XmlRecord } from './parser.ts';
 import { XmlRecords } from './records.ts';
-import { XmlShape } from './shape.ts';
 import { type TextRequest, textRows, xmlCalls } from './task.ts';
 import { asTexts, rowReader, visitTexts } from './texts.ts';
 
@@ -23,7 +32,8 @@ export const planRead: ReadPlanner = async (files, reading: Reading<XmlOptions>,
   const { options } = reading;
   if (options.schema) return new XmlReadPlan(reading, checkDeclared(options.schema), 'declared');
   const { opened, share } = portion(files, extent);
-  const shape = new XmlShape({ valueTag: namingOf(options).valueTag, calendar: calendarOf(reading), fields: 0 });
+  const calendar = calendarOf(reading);
+  const shape = new XmlShape({ ...namingOf(options), newProfile: () => new ValueProfile(calendar), fields: 0 });
   const read = opened.map((file) => new XmlRecords(file, reading));
   let complete = opened.length === files.length;
   for (const [index, records] of read.entries()) {

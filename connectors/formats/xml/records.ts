@@ -1,9 +1,8 @@
-import { RunError } from '../../../core/kit.ts';
+import { RunError, withoutPrefix } from '../../../core/kit.ts';
 import { MARKED_BYTES } from '../../files/read/encoding-marks.ts';
 import { type Decoding, FileText, readBytes } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { RecordStream } from '../../files/read/record-stream.ts';
-import { withoutPrefix } from './element.ts';
 import type { XmlOptions } from './options.ts';
 import { type XmlRecord, XmlRecordParser } from './parser.ts';
 

@@ -1,10 +1,9 @@
 // Fits an element to a type's shape. Every value stays a text, which each engine then converts by the rules of all formats.
 
-import type { DataType, Datum, MapType, Row, Schema } from '../../../core/kit.ts';
-import { isNested, javaTrim, mapLeaves, STRING, typeName } from '../../../core/kit.ts';
+import type { DataType, Datum, MapType, Row, Schema, XmlValue } from '../../../core/kit.ts';
+import { isNested, javaTrim, mapLeaves, STRING, typeName, xmlMembers } from '../../../core/kit.ts';
 import type { CellVisitor } from '../../files/read/record-check.ts';
 import { settled } from '../json/shape.ts';
-import { membersOf, type XmlValue } from './element.ts';
 import type { XmlRecord } from './parser.ts';
 
 /** An element has another shape than its type: say, it comes twice where the type is no array. */
@@ -63,7 +62,7 @@ function fieldsReader(fields: Schema, path: string, fitting: Fitting, wanted?: R
   );
   return (element: XmlValue, source: string): Row => {
     const row = new Array<Datum | undefined>(fields.length);
-    for (const [name, value] of membersOf(element, fitting.valueTag)) {
+    for (const [name, value] of xmlMembers(element, fitting.valueTag)) {
       const position = positions.get(name) ?? positions.get(name.toLowerCase());
       if (position !== undefined) row[position] = gatherers[position]?.(row[position], value, source);
       else if (!fitting.declared) throw new XmlMisfit(`the field ${path}${name} is not in the schema.`);
@@ -79,7 +78,7 @@ function readerOf(type: DataType, column: string, fitting: Fitting): Reader {
   if (type.kind === 'array') {
     // Spark writes an array within an array as an element whose children are the items.
     const read = readerOf(type.element, column, fitting);
-    return (value, source) => membersOf(value, fitting.valueTag).map(([, item]) => read(item, source));
+    return (value, source) => xmlMembers(value, fitting.valueTag).map(([, item]) => read(item, source));
   }
   const read = fieldsReader(type.fields, `${column}.`, fitting);
   if (type.fields.some(({ name }) => name.toLowerCase() === fitting.valueTag.toLowerCase())) return read;
@@ -94,7 +93,7 @@ function mapReader(type: MapType, column: string, fitting: Fitting): Reader {
   const gather = gatherer(type.value, `a key of ${column}`, fitting);
   return (element, source) => {
     const entries = new Map<string, Datum>();
-    for (const [key, value] of membersOf(element, fitting.valueTag))
+    for (const [key, value] of xmlMembers(element, fitting.valueTag))
       entries.set(key, gather(entries.get(key), value, source));
     return entries.size === 0 ? null : [...entries];
   };

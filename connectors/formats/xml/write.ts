@@ -16,8 +16,10 @@ import {
   STRING,
   sparkText,
   structOf,
+  XML_NAME,
   xmlPrinter,
 } from '../../../core/kit.ts';
+import { matches } from '../../files/cluster/read/reader.ts';
 import type { SparkWriter } from '../../files/cluster/write/writer.ts';
 import type { Column } from '../../files/write/writer.ts';
 import { sparkTimeText, withTimePatterns } from '../conversion/time-text.ts';
@@ -72,17 +74,32 @@ function hasNullInArray(value: Datum, type: DataType): boolean {
 
 export const sparkWriter: SparkWriter = (columns, settings: XmlSettings) => ({
   columns: columns.map(({ name, sql, type }) => ({ name, sql: sparkTexts(sql, type, name, settings) })),
-  options: { ...tagsOf(settings), ...namingOf(settings) },
+  // Spark's own check of names takes no prefix.
+  options: { ...tagsOf(settings), ...namingOf(settings), validateName: 'false' },
   mayRefuse: true,
 });
 
+function isNameInSpark(key: string, settings: XmlSettings): string {
+  const { attributePrefix, valueTag } = namingOf(settings);
+  const prefix = quoteText(attributePrefix);
+  const name = `if(startswith(${key}, ${prefix}), substring(${key}, length(${prefix}) + 1), ${key})`;
+  return `${key} = ${quoteText(valueTag)} OR ${matches(name, XML_NAME)}`;
+}
+
+const badKey = (column: string) =>
+  `raise_error(${quoteText(`The column "${column}" has a key that cannot name an element or an attribute: `)} || key)`;
+
 function sparkTexts(column: string, columnType: DataType, name: string, settings: XmlSettings): string {
   return changeInSpark(column, columnType, {
-    appliesTo: (type) => isArray(type) || !isNested(type),
+    appliesTo: ({ kind }) => kind !== 'struct',
     change(sql, type) {
       if (type.kind === 'array') {
         const refusal = `raise_error(${quoteText(nullInArray(name))})`;
         return `transform(${sql}, item -> if(item IS NULL, ${refusal}, ${sparkTexts('item', type.element, name, settings)}))`;
+      }
+      if (type.kind === 'map') {
+        const value = `if(${isNameInSpark('key', settings)}, ${sparkTexts('value', type.value, name, settings)}, ${badKey(name)})`;
+        return `transform_values(${sql}, (key, value) -> ${value})`;
       }
       if (type.kind === 'date' && settings.dateFormat) return `date_format(${sql}, ${quoteText(settings.dateFormat)})`;
       const value = { name, sql, type };

@@ -1,13 +1,15 @@
 import type { Row } from '../datum.ts';
 import { lowerLeaves } from '../duckdb/leaves.ts';
+import { literal } from '../expression.ts';
 import { containsType, type DataType, isNested, mapLeaves, STRING, type StructType, typeName } from '../types.ts';
 import { loadXmlParser } from '../xml/document.ts';
+import { describeXml } from '../xml/inference.ts';
 import { SPARK_XML_NAMING } from '../xml/names.ts';
 import { xmlDatum } from '../xml/read.ts';
 import { xmlPrinter } from '../xml/write.ts';
 import type { CallSite, Family } from './definition.ts';
 import { parseRecords, schemaArgument } from './record-parsing.ts';
-import { ANY, define, optional, typesWhere } from './signature.ts';
+import { ANY, define, exactly, optional, requireConstant, typesWhere } from './signature.ts';
 import { TextOptions } from './text-options.ts';
 
 function checkShape(site: CallSite, type: DataType): void {
@@ -59,4 +61,16 @@ const toXml = define(
   { scripted: true },
 );
 
-export const xml: Family = { from_xml: fromXml, to_xml: toXml };
+const schemaOfXml = define([exactly(STRING), optional(ANY)], ([sample, map], site) => {
+  const text = requireConstant(site, sample, 'XML text') as string | null;
+  if (text === null) return site.reject('DATATYPE_MISMATCH.UNEXPECTED_NULL', 'schema_of_xml needs a text, not NULL.');
+  const options = new TextOptions(site, map);
+  options.text('rowTag');
+  options.refuseOthers();
+  return literal(
+    describeXml(text, (what) => site.refuse(`schema_of_xml of ${what}`)),
+    STRING,
+  );
+});
+
+export const xml: Family = { from_xml: fromXml, to_xml: toXml, schema_of_xml: schemaOfXml };

@@ -11,4 +11,13 @@ export const SPARK_XML_NAMING: XmlNaming = { attributePrefix: '_', valueTag: '_V
 export const namesAttribute = (field: string, { attributePrefix, valueTag }: XmlNaming): boolean =>
   field.startsWith(attributePrefix) && field !== valueTag;
 
-export const isXmlName = (name: string): boolean => /^[\p{L}_:][\p{L}\p{M}\p{N}_:.\u00b7-]*$/u.test(name);
+/** It means the same to JavaScript and to Java. */
+export const XML_NAME = String.raw`[\p{L}_:][\p{L}\p{M}\p{N}_:.\u00b7-]*`;
+
+let wholeName: RegExp | undefined;
+
+/** The classes of Unicode are slow to build, and most jobs need none. */
+export function isXmlName(name: string): boolean {
+  wholeName ??= new RegExp(`^${XML_NAME}$`, 'u');
+  return wholeName.test(name);
+}

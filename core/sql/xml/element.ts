@@ -1,5 +1,10 @@
-import { javaTrim } from '../../../core/kit.ts';
-import { namingOf, type XmlOptions } from './options.ts';
+import { javaTrim } from '../text/java-trim.ts';
+import type { XmlNaming } from './names.ts';
+
+export interface XmlBuilding extends XmlNaming {
+  readonly ignoreNamespace?: boolean;
+  readonly ignoreSurroundingSpaces?: boolean;
+}
 
 /** The text of an attribute or between elements, or else an element. */
 export type XmlValue = string | XmlElement;
@@ -40,12 +45,8 @@ export class RowBuilder {
   readonly #open: XmlElement[] = [];
   /** Comments and CDATA sections do not end a text. */
   #run = '';
-  readonly #attributePrefix: string;
-  readonly #valueTag: string;
 
-  constructor(private readonly options: XmlOptions) {
-    ({ attributePrefix: this.#attributePrefix, valueTag: this.#valueTag } = namingOf(options));
-  }
+  constructor(private readonly options: XmlBuilding) {}
 
   get depth(): number {
     return this.#open.length;
@@ -54,7 +55,7 @@ export class RowBuilder {
   open(name: string, attributes: Readonly<Record<string, string>>, contentStart: number): void {
     const element = new XmlElement(contentStart);
     for (const key in attributes) {
-      element.add(this.#attributePrefix + this.#named(key), this.#spaced(attributes[key]!));
+      element.add(this.options.attributePrefix + this.#named(key), this.#spaced(attributes[key]!));
       this.size++;
     }
     const parent = this.#open[this.#open.length - 1];
@@ -86,7 +87,7 @@ export class RowBuilder {
   /** White space between elements is only layout. */
   #endRun(element: XmlElement): void {
     const text = this.#spaced(this.#run);
-    if ((element.hasChildren ? javaTrim(text) : text) !== '') element.add(this.#valueTag, text);
+    if ((element.hasChildren ? javaTrim(text) : text) !== '') element.add(this.options.valueTag, text);
     this.#run = '';
   }
 

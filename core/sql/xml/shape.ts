@@ -1,13 +1,20 @@
-import { arrayOf, BIGINT, type DataType, type Field, structOf, VOID } from '../../../core/kit.ts';
-import { type Calendar, ValueProfile } from '../conversion/value-profile.ts';
+import { arrayOf, BIGINT, type DataType, type Field, structOf, VOID } from '../types.ts';
 import { membersOf, type XmlValue } from './element.ts';
+
+/** Finds a type for texts. It is `void` until one that is not empty has been added. */
+export interface TextProfile {
+  add(text: string): void;
+  readonly type: DataType;
+}
 
 /** What the shapes of one source have in common. */
 interface Survey {
   readonly valueTag: string;
-  readonly calendar: Calendar;
+  newProfile(): TextProfile;
   /** How many fields there are, at every depth. */
   fields: number;
+  /** Set once a struct has had to gain a field for the elements that are only a text. */
+  textsAmongStructs?: boolean;
 }
 
 interface Member {
@@ -26,7 +33,7 @@ export class XmlShape {
 
   constructor(
     readonly survey: Survey,
-    private readonly texts = new ValueProfile(survey.calendar),
+    private readonly texts = survey.newProfile(),
   ) {}
 
   add(value: XmlValue): void {
@@ -60,7 +67,11 @@ export class XmlShape {
 
   /** Sorted by name. A type is `void` where no text was seen. */
   fields(): Field[] {
-    if (this.texts.type !== VOID) this.#member(this.survey.valueTag);
+    const { valueTag } = this.survey;
+    if (this.texts.type !== VOID && !this.#members.has(valueTag.toLowerCase())) {
+      this.#member(valueTag);
+      this.survey.textsAmongStructs = true;
+    }
     const fields = Array.from(this.#members.values(), ({ name, shape, repeats }) => {
       const type = shape.#type();
       return { name, type: repeats ? arrayOf(type) : type };
