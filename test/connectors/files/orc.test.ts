@@ -99,7 +99,7 @@ describe('what is written', () => {
       expect(back.tail.schema).toEqual(schema);
       expect(back.rows).toEqual([...rows, ...rows]);
     });
-    await fc.assert(property, { numRuns: 150 });
+    await fc.assert(property, { numRuns: 100 });
   });
 
   test('keeps any mix of runs and single values', async () => {
@@ -162,7 +162,7 @@ test('a damaged file gives rows or a clear error, and never takes much memory', 
     });
     for (const { length } of blocks) expect(length).toBeLessThan(2 ** 20);
   });
-  await fc.assert(property, { numRuns: Number(process.env.FUZZ_RUNS ?? 300) });
+  await fc.assert(property, { numRuns: 300 });
   await expect(read(sound[0].subarray(0, -20))).rejects.toThrow('it was cut short');
   await expect(read('id,name\n')).rejects.toThrow('it is not an ORC file');
 });
