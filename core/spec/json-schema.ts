@@ -154,6 +154,7 @@ function convert(schema: Declared): JsonSchema {
     unrepresentable: 'any',
     override({ zodSchema, jsonSchema: json }) {
       delete json.secret;
+      delete json.shortestSecret;
       const kind = fieldKindOf(zodSchema);
       const { type } = definitionOf(zodSchema);
       if (kind) Object.assign(json, kind.jsonSchema);

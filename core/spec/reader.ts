@@ -130,7 +130,8 @@ class Walk {
         hint: blankHint(written),
       });
     }
-    if (written.kind === 'scalar' && metaOf(schema, 'secret')) this.keepSecret(written);
+    if (written.kind === 'scalar' && metaOf(schema, 'secret'))
+      this.keepSecret(written, Number(metaOf(schema, 'shortestSecret') ?? 0));
     if (!shapesOf(schema).includes(written.kind)) return this.mismatch(schema, written, subject);
 
     const core = coreOf(schema);
@@ -274,9 +275,9 @@ class Walk {
     return undefined;
   }
 
-  private keepSecret(written: WrittenScalar): void {
+  private keepSecret(written: WrittenScalar, shortest = 0): void {
     const expansion = new Walk(this.tree, this.expander).expand(written);
-    if (expansion) this.expander.keepSecret(expansion.text);
+    if (expansion && expansion.text.length >= shortest) this.expander.keepSecret(expansion.text);
   }
 
   private attempt<Value>(action: () => Value): Value | undefined {

@@ -7,7 +7,7 @@ const URL_PASSWORD = /(?<=:\/\/[^\s:/@]{0,256}:)[^\s/]+(?=@)|(?<=[?&;](?:passwor
 
 /** Finds a password in a line of a spec too broken to be read. */
 const WRITTEN_PASSWORD =
-  /(?<=(?:password|passwd|secret\.?key)["']?: {1,40})(?!["']?\$\{| )(?:"(?:\\.|[^"\\])*"?|'(?:''|[^'])*'?|.+?(?=, +\w+: |[}\]]*\s*$))/gi;
+  /(?<=(?:password|passwd|secret\.?key|authorization)["']?: {1,40})(?!["']?\$\{| )(?:"(?:\\.|[^"\\])*"?|'(?:''|[^'])*'?|.+?(?=, +\w+: |[}\]]*\s*$))/gi;
 
 /** Hides each secret, also as a URL, JSON or SQL spells it, and the password of any URL. */
 export function mask(text: string, secrets: readonly string[]): string {

@@ -103,6 +103,6 @@ function countTitleRows(head: readonly SheetRow[], { parts: { file } }: Sheet, r
   if (cells.length * 2 > columns.length || namesAllButIndex || spansHeader) return 0;
   const text = cells.map((cell) => cell.text).join(', ');
   throw new RunError(`${file.shown}, line ${number}: this may be a title or a header: ${text.slice(0, 200)}`, {
-    hint: `Set \`range\` to the table's cells, or \`skipRows\` to the number of rows above the header. If the header has two rows, set \`headerRows: 2\`.`,
+    hint: `Set \`range\` to the table's cells, or \`skipRows\` to the number of rows above the header, which may be 0. If the header has two rows, set \`headerRows: 2\`.`,
   });
 }

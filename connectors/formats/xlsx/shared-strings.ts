@@ -30,9 +30,9 @@ export class SharedStrings {
     if (stringsPart === undefined) return;
     const text = new TextGatherer();
     this.#parsing = parts.parse(stringsPart, {
-      open: (name, _, parent) => text.open(name, parent),
+      open: (name) => text.open(name),
       text: (piece) => text.add(piece),
-      close: (name) => (name === 'si' ? this.#add(text.take() ?? '') : text.close()),
+      close: (name) => (name === 'si' ? this.#add(text.take() ?? '') : text.close(name)),
     });
   }
 

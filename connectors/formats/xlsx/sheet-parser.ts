@@ -40,7 +40,7 @@ export class SheetParser implements PartListener {
       if (name === 'f') this.#cell.hasFormula = true;
       // An inline string may stand beside a value that repeats it.
       if (name === 'is') this.#text.take();
-      this.#text.open(name, parent);
+      this.#text.open(name);
     } else if (name === 'c' && parent === 'row') this.#openCell(attributes);
     else if (name === 'row' && parent === 'sheetData') this.#openRow(attributes);
   }
@@ -50,7 +50,7 @@ export class SheetParser implements PartListener {
   }
 
   close(name: string): void {
-    this.#text.close();
+    this.#text.close(name);
     if (name === 'c' && this.#cell) this.#closeCell(this.#cell);
     else if (name === 'row' && this.#row.cells.length > 0) {
       this.rows.push(this.#row);

@@ -8,14 +8,17 @@ const MAX_CHARACTERS = 2 ** 20;
 export class TextGatherer {
   #text: string | undefined;
   #within = false;
+  /** A phonetic run spells the text again. */
+  #phonetic = false;
 
-  /** A `t` in a phonetic run spells the text again. */
-  open(name: string, parent: string | undefined): void {
-    this.#within = name === 'v' || (name === 't' && parent !== 'rPh');
+  open(name: string): void {
+    this.#phonetic ||= name === 'rPh';
+    this.#within = name === 'v' || (name === 't' && !this.#phonetic);
     if (name === 't') this.#text ??= '';
   }
 
-  close(): void {
+  close(name: string): void {
+    this.#phonetic &&= name !== 'rPh';
     this.#within = false;
   }
 

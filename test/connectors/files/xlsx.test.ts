@@ -67,7 +67,9 @@ describe('cells', () => {
     [cell('', '<f>1+1</f><v/>'), 'a formula that was never computed'],
     [error('#DIV/0!'), 'the error #DIV/0!'],
   ];
-  const strings = ['<r><t xml:space="preserve">東 </t></r>\n<r><rPr><b/></rPr><t>京</t></r><rPh><t>トウ</t></rPh>'];
+  const strings = [
+    '<r><t xml:space="preserve">東 </t></r>\n<r><rPr><b/></rPr><t>京</t></r><rPh><t>トウ</t></rPh><rPh><r><t>キョウ</t></r></rPh>',
+  ];
   const parts = workbookParts([spellings.map(([stored]) => stored)], { strings });
   const changed = (change) => zip(Object.entries(parts).map(([name, xml]) => [name, change(xml)]));
 

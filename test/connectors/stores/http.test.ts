@@ -58,7 +58,10 @@ test('headers follow a redirect only within their origin, and are masked', async
   const { origin, requests } = await serve((response, { url }) =>
     response.writeHead(302, { location: url === '/t.csv' ? '/next' : `${other.origin}/t.csv` }).end(),
   );
-  const source = { path: `${origin.replace('//', '//ann:pa%40ss@')}/t.csv`, headers: { 'X-Key': 'hush-hush' } };
+  const source = {
+    path: `${origin.replace('//', '//ann:pa%40ss@')}/t.csv`,
+    headers: { 'X-Key': 'hush-hush', 'X-Version': '4' },
+  };
   const space = workspace();
   const job = `sources: {t: ${JSON.stringify(source)}}\nsinks: {o: {from: t, path: o.csv}}`;
   const { message } = await runJob(space, job).catch((error) => error);
