@@ -19,6 +19,15 @@ export const readValues = {
   timestampFormat: z.string().min(1).optional().describe('the pattern of timestamps.'),
 };
 
+const nullText = z.union([z.string(), z.number().transform(String)]);
+
+export const readNulls = {
+  nullValue: z
+    .union([nullText, z.array(nullText)])
+    .optional()
+    .describe('a text, or a list of texts, that means NULL.'),
+};
+
 export const readStoredColumns = {
   mergeSchema: z.boolean().optional().describe('false takes the columns of the first file, not of all.'),
 };

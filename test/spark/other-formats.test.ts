@@ -13,7 +13,7 @@ const ROWS = `SELECT 1 AS _id, true AS b, -1Y AS y, 9007199254740991 AS n, 0.1F 
   TIMESTAMP_NTZ '2026-03-08 02:30:00' AS z, array(named_struct('_u', 'a"b', '_VALUE', 1), named_struct('_u', 'c', '_VALUE', 2)) AS l,
   named_struct('p', array(DATE '2026-01-01', DATE '2026-01-02')) AS o, map('a', 1) AS k`;
 
-const COMPRESSIONS = ['deflate', 'gzip', 'snappy', 'lz4'].flatMap((compression) =>
+const COMPRESSIONS = ['deflate', 'gzip', 'bzip2', 'snappy', 'lz4'].flatMap((compression) =>
   ['block', 'record'].map((compressionType) => ({ compression, compressionType })),
 );
 /** The elements in JavaScript, what Python prints for all their sinks, and the options of each sink. */

@@ -5,7 +5,7 @@ import type { SourceOptions } from '../../files/read/options.ts';
 import type { Reading } from '../../files/read/reader.ts';
 import type { FileSettings } from '../../files/write/writer.ts';
 import { THOUSANDS_SEPARATORS } from '../conversion/thousands.ts';
-import type { OptionsOf } from '../shared-options.ts';
+import { type OptionsOf, readNulls } from '../shared-options.ts';
 
 /** YAML leaves `\t` as two characters unless it stands in double quotes. */
 const unescapeTab = (text: string) => text.replaceAll('\\t', '\t');
@@ -17,8 +17,6 @@ const separator = z
   .transform(unescapeTab);
 
 const character = z.string().regex(/^[^\r\n]?$/, 'Expected one character, or "" for none.');
-
-const nullText = z.union([z.string(), z.number().transform(String)]);
 
 export const readCsv = {
   header: z.boolean().optional().describe('the first row names the columns. True by default.'),
@@ -35,10 +33,7 @@ export const readCsv = {
     .optional()
     .describe("how many rows the header has. A column's names are joined by `_`."),
   skipFooter: z.int().min(0).max(1000).optional().describe('rows to leave out at the end of each file.'),
-  nullValue: z
-    .union([nullText, z.array(nullText)])
-    .optional()
-    .describe('a text, or a list of texts, that means NULL, as an empty field does.'),
+  ...readNulls,
   ignoreLeadingWhiteSpace: z.boolean().optional().describe('drops white space before a value, outside its quotes.'),
   ignoreTrailingWhiteSpace: z.boolean().optional().describe('drops white space after a value, outside its quotes.'),
   decimalSeparator: z.enum(['.', ',']).optional().describe('the decimal mark. By default it is found.'),

@@ -44,7 +44,7 @@ export const writePairs = {
 export type PairOptions = SourceOptions & OptionsOf<typeof readPairs>;
 export type PairSettings = FileSettings & OptionsOf<typeof writePairs>;
 
-export const HADOOP_CODECS = ['snappy', 'deflate', 'gzip', 'lz4', 'zstd'] as const;
+export const HADOOP_CODECS = ['snappy', 'deflate', 'gzip', 'bzip2', 'lz4', 'zstd'] as const;
 
 /** What the formats that hold an RDD, and no columns, refuse. */
 export const withoutColumns = {

@@ -16,14 +16,14 @@ import { malformed, PARSED_ROW_PLACE, parsedRows, parsedTable, portion } from '.
 import { withoutRejects } from '../../files/read/record-check.ts';
 import { type Conversion, typedValue } from '../conversion/text-duckdb.ts';
 import type { Origin } from '../conversion/text-rules.ts';
-import { ValueProfile } from '../conversion/value-profile.ts';
+import { type Calendar, ValueProfile } from '../conversion/value-profile.ts';
 import { calendarOf } from '../csv/calendar.ts';
 import { settled } from '../json/shape.ts';
-import { namingOf, type XmlOptions } from './options.ts';
+import { namingOf, nullTextsOf, type XmlOptions } from './options.ts';
 import type { XmlRecord } from './parser.ts';
 import { XmlRecords } from './records.ts';
 import { type TextRequest, textRows, xmlCalls } from './task.ts';
-import { asTexts, rowReader, visitTexts } from './texts.ts';
+import { asTexts, fittingOf, rowReader, visitTexts } from './texts.ts';
 
 /** Elements whose names are data would otherwise make a schema as large as the file. */
 const MAX_FIELDS = 10_000;
@@ -33,7 +33,9 @@ export const planRead: ReadPlanner = async (files, reading: Reading<XmlOptions>,
   if (options.schema) return new XmlReadPlan(reading, checkDeclared(options.schema), 'declared');
   const { opened, share } = portion(files, extent);
   const calendar = calendarOf(reading);
-  const shape = new XmlShape({ ...namingOf(options), newProfile: () => new ValueProfile(calendar), fields: 0 });
+  const nullTexts = nullTextsOf(options);
+  const newProfile = () => new ProfileWithoutNulls(calendar, nullTexts);
+  const shape = new XmlShape({ ...namingOf(options), newProfile, fields: 0 });
   const read = opened.map((file) => new XmlRecords(file, reading));
   let complete = opened.length === files.length;
   for (const [index, records] of read.entries()) {
@@ -51,6 +53,19 @@ export const planRead: ReadPlanner = async (files, reading: Reading<XmlOptions>,
   const details = encodingDetails(read.map(({ encoding }) => encoding));
   return new XmlReadPlan(reading, found, complete ? 'verified' : 'guessed', details);
 };
+
+class ProfileWithoutNulls extends ValueProfile {
+  constructor(
+    calendar: Calendar,
+    private readonly nullTexts: readonly string[],
+  ) {
+    super(calendar);
+  }
+
+  override add(text: string): void {
+    if (!this.nullTexts.includes(text)) super.add(text);
+  }
+}
 
 /** Adds rows of about so many characters to the shape, and tells whether those were all. */
 async function survey(file: DataFile, records: XmlRecords, shape: XmlShape, share: number): Promise<boolean> {
@@ -117,7 +132,7 @@ export class XmlReadPlan implements ReadPlan {
 
   textsOf(fields: readonly number[]): TextRequest {
     const { options } = this.reading;
-    const fitting = { valueTag: namingOf(options).valueTag, declared: this.origin === 'declared' };
+    const fitting = fittingOf(options, this.origin === 'declared');
     return { schema: this.found, fields, fitting, options };
   }
 
@@ -140,7 +155,7 @@ export class XmlReadPlan implements ReadPlan {
     const records = new XmlRecords(file, this.reading);
     if (!rejects) return records;
     const { schema = [] } = options;
-    const read = rowReader(schema, [...schema.keys()], { valueTag: namingOf(options).valueTag, declared: true });
+    const read = rowReader(schema, [...schema.keys()], fittingOf(options, true));
     return withoutRejects(records, {
       database,
       conversion,

@@ -4,6 +4,7 @@ import type { DataType, Datum, MapType, Row, Schema, XmlValue } from '../../../c
 import { isNested, javaTrim, mapLeaves, STRING, typeName, xmlMembers } from '../../../core/kit.ts';
 import type { CellVisitor } from '../../files/read/record-check.ts';
 import { settled } from '../json/shape.ts';
+import { namingOf, nullTextsOf, type XmlOptions } from './options.ts';
 import type { XmlRecord } from './parser.ts';
 
 /** An element has another shape than its type: say, it comes twice where the type is no array. */
@@ -13,7 +14,14 @@ export interface Fitting {
   readonly valueTag: string;
   /** A declared schema may leave parts out. An inferred one that lacks a part must be inferred again. */
   readonly declared: boolean;
+  readonly nullTexts: readonly string[];
 }
+
+export const fittingOf = (options: XmlOptions, declared: boolean): Fitting => ({
+  valueTag: namingOf(options).valueTag,
+  nullTexts: nullTextsOf(options),
+  declared,
+});
 
 /** `source` is the text of the row. */
 type Reader = (value: XmlValue, source: string) => Datum;
@@ -84,6 +92,7 @@ function readerOf(type: DataType, column: string, fitting: Fitting): Reader {
   if (type.fields.some(({ name }) => name.toLowerCase() === fitting.valueTag.toLowerCase())) return read;
   return (value, source) => {
     const text = typeof value === 'string' ? value : value.text;
+    if (text !== '' && fitting.nullTexts.includes(text)) return null;
     if (javaTrim(text) !== '') throw misfit(column, `is the text "${text.slice(0, 200)}"`, type);
     return read(value, source);
   };
@@ -104,7 +113,7 @@ const TRUTHS = new Map([
   ['0', 'false'],
 ]);
 
-function textReader(type: DataType, column: string, { declared, valueTag }: Fitting): Reader {
+function textReader(type: DataType, column: string, { declared, valueTag, nullTexts }: Fitting): Reader {
   function textOf(value: XmlValue, source: string): string {
     if (typeof value === 'string') return value;
     if (!value.members) return value.text;
@@ -113,10 +122,11 @@ function textReader(type: DataType, column: string, { declared, valueTag }: Fitt
     if (declared && type.kind === 'string') return javaTrim(source.slice(value.contentStart, value.contentEnd));
     throw misfit(column, value.hasChildren ? 'holds elements' : 'has attributes', type);
   }
-  if (!declared || type.kind === 'string') return textOf;
+  const trims = declared && type.kind !== 'string';
   return (value, source) => {
-    const text = javaTrim(textOf(value, source));
-    return (type.kind === 'boolean' && TRUTHS.get(text)) || text;
+    const text = trims ? javaTrim(textOf(value, source)) : textOf(value, source);
+    if (nullTexts.includes(text)) return null;
+    return (trims && type.kind === 'boolean' && TRUTHS.get(text)) || text;
   };
 }
 

@@ -4,7 +4,7 @@ import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { RecordStream } from '../../../connectors/files/read/record-stream.ts';
 import { XmlRecordParser } from '../../../connectors/formats/xml/parser.ts';
-import { rowReader } from '../../../connectors/formats/xml/texts.ts';
+import { fittingOf, rowReader } from '../../../connectors/formats/xml/texts.ts';
 import { RunError } from '../../../core/errors.ts';
 import { arrayOf, STRING, structOf } from '../../../core/sql/types.ts';
 import { SPARK_XML_NAMING } from '../../../core/sql/xml/names.ts';
@@ -96,6 +96,14 @@ describe('reading', () => {
     ]);
   });
 
+  test('nullValue is NULL, and does not make a string of a number', async () => {
+    const text = '<r k="-"><a>NA</a><s/><o>NA</o></r><r k="1"><a>1</a><s>x</s><o><b>1</b></o></r>';
+    expect(await read(text, { nullValue: ['NA', '-', ''] })).toEqual([
+      { _k: null, a: null, o: null, s: null },
+      { _k: 1, a: 1, o: { b: 1 }, s: 'x' },
+    ]);
+  });
+
   test('a declared schema picks, converts and keeps XML as a string', async () => {
     const text = '<r id="007"><ok>1</ok><n u="kg">\n5\n</n><raw> a<b/>&amp; </raw><m k="1"><x>2</x></m><no/></r>';
     const schema = '_ID int, ok boolean, n decimal(3,1), raw string, m map<string,int>, l array<int>';
@@ -179,7 +187,7 @@ describe('the parser', () => {
     const pair = [fc.option(text), fc.option(text)];
     const row = fc.tuple(...pair, fc.option(fc.array(fc.tuple(...pair), { minLength: 1 })));
     const print = xmlPrinter('r', type, 1, { ...SPARK_XML_NAMING, indent: '  ' });
-    const fit = rowReader(type.fields, [0, 1, 2], { valueTag: '_VALUE', declared: false });
+    const fit = rowReader(type.fields, [0, 1, 2], fittingOf({}, false));
     await fc.assert(
       fc.asyncProperty(fc.array(row), fc.integer({ min: 1, max: 60 }), async (rows, size) => {
         const records = await parse(`<R>${rows.map(print).join('\n')}</R>`, { ignoreSurroundingSpaces: false }, size);
