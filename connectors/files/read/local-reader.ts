@@ -59,6 +59,7 @@ export class LocalReader implements TableReader {
       files: rejects?.complete === false ? inventory.files : table.filesFor(filters),
       fields: fromFiles.map(({ position }) => position),
       filters: filters.filter((filter) => 'column' in filter && !table.partitionColumn(filter.column)),
+      tellsFiles: fromFiles.length < wanted.length,
       limit,
       database,
       workers,

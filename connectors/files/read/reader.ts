@@ -68,6 +68,8 @@ export interface FileRequest {
   /** Positions in the plan's schema. */
   readonly fields: readonly number[];
   readonly filters: readonly SourceFilter[];
+  /** False if nothing reads `file_index`, so that a reader for which it has a cost may give 0. */
+  readonly tellsFiles?: boolean;
   /** Rows after this many may be left out. */
   readonly limit?: number;
   readonly database: Database;

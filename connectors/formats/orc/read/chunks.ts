@@ -1,5 +1,7 @@
 import { messageOf } from '../../../../core/kit.ts';
 import { type Decompress, loadDecompressor } from '../../../codecs/blocks.ts';
+import { readRange } from '../../../files/read/file-text.ts';
+import type { DataFile } from '../../../files/read/listing.ts';
 import { Damage } from '../faults.ts';
 import { CHUNK_HEADER, type Compression } from '../layout.ts';
 import { Message } from '../protobuf.ts';
@@ -17,6 +19,12 @@ export interface Packing {
 
 /** Gives the plain bytes of a stream, a chunk at a time. */
 export type Unpack = (stored: Buffer) => IterableIterator<Buffer>;
+
+export async function readExactly(file: DataFile, start: number, end: number): Promise<Buffer> {
+  const bytes = await readRange(file, { start, end });
+  if (bytes.length !== end - start) throw new Error('it was changed during the run');
+  return bytes;
+}
 
 export async function unpackerOf({ compression, chunkSize }: Packing): Promise<Unpack> {
   if (compression === 'uncompressed') return (stored) => [stored].values();

@@ -38,8 +38,9 @@ export function decimalDecoder(column: OrcColumn, { streams, dialect, arena }: D
   return (count) => {
     const [scales, words] = [scaleRuns.read(count), arena.words(step * count)];
     data.want(count * MOST_BYTES);
+    const view = new DataView(data.bytes.buffer, data.bytes.byteOffset, data.bytes.length);
     for (let row = 0; row < count; row++) {
-      row = readSmall(data, scales, row, words, step, type);
+      row = readSmall(data, view, scales, row, words, step, type);
       if (row < count) readAny(data, numberAt(scales, 2 * row), words, step * row, type);
     }
     return columnOf(count, words);
@@ -49,17 +50,16 @@ export function decimalDecoder(column: OrcColumn, { streams, dialect, arena }: D
 /** Reads values for as long as 32 bits are enough for them, and gives the row at which it stopped. */
 function readSmall(
   input: Input,
+  view: DataView,
   scales: Int32Array,
   first: number,
   words: Int32Array,
   step: number,
   type: DecimalType,
 ): number {
-  const { bytes } = input;
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const { scale } = type;
   const mostDigits = Math.min(type.precision, 9);
-  const last = bytes.length - 4;
+  const last = input.bytes.length - 4;
   let at = input.position;
   let row = first;
   for (const count = scales.length >> 1; row < count && at <= last; row++) {

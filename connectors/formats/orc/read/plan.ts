@@ -57,7 +57,7 @@ async function scanAlike(group: readonly SeekableTail[], schema: Schema, request
 
   const columns = positions.map((position) => first.columns[position]!);
   const names = positions.map((position) => first.schema[position]!.name);
-  const numbersFiles = group.length > 1;
+  const numbersFiles = request.tellsFiles !== false && group.length > 1;
   const calls = shareOut(firstRows(await wantedStripes(group, request), request.limit)).map((parts): TaskCall => {
     const argument: OrcSplit = { parts, names, columns, numbersFiles, timeZone: database.emit.timeZone };
     return { name: 'read orc', argument };

@@ -3,9 +3,9 @@ import type { DataFile } from '../../../files/read/listing.ts';
 import { Damage } from '../faults.ts';
 import { ENCODING, ENCODINGS, STREAM, STREAMS, STRIPE_FOOTER } from '../layout.ts';
 import type { Message } from '../protobuf.ts';
-import { Input, MAX_METADATA_BYTES, metadataTooLarge, type Unpack, unpackMessage } from './chunks.ts';
+import { Input, MAX_METADATA_BYTES, metadataTooLarge, readExactly, type Unpack, unpackMessage } from './chunks.ts';
 import { IntegerRuns } from './integer-runs.ts';
-import { readExactly, type Stripe } from './tail.ts';
+import type { Stripe } from './tail.ts';
 import type { OrcColumn } from './types.ts';
 
 /** To read past a gap of this size costs less than another request. */

@@ -14,7 +14,14 @@ import {
   STRIPE,
 } from '../layout.ts';
 import { Message } from '../protobuf.ts';
-import { MAX_METADATA_BYTES, metadataTooLarge, type Packing, unpackerOf, unpackMessage } from './chunks.ts';
+import {
+  MAX_METADATA_BYTES,
+  metadataTooLarge,
+  type Packing,
+  readExactly,
+  unpackerOf,
+  unpackMessage,
+} from './chunks.ts';
 import { columnTree, type OrcColumn } from './types.ts';
 
 /** One read of this many bytes finds most footers. */
@@ -58,12 +65,6 @@ export async function readStatistics({ file, dialect, statistics }: Tail): Promi
   if (statistics.end - statistics.start > MAX_METADATA_BYTES) return [];
   const list = unpackMessage(await readExactly(file, statistics.start, statistics.end), await unpackerOf(dialect));
   return list.messages(ITEMS).map((stripe) => stripe.messages(ITEMS));
-}
-
-export async function readExactly(file: DataFile, start: number, end: number): Promise<Buffer> {
-  const bytes = await readRange(file, { start, end });
-  if (bytes.length !== end - start) throw new Error('it was changed during the run');
-  return bytes;
 }
 
 export function blame(file: DataFile, error: unknown): never {
