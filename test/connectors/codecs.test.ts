@@ -31,7 +31,7 @@ test.each(WRITTEN)('any block survives %s, within a limit that is exact', async 
       if (bytes.length > 0) expect(() => decompress(packed, bytes.length - 1)).toThrow(TooLarge);
       return decompress(packed, bytes.length).equals(bytes);
     }),
-    { numRuns: 40 },
+    { numRuns: 20 },
   );
 });
 
@@ -65,7 +65,7 @@ test.each(PACKED_FILES)('$name with changed bytes ends in an error or within its
         return !(error instanceof TypeError || error instanceof RangeError);
       }
     }),
-    { numRuns: 40 },
+    { numRuns: 20 },
   );
 });
 

@@ -16,8 +16,9 @@ import { unreadable } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import type { FileRequest, ReadPlanner, Scan } from '../../files/read/reader.ts';
 import type { Footer } from '../parquet/footer.ts';
+import { indexOfName } from '../typed/names.ts';
 import { planTypedRead } from '../typed/read.ts';
-import { indexOfName, storedValue } from '../typed/values-duckdb.ts';
+import { storedValue } from '../typed/values-duckdb.ts';
 import { ContainerReader, type Header } from './container.ts';
 
 export const MISMATCH = 'AVRO_INCOMPATIBLE_READ_TYPE';

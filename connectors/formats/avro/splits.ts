@@ -7,8 +7,8 @@ import type { DataFile } from '../../files/read/listing.ts';
 import type { WantedColumn } from '../../files/read/reader.ts';
 import type { FileSystemAddress, FileVersion } from '../../stores/file-system.ts';
 import { openFileSystem } from '../../stores/location.ts';
+import { indexOfName } from '../typed/names.ts';
 import type { TypedReadPlan } from '../typed/read.ts';
-import { indexOfName } from '../typed/values-duckdb.ts';
 import { type AvroFile, MISMATCH, readColumns } from './read.ts';
 
 /** Plain JSON. */

@@ -51,7 +51,7 @@ function isMisordered(element: SchemaElement, type: DataType, chunk: ColumnChunk
   if (isBytes && type.kind === 'decimal' && writer.startsWith('parquet-cpp version')) return true;
   const { logical_type: logical, converted_type: converted } = element;
   const isUnsigned = logical?.type === 'INTEGER' ? !logical.isSigned : !!converted?.startsWith('UINT_');
-  return (isBytes || isUnsigned) && (least === undefined || greatest === undefined);
+  return (isBytes || isUnsigned) && ((least ?? min) !== least || (greatest ?? max) !== greatest);
 }
 
 /** Parquet tells writers to leave NaN out of the bounds. These state NaN, or no bounds, for a chunk that has one. */

@@ -14,7 +14,7 @@ export const reader: SparkReader<TypedReadPlan<ParquetFooter>> = {
     for (const group of await plan.groups(files)) {
       const { file, schema, columns } = group[0]!;
       for (const { name } of wanted) {
-        const stored = columns[indexOfName(schema, name)];
+        const stored = columns[indexOfName(schema, name, plan.schema)];
         const obstacle = stored && obstacleIn(stored);
         if (obstacle) throw beyondSpark(file, `the column ${name} holds ${obstacle}`);
         if (plan.schema.some((other) => other.name !== name && sameName(other.name, name))) {

@@ -23,8 +23,6 @@ import type { DataFile } from '../../files/read/listing.ts';
 import type { Stored } from '../parquet/footer.ts';
 import { indexOfName } from './names.ts';
 
-export { indexOfName };
-
 const INTEGRAL_DIGITS = { tinyint: 3, smallint: 5, int: 10, bigint: 19 };
 
 export const asDecimal = (type: DataType) =>

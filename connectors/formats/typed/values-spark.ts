@@ -11,7 +11,8 @@ import {
 } from '../../../core/kit.ts';
 import { failure } from '../../files/cluster/read/reader.ts';
 import type { DataFile } from '../../files/read/listing.ts';
-import { asDecimal, indexOfName, widerType } from './values-duckdb.ts';
+import { indexOfName } from './names.ts';
+import { asDecimal, widerType } from './values-duckdb.ts';
 
 interface Target {
   readonly file: DataFile;

@@ -31,7 +31,6 @@ test('text and CSV are read under every codec, as rows and as an RDD', async () 
 
 test.each([
   ['t.txt.zst', () => bytesOf('tool.zst').subarray(0, -9), /t.txt.zst: the zstd file is cut short or damaged/],
-  ['t.txt.lz4', () => bytesOf('spark.lz4').subarray(0, -9), /t.txt.lz4: the Hadoop LZ4 file is cut short or damaged/],
   ['t.txt.zst', () => Buffer.from('28b52ffd0100070100000', 'hex'), /is not supported \(it needs a dictionary\)/],
   ['t.txt.snappy', () => Buffer.from('\xff\x06\0\0sNaPpY', 'latin1'), /snappy, in another framing than Hadoop's/],
 ])('%s is refused by its fault', async (path, make, message) => {

@@ -112,13 +112,14 @@ describe('statistics', () => {
 describe('old and far times', () => {
   test("Spark 2's calendar is rebased", async () => {
     const days = ['0001-01-01', '1000-03-01', '1582-10-04', '1582-10-15', '1899-12-31', '2020-02-29'];
-    const rows = days.map((d) => ({ d, t: `${d} 23:59:59`, a: [d] }));
+    const all = (table) => `SELECT sort_array(collect_list(concat_ws(' ', d, t, a[0]))) FROM ${table}`;
+    const rows = days.map((day) => `${day} ${day} 23:59:59 ${day}`);
     const files = { micros: fixture('julian'), int96: fixture('julian-int96') };
-    const both = 'SELECT d, string(t) t, a FROM (SELECT * FROM micros UNION ALL SELECT * FROM int96) ORDER BY d';
-    expect(await rowsOf(files, both)).toEqual(rows.flatMap((row) => [row, row]));
     await expectAnswers(
       { ...files, berlin: fixture('julian-berlin'), far: fixture('far') },
       {
+        [all('micros')]: rows,
+        [all('int96')]: rows,
         "SELECT count(*) FROM berlin WHERE d = DATE '0001-01-01'": 1,
         "SELECT count(*) FROM micros WHERE t >= TIMESTAMP '0001-01-01'": 6,
         'SELECT sort_array(collect_list(year(t))) FROM far': [-4000, 10000, 290000],

@@ -9,7 +9,7 @@ import {
   type SourceFilter,
   sameType,
 } from '../../../../core/kit.ts';
-import { indexOfName } from '../../typed/values-duckdb.ts';
+import { indexOfName } from '../../typed/names.ts';
 import { RANGE, STATISTICS, TIME_RANGE } from '../layout.ts';
 import type { Message } from '../protobuf.ts';
 import { blame, readStatistics, type Stripe, type Tail } from './tail.ts';
