@@ -37,6 +37,9 @@ export function formatOfPath(path: string): FileFormat | undefined {
   return FORMATS.find(({ extensions }) => extensions.includes(extension));
 }
 
+/** Their extensions name one file even beside another `format`. Released specs may end a folder's name in the others'. */
+export const ALWAYS_ONE_FILE: readonly FileFormat[] = [text, csv, json, parquet, avro, orc];
+
 type Side = 'source' | 'sink';
 
 const takersOf = (option: string, side: Side) => FORMATS.filter((format) => option in format[side].options);

@@ -1,7 +1,7 @@
 import type { Fingerprint } from '../../../core/kit.ts';
 import { readPattern, SpecError } from '../../../core/kit.ts';
 import type { FileFormat } from '../../formats/format.ts';
-import { foreignOptions, formatNamed, formatOfPath } from '../../formats/registry.ts';
+import { ALWAYS_ONE_FILE, foreignOptions, formatNamed, formatOfPath } from '../../formats/registry.ts';
 import { endOfPath } from '../extensions.ts';
 import type { SinkOptions } from './options.ts';
 import type { Codec, FileSettings } from './writer.ts';
@@ -11,13 +11,19 @@ export interface Output extends FileSettings {
 }
 
 /** Whether the path ends in a data extension. */
-export const namesOneFile = (path: string): boolean => !!formatOfPath(path) || !!endOfPath(path).compression;
+export function namesOneFile({ path, format }: SinkOptions): boolean {
+  const named = formatOfPath(path);
+  return (
+    !!endOfPath(path).compression ||
+    (!!named && (ALWAYS_ONE_FILE.includes(named) || named.name === (format ?? named.name)))
+  );
+}
 
 /** The format that is given, or that the path's extension says. */
 export const statedFormat = ({ format, path }: SinkOptions) => formatNamed(format) ?? formatOfPath(path);
 
 /** Whether the format is left to the kind of dataset, as it is for a folder with no `format`. */
-export const leavesFormatOpen = ({ format, path }: SinkOptions): boolean => !format && !namesOneFile(path);
+export const leavesFormatOpen = (options: SinkOptions): boolean => !options.format && !namesOneFile(options);
 
 export function settleOutput(options: SinkOptions, defaultFormat: FileFormat): Output {
   const format = leavesFormatOpen(options) ? defaultFormat : statedFormat(options);
@@ -31,7 +37,7 @@ export function settleOutput(options: SinkOptions, defaultFormat: FileFormat): O
   }
 
   const { partitionBy = [] } = options;
-  const singleFile = namesOneFile(options.path);
+  const singleFile = namesOneFile(options);
   const output: Output = {
     ...options,
     format,
@@ -73,8 +79,9 @@ export const modeOf = ({ mode, partitionBy }: SinkOptions): Output['mode'] =>
   mode === 'overwritePartitions' && !partitionBy?.length ? 'overwrite' : mode;
 
 /** Readers go by a file's name, so a single file is compressed exactly as its name says. */
-function codecOf({ compression, path }: SinkOptions, { name, title, extensions, layout }: FileFormat): Codec {
-  const file = namesOneFile(path) ? endOfPath(path) : undefined;
+function codecOf(options: SinkOptions, { name, title, extensions, layout }: FileFormat): Codec {
+  const { compression, path } = options;
+  const file = namesOneFile(options) ? endOfPath(path) : undefined;
   const asked = compression === 'none' ? 'uncompressed' : compression;
   if (layout.kind === 'container') {
     const { codecs } = layout;

@@ -11,7 +11,7 @@ export function streamedOptions(options: SinkOptions, mode: OutputMode): SinkOpt
       hint: 'Use append, with a watermark for an aggregate, or write to MySQL, HBase, Kafka or the console.',
     });
   }
-  if (namesOneFile(options.path)) {
+  if (namesOneFile(options)) {
     throw new SpecError(`A stream adds files to a folder, but ${options.path} names one file.`, {
       hint: 'Drop the extension and set "format", or end the path with a slash.',
     });

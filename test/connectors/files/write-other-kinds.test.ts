@@ -14,7 +14,7 @@ test.each(['report.html', 'out/Report.XLS', 'a.b.PDF'])('%s does not become a fo
 test('other names with a dot are folders, as is any with a format or a slash', async () => {
   const space = workspace();
   const folders = ['out/v1.2', 'db.table', 'site=example.md', 'a.pdf/'].map((path) => ({ path }));
-  const sinks = [...folders, { path: 'b.html', format: 'json' }];
+  const sinks = [...folders, ...['b.html', 'c.xml', 'd.xlsx'].map((path) => ({ path, format: 'json' }))];
   await runJob(space, jobWith(...sinks));
   expect(sinks.filter(({ path }) => !space.exists(`${path}/_SUCCESS`))).toEqual([]);
 });

@@ -17,7 +17,7 @@ export const openCommitter: OpenCommitter = async (options, sink, context) => {
       hint: `Write ${schemes[0]}://bucket/folder.`,
     });
   }
-  if (namesOneFile(path)) {
+  if (namesOneFile(options)) {
     throw new SpecError(`${path} names one file, but on ${title} Spark writes only folders.`, {
       hint: 'Drop the extension and set "format".',
     });
