@@ -47,7 +47,7 @@ async function seekable(group: readonly Tail[], { database }: FileRequest, signa
 async function scanAlike(group: readonly SeekableTail[], schema: Schema, request: FileRequest): Promise<Scan> {
   const { fields, database, workers } = request;
   const first = group[0]!;
-  const wanted = fields.map((field) => indexOfName(first.schema, schema[field]!.name));
+  const wanted = fields.map((field) => indexOfName(first.schema, schema[field]!.name, schema));
   const positions = [...new Set(wanted)].filter((position) => position >= 0);
   const values = fields.map((field, index) => {
     const [{ name, type }, position] = [schema[field]!, wanted[index]!];
@@ -59,20 +59,26 @@ async function scanAlike(group: readonly SeekableTail[], schema: Schema, request
   const columns = positions.map((position) => first.columns[position]!);
   const names = positions.map((position) => first.schema[position]!.name);
   const numbersFiles = request.tellsFiles !== false && group.length > 1;
-  const calls = shareOut(firstRows(await wantedStripes(group, request), request.limit)).map((parts): TaskCall => {
-    const argument: OrcSplit = { parts, names, columns, numbersFiles, timeZone: database.emit.timeZone };
-    return { name: 'read orc', argument };
-  });
+  const calls = shareOut(firstRows(await wantedStripes(group, request, schema), request.limit)).map(
+    (parts): TaskCall => {
+      const argument: OrcSplit = { parts, names, columns, numbersFiles, timeZone: database.emit.timeZone };
+      return { name: 'read orc', argument };
+    },
+  );
   const rows = await workers.read(calls, [...columns.map(({ type }) => type), ...(numbersFiles ? [INT] : [])]);
   const from = `(SELECT *, ${numbersFiles ? `c${columns.length}` : 0} AS file_index FROM ${rows})`;
   return { files: group.map(({ listed }) => listed), columns: values, from };
 }
 
-async function wantedStripes(group: readonly Tail[], { filters }: FileRequest): Promise<StripeOfFile[]> {
+async function wantedStripes(
+  group: readonly Tail[],
+  { filters }: FileRequest,
+  schema: Schema,
+): Promise<StripeOfFile[]> {
   const tails = new Map(group.map((tail) => [tail.file, tail]));
   const kept = await mapFiles(
     group.map(({ file }) => file),
-    (file) => stripesFor(tails.get(file)!, filters),
+    (file) => stripesFor(tails.get(file)!, filters, schema),
   );
   return group.flatMap(({ file: { fileSystem, path, shown, size, modified }, dialect, stripes }, fileIndex) => {
     const file = { fileSystem: fileSystem.address, path, shown, size, modified };

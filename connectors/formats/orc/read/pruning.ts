@@ -6,6 +6,7 @@ import {
   isIntegral,
   parseExact,
   rescale,
+  type Schema,
   type SourceFilter,
   sameType,
 } from '../../../../core/kit.ts';
@@ -25,24 +26,31 @@ type Bound = number | bigint | Buffer;
 type Bounds = readonly [lowest: Bound | undefined, highest: Bound | undefined];
 
 /** The stripes that may hold rows which pass the filters. */
-export const stripesFor = (tail: Tail, filters: readonly SourceFilter[]): Promise<Stripe[]> =>
-  prune(tail, filters).catch((error) => blame(tail.file, error));
+export const stripesFor = (tail: Tail, filters: readonly SourceFilter[], schema: Schema): Promise<Stripe[]> =>
+  prune(tail, filters, schema).catch((error) => blame(tail.file, error));
 
-async function prune(tail: Tail, filters: readonly SourceFilter[]): Promise<Stripe[]> {
+async function prune(tail: Tail, filters: readonly SourceFilter[], schema: Schema): Promise<Stripe[]> {
   const isTrusted = filters.length > 0 && tail.writer.version >= MENDED.maximum;
   const statistics = isTrusted ? await readStatistics(tail) : [];
+  const columnOf = (name: string) => tail.columns[indexOfName(tail.schema, name, schema)];
   return tail.stripes.filter(({ rows }, index) => {
     if (rows === 0 || statistics.length !== tail.stripes.length) return rows > 0;
-    return filters.every((filter) => mayPass(filter, tail, statistics[index]!, rows));
+    return filters.every((filter) => mayPass(filter, tail, columnOf, statistics[index]!, rows));
   });
 }
 
-function mayPass(filter: SourceFilter, tail: Tail, statistics: readonly Message[], rows: number): boolean {
+function mayPass(
+  filter: SourceFilter,
+  tail: Tail,
+  columnOf: (name: string) => OrcColumn | undefined,
+  statistics: readonly Message[],
+  rows: number,
+): boolean {
   if ('filters' in filter) {
-    const passes = (each: SourceFilter) => mayPass(each, tail, statistics, rows);
+    const passes = (each: SourceFilter) => mayPass(each, tail, columnOf, statistics, rows);
     return filter.kind === 'and' ? filter.filters.every(passes) : filter.filters.some(passes);
   }
-  const column = tail.columns[indexOfName(tail.schema, filter.column)];
+  const column = columnOf(filter.column);
   const stated = column?.kind && statistics[column.id];
   const values = stated?.number(STATISTICS.values);
   // Some writers count nothing in a column for which they keep no statistics.
