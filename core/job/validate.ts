@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { type Diagnostic, formatDiagnostic } from '../errors.ts';
 import { type LoadOptions, readWithConnectors } from '../spec/load.ts';
 import type { Spec } from '../spec/spec.ts';
@@ -15,6 +16,13 @@ export interface Validation {
   readonly unchecked: CompiledPlan['unchecked'];
 }
 
+function neverAborted(): AbortSignal {
+  const { signal } = new AbortController();
+  // Every file that is sampled listens.
+  setMaxListeners(0, signal);
+  return signal;
+}
+
 /** Checks a whole job without a server, variable or secret. Throws one error with the faults of the spec and its SQL. */
 export async function validateJob(file: string, options: ValidateOptions): Promise<Validation> {
   const { spec, faults } = await readWithConnectors(file, { ...options, offline: true });
@@ -22,7 +30,7 @@ export async function validateJob(file: string, options: ValidateOptions): Promi
   const onWarning = (warning: Diagnostic) => void warnings.set(formatDiagnostic(warning), warning);
   const context = options.context ?? {
     runId: 'validate',
-    signal: new AbortController().signal,
+    signal: neverAborted(),
     env: options.env ?? process.env,
     cluster: options.forCluster ? () => Promise.reject(new Error('Validating asks no server.')) : undefined,
   };

@@ -48,11 +48,14 @@ class Spool {
   async #take(bytes: number, what: string): Promise<void> {
     this.#limit ??= statfs(this.database.scratch).then(({ bavail, bsize }) => (bavail * bsize) / 2);
     const limit = await this.#limit;
-    this.#bytes += bytes;
-    if (this.#bytes <= limit) return;
+    const total = this.#bytes + bytes;
+    if (total <= limit) {
+      this.#bytes = total;
+      return;
+    }
     const megabytes = (count: number) => `${Math.round(count / 1e6)} MB`;
     throw new RunError(
-      `${what} would take ${megabytes(this.#bytes)}. The limit is ${megabytes(limit)}, half the free space of the temporary folder.`,
+      `${what} would take ${megabytes(total)}. The limit is ${megabytes(limit)}, half the free space of the temporary folder.`,
       { hint: 'Filter on a key=value column to read fewer files, or set TMPDIR to a larger disk.' },
     );
   }
