@@ -1,12 +1,14 @@
 import { posix } from 'node:path';
 import { type Datum, FILE_METADATA } from '../../../core/kit.ts';
+import { BEFORE_PATH } from '../../stores/local/paths.ts';
 import type { DataFile } from './listing.ts';
 import type { PartitionColumn } from './partition-columns.ts';
 
 /** As Hadoop prints a path in a URL: letters of any alphabet stay, and so do the marks that a path may hold. */
 const inUrl = (path: string) => path.replace(/[\0- "#%<>?[\\\]^`{|}\x7f-\xa0]/g, encodeURIComponent);
 
-export const urlStart = ({ prefix }: DataFile['fileSystem']): string => prefix.replace(/^(?:file:\/\/)?$/, 'file:');
+export const urlStart = ({ prefix }: DataFile['fileSystem']): string =>
+  prefix.replace(/^(?:file:\/\/)?$/, `file:${BEFORE_PATH}`);
 
 function metadataOf({ fileSystem, path, size, modified }: DataFile): Datum {
   return [

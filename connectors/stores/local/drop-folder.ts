@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path/posix';
 import { BIGINT, type Cluster, RunError } from '../../../core/kit.ts';
 import type { DropFolder } from '../file-system.ts';
 import { LITERAL_PATHS } from '../spark-paths.ts';
+import { BEFORE_PATH } from './paths.ts';
 
 export async function openDropFolder(path: string, cluster: Cluster, location: string): Promise<DropFolder> {
   const unshared = (evidence: string, cause?: unknown) =>
@@ -16,13 +17,15 @@ export async function openDropFolder(path: string, cluster: Cluster, location: s
   const probe = join(path, 'probe');
   await disk.writeFile(probe, '');
   const { mode, uid } = await disk.stat(probe);
-  await cluster.load({ format: 'text', paths: [`file://${probe}`], options: LITERAL_PATHS }).catch((error) => {
-    const isAbsent = error instanceof RunError && error.diagnostics[0]?.errorClass === 'PATH_NOT_FOUND';
-    throw isAbsent ? unshared('Spark does not see the folder that this machine sees there', error) : error;
-  });
+  await cluster
+    .load({ format: 'text', paths: [`file://${BEFORE_PATH}${probe}`], options: LITERAL_PATHS })
+    .catch((error) => {
+      const isAbsent = error instanceof RunError && error.diagnostics[0]?.errorClass === 'PATH_NOT_FOUND';
+      throw isAbsent ? unshared('Spark does not see the folder that this machine sees there', error) : error;
+    });
 
   return {
-    url: `file://${path}`,
+    url: `file://${BEFORE_PATH}${path}`,
     // Else we could not empty the folders that another user makes. A cached file system would keep its old mask.
     options: { 'fs.permissions.umask-mode': '000', 'fs.file.impl.disable.cache': 'true' },
     // An executor that lacks the disk writes to its own, and Spark does not miss its files.

@@ -1,10 +1,11 @@
 import { createReadStream } from 'node:fs';
 import * as disk from 'node:fs/promises';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join } from 'node:path/posix';
 import { Readable } from 'node:stream';
 import { RunError } from '../../../core/kit.ts';
 import { sideBySide } from '../../side-by-side.ts';
 import type { FileStatus, FileSystem } from '../file-system.ts';
+import { absolutePath, BEFORE_PATH, rooted, withSlashes } from './paths.ts';
 
 const READ_BLOCK = 256 * 1024;
 const MAX_LINKS = 40;
@@ -21,7 +22,8 @@ function unless<T>(work: Promise<T>, ...codes: string[]): Promise<T | undefined>
   });
 }
 
-async function stat(path: string): Promise<FileStatus | undefined> {
+async function stat(given: string): Promise<FileStatus | undefined> {
+  const path = withSlashes(rooted(given));
   const found = await unless(disk.stat(path), 'ENOENT', 'ENOTDIR');
   if (!found) return undefined;
   const kind = found.isDirectory() ? 'folder' : 'file';
@@ -30,13 +32,13 @@ async function stat(path: string): Promise<FileStatus | undefined> {
 }
 
 async function realPath(path: string, links = 0): Promise<string> {
-  const real = await unless(disk.realpath(path), 'ENOENT', 'ENOTDIR');
-  if (real !== undefined) return real;
+  const real = await unless(disk.realpath(rooted(path)), 'ENOENT', 'ENOTDIR');
+  if (real !== undefined) return withSlashes(real);
   const parent = await realPath(dirname(path), links);
   const danglingLink = await unless(disk.readlink(path), 'ENOENT', 'ENOTDIR', 'EINVAL');
   if (danglingLink === undefined) return join(parent, basename(path));
   if (links === MAX_LINKS) throw new RunError(`The link ${path} leads back to itself.`);
-  return realPath(resolve(parent, danglingLink), links + 1);
+  return realPath(absolutePath(parent, danglingLink), links + 1);
 }
 
 /** Not every disk can sync a folder, and a parent may be closed to this user. */
@@ -65,18 +67,18 @@ export const localFileSystem: FileSystem = {
   stat,
   realPath,
   async list(folder) {
-    const names = (await disk.readdir(folder)).sort();
+    const names = (await disk.readdir(rooted(folder))).sort();
     const entries = await Promise.all(names.map((name) => stat(join(folder, name))));
     return entries.filter((entry) => entry !== undefined);
   },
   async *browse(folder) {
-    for await (const { name } of await disk.opendir(folder)) {
+    for await (const { name } of await disk.opendir(rooted(folder))) {
       const entry = await stat(join(folder, name));
       if (entry) yield entry;
     }
   },
   async namesFrom(folder, start) {
-    const names = await unless(disk.readdir(folder), 'ENOENT', 'ENOTDIR');
+    const names = await unless(disk.readdir(rooted(folder)), 'ENOENT', 'ENOTDIR');
     return names?.filter((name) => name.startsWith(start)) ?? [];
   },
   read(path, { start, end = Infinity } = { start: 0 }) {
@@ -101,7 +103,7 @@ export const localFileSystem: FileSystem = {
   copyAccess,
   upload: (localFile, path) => disk.copyFile(localFile, path),
   localPath: (path) => path,
-  sparkPrefix: async () => 'file://',
+  sparkPrefix: async () => `file://${BEFORE_PATH}`,
   openDropFolder: async (...request) => (await import('./drop-folder.ts')).openDropFolder(...request),
   async link(file, path) {
     const linked = disk.link(file, path).then(() => true);
