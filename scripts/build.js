@@ -24,8 +24,8 @@ const options = {
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  // These two hold native binaries.
-  external: ['@duckdb/node-bindings', 'esbuild'],
+  // These hold native binaries.
+  external: ['@duckdb/node-bindings', 'esbuild', 'koffi'],
   // webhdfs needs this only for uploads, which are not left to it, and it is not valid in strict mode.
   alias: { 'buffer-stream-reader': 'node:stream' },
   // Bundled CommonJS packages call `require` for Node's own modules.
@@ -67,7 +67,7 @@ await Promise.all([
     banner: {},
   }),
   // Spark's executors get this one file, and have no packages.
-  build({ ...options, entryPoints: ['cli/executor.ts'], external: [], minifyWhitespace: true }),
+  build({ ...options, entryPoints: ['cli/executor.ts'], external: ['koffi'], minifyWhitespace: true }),
 ]).catch(() => process.exit(1));
 chmodSync('dist/tsspark.js', 0o755);
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(metafiles));

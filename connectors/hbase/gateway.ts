@@ -1,5 +1,16 @@
 import { RunError } from '../../core/kit.ts';
-import { Backoff, type HttpSettings, isTransientStatus, retrying, send, TransientError } from '../http/index.ts';
+import {
+  Backoff,
+  type HttpResponse,
+  type HttpSettings,
+  isTransientStatus,
+  type Kerberos,
+  noteAnswer,
+  type Patience,
+  retrying,
+  sendSignedIn,
+  TransientError,
+} from '../http/index.ts';
 import { type Bytes, fromBase64, toBase64Url } from './bytes.ts';
 
 /** A table behind a REST gateway. Plain JSON. */
@@ -8,8 +19,8 @@ export interface Endpoint {
   /** The table's address for messages. It holds no secret. */
   readonly location: string;
   readonly table: string;
-  readonly retries: number;
-  readonly http: HttpSettings;
+  readonly patience: Patience;
+  readonly http: HttpSettings & { readonly kerberos: Kerberos };
 }
 
 /** A row as the gateway sends and takes it, all in base64. */
@@ -39,6 +50,10 @@ const RESERVED = ['namespaces', 'status', 'version'];
 const LONGEST_QUERY = 6000;
 const CELLS_IN_A_DELETE = 50;
 const PARALLEL_DELETES = 8;
+const HINTS: Readonly<Record<number, string>> = {
+  401: 'Check "user" and "password". Under Kerberos, leave those out.',
+  403: 'The gateway may be read-only, or the user may lack the right.',
+};
 /** The gateway wraps these in a 500 or 503, but no retry cures them. */
 const LASTING = /AccessDenied|DoNotRetry|IllegalArgument|NamespaceNotFound|NoSuchColumnFamily|TableNotEnabled/;
 
@@ -55,12 +70,18 @@ export class Gateway {
   }
 
   backoff(): Backoff {
-    return new Backoff({ retries: this.endpoint.retries, signal: this.signal });
+    return new Backoff({ ...this.endpoint.patience, signal: this.signal });
   }
 
   /** One try. */
-  async call(path: string, { purpose, method = 'GET', body, allowed = [] }: Call): Promise<Answer> {
-    const response = await send({
+  async call(path: string, call: Call): Promise<Answer> {
+    const response = await this.open(path, call);
+    return { status: response.status, text: await response.text(), location: response.headers.location };
+  }
+
+  /** One try, whose answer is still to be read. */
+  async open(path: string, { purpose, method = 'GET', body, allowed = [] }: Call): Promise<HttpResponse> {
+    const response = await sendSignedIn({
       ...this.endpoint.http,
       method,
       url: this.endpoint.root + path,
@@ -73,22 +94,24 @@ export class Gateway {
       body: body === undefined ? undefined : JSON.stringify(body),
       signal: this.signal,
     });
-    const { status, headers } = response;
+    const { status } = response;
+    if ((status >= 200 && status < 300) || allowed.includes(status)) return response;
     const text = await response.text();
-    if ((status >= 200 && status < 300) || allowed.includes(status))
-      return { status, text, location: headers.location };
+    if (text.includes('org.apache.hadoop')) noteAnswer(this.endpoint.patience.server);
     const reason = reasonIn(text);
     const message = `Could not ${purpose} ${this.endpoint.location}: HTTP ${status}${reason && ` (${reason})`}.`;
     if ((status === 500 || isTransientStatus(status)) && !LASTING.test(text)) throw new TransientError(message);
-    const hint = status === 401 ? 'Check "user" and "password". Kerberos is not supported.' : undefined;
-    throw new RunError(message, { hint });
+    throw new RunError(message, { hint: HINTS[status] });
   }
 
   /** The member of a JSON answer that holds its list. */
   listIn<Item>({ text }: Answer, member: string): Item[] {
     try {
       const list: unknown = JSON.parse(text)[member];
-      if (Array.isArray(list)) return list;
+      if (Array.isArray(list)) {
+        noteAnswer(this.endpoint.patience.server);
+        return list;
+      }
     } catch {
       // Reported below, like any other answer of the wrong shape.
     }
@@ -185,7 +208,7 @@ export class Gateway {
   }
 
   #retrying<Result>(work: () => Promise<Result>): Promise<Result> {
-    return retrying({ retries: this.endpoint.retries, signal: this.signal }, work);
+    return retrying({ ...this.endpoint.patience, signal: this.signal }, work);
   }
 }
 

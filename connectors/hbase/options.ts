@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { PlacedText } from '../../core/kit.ts';
 import { defineField, incrementalRows, nameMap, SpecError, schemaText } from '../../core/kit.ts';
+import { kerberosOptions, patienceOptions } from '../http/options.ts';
 
 export const SCHEME = /^hbases?:\/\//i;
 
@@ -39,7 +40,8 @@ const connection = {
   password: z.string().optional().meta({ secret: true }).describe('For basic authentication.'),
   ca: z.string().min(1).optional().describe('A PEM file of the authorities to trust for `hbases://`.'),
   timeout: z.number().positive().max(86_400).default(60).describe('Seconds for which the gateway may stay silent.'),
-  retries: z.int().nonnegative().default(5).describe('How often a request is repeated after a passing fault.'),
+  ...kerberosOptions,
+  ...patienceOptions,
 };
 
 export const sourceOptions = z.strictObject({

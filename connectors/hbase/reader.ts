@@ -5,7 +5,8 @@ import { codecOf, type Encoding } from './codec.ts';
 import { type Endpoint, Gateway, type WireRow } from './gateway.ts';
 import type { KeyRanges } from './key-ranges.ts';
 import type { MappedColumn } from './layout.ts';
-import { type Selection, scanRows } from './scan.ts';
+import { scanRows } from './scan.ts';
+import type { Selection } from './selection.ts';
 
 /** What is read of one region. Plain JSON. */
 export interface RegionSplit {

@@ -2,16 +2,8 @@ import { TransientError } from '../http/index.ts';
 import { type Bytes, fromBase64, showBytes, toBase64 } from './bytes.ts';
 import type { Gateway, WireRow } from './gateway.ts';
 import type { KeyRange } from './key-ranges.ts';
-
-/** Which cells a scan reads. Plain JSON. */
-export interface Selection {
-  /** A row that has none of them is not returned. An empty list stands for any one cell of each row. */
-  readonly cells: readonly Bytes[];
-  readonly withValues: boolean;
-  /** In milliseconds; the end is left out. */
-  readonly startTime?: number;
-  readonly endTime?: number;
-}
+import type { Selection } from './selection.ts';
+import { statelessPages } from './stateless-scan.ts';
 
 const FIRST_PAGE_CELLS = 64;
 const MOST_PAGE_CELLS = 10_000;
@@ -85,7 +77,14 @@ async function* pages(gateway: Gateway, { start, stop }: KeyRange, selection: Se
     maxVersions: 1,
     cacheBlocks: false,
   };
-  const { location } = await gateway.call(`${gateway.path}/scanner`, { purpose, method: 'POST', body });
+  const { status, location } = await gateway.call(`${gateway.path}/scanner`, {
+    purpose,
+    method: 'POST',
+    body,
+    allowed: [403],
+  });
+  // If it is this user who is refused, the other scan says so.
+  if (status === 403) return yield* statelessPages(gateway, { start, stop }, selection);
   // Behind a proxy, the host in the location is not ours to reach.
   const id = location?.match(/\/scanner\/(\w+)$/)?.[1];
   if (!id) throw new TransientError(`The gateway opened no scanner on ${gateway.endpoint.location}.`);

@@ -18,7 +18,7 @@ import { cellsOf, familiesOf, keyOf, type MappedColumn, markersOf, witnessesOf }
 import { readMapping } from './mapping.ts';
 import type { SourceOptions } from './options.ts';
 import type { RegionSplit } from './reader.ts';
-import type { Selection } from './scan.ts';
+import type { Selection } from './selection.ts';
 
 export function openSource(options: SourceOptions, { folder, timeZone, signal }: ConnectorContext): Source {
   const endpoint = endpointOf(options, folder);

@@ -8,4 +8,5 @@ export {
   send,
   transportFor,
 } from './request.ts';
-export { Backoff, type RetryPolicy, retrying, TransientError } from './retry.ts';
+export { Backoff, noteAnswer, type Patience, type RetryPolicy, retrying, TransientError } from './retry.ts';
+export { type Kerberos, kerberosOf, sendSignedIn, signedIn } from './sign-in.ts';

@@ -1,5 +1,38 @@
 import * as z from 'zod';
 
+/** `start` begins each description. */
+const retryOptions = (start: string) => {
+  const described = (text: string) => (start ? start + text : text[0]!.toUpperCase() + text.slice(1));
+  return {
+    retries: z
+      .int()
+      .nonnegative()
+      .optional()
+      .describe(described('the most tries after a passing fault, in place of a time.')),
+    retryFor: z
+      .number()
+      .nonnegative()
+      .max(86_400)
+      .optional()
+      .describe(described('seconds for which to try again after a passing fault, 300 by default.')),
+  };
+};
+
+export const patienceOptions = retryOptions('');
+
+export const kerberosOptions = {
+  keytab: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('Kerberos: a keytab file to sign in with. By default the ticket cache serves.'),
+  principal: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('Kerberos: whom to sign in as. By default the first in the keytab or the cache.'),
+};
+
 /** What the stores that speak HTTP have in common. None has a default here, so a local path can refuse them. */
 export const connectionOptions = {
   ca: z.string().min(1).optional().describe('HDFS, HTTP: a PEM file of the authorities to trust for TLS.'),
@@ -9,9 +42,5 @@ export const connectionOptions = {
     .max(86_400)
     .optional()
     .describe('HDFS, HTTP: seconds for which a server may stay silent, 60 by default.'),
-  retries: z
-    .int()
-    .nonnegative()
-    .optional()
-    .describe('HDFS, HTTP: how often a request is repeated after a passing fault, 5 by default.'),
+  ...retryOptions('HDFS, HTTP: '),
 };

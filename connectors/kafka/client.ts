@@ -1,11 +1,8 @@
 import { RunError } from '../../core/kit.ts';
-import { retrying, TransientError } from '../http/retry.ts';
+import { hasAnswered, noteAnswer, retrying, TransientError } from '../http/retry.ts';
 import { Broker } from './broker.ts';
 import type { Address, Endpoint } from './endpoint.ts';
 import { type Edge, listOffsets, metadata, nameOf, type Request, type Topic } from './requests.ts';
-
-/** Clusters that have answered this process. Any other is more likely mistyped than restarting, and is not waited for. */
-const reached = new Set<string>();
 
 /** Sends each request to the broker that it is for, and again after a passing fault. */
 export class Client {
@@ -79,7 +76,7 @@ export class Client {
   }
 
   #retrying<Result>(work: (attempt: number) => Promise<Result>): Promise<Result> {
-    return retrying({ retries: this.endpoint.retries, signal: this.#closing.signal }, work);
+    return retrying({ ...this.endpoint.patience, signal: this.#closing.signal }, work);
   }
 
   async #describe(name: string, create: boolean): Promise<Topic | undefined> {
@@ -91,7 +88,7 @@ export class Client {
       try {
         const topic = await broker.ask(metadata(name, create));
         this.#informant = address;
-        reached.add(this.endpoint.location);
+        noteAnswer(this.endpoint.patience.server);
         if (topic) this.#topics.set(name, topic);
         return topic;
       } catch (error) {
@@ -99,7 +96,8 @@ export class Client {
         failures.push(error);
       }
     }
-    if (reached.has(this.endpoint.location)) throw failures[0];
+    // A cluster that has never answered is more likely mistyped than restarting, and is not waited for.
+    if (hasAnswered(this.endpoint.patience.server)) throw failures[0];
     throw new RunError(failures.flatMap(({ diagnostics }) => diagnostics));
   }
 

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { SpecError } from '../../core/kit.ts';
+import type { Patience } from '../http/retry.ts';
 import { SCHEME, type SinkOptions, type SourceOptions } from './options.ts';
 
 export interface Address {
@@ -15,14 +16,14 @@ export interface Endpoint {
   readonly tls?: { readonly ca?: string; readonly cert?: string; readonly key?: string };
   readonly sasl?: { readonly mechanism: string; readonly username: string; readonly password: string };
   readonly timeout: number;
-  readonly retries: number;
+  readonly patience: Patience;
 }
 
 const DEFAULT_PORT = 9092;
 const ADDRESS = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d+))?$/i;
 
 export function endpointOf(options: SourceOptions | SinkOptions, folder: string): Endpoint {
-  const { timeout, retries } = options;
+  const { timeout, retries, retryFor } = options;
   const brokers = options.url.replace(SCHEME, '').replace(/\/$/, '');
   const seeds = brokers.split(',').map(addressOf);
   return {
@@ -31,7 +32,7 @@ export function endpointOf(options: SourceOptions | SinkOptions, folder: string)
     tls: tlsOf(options, folder),
     sasl: saslOf(options),
     timeout,
-    retries,
+    patience: { server: `kafka://${brokers}`, retries, retryFor },
   };
 }
 

@@ -8,7 +8,7 @@ const RECORD_COLUMNS = ['key', 'value', 'topic', 'partition', 'headers'];
 
 /** Spark's Kafka source, which reads only committed records and fails on a lost offset, as ours does. */
 export function topicFeed(options: SourceOptions, schema: Schema): ClusterFeed {
-  const { maxOffsetsPerTrigger, includeHeaders, retries } = options;
+  const { maxOffsetsPerTrigger, includeHeaders } = options;
   const topics = [...new Set([options.topic].flat())].sort();
   const { offsets } = wantedOf(options, 'startingOffsets', topics, LATEST);
   const reading = {
@@ -18,7 +18,7 @@ export function topicFeed(options: SourceOptions, schema: Schema): ClusterFeed {
     includeHeaders: String(includeHeaders),
     failOnDataLoss: 'true',
     'kafka.isolation.level': 'read_committed',
-    'fetchOffset.numRetries': String(retries + 1),
+    'fetchOffset.numRetries': String(retriesOf(options) + 1),
     ...(maxOffsetsPerTrigger && { maxOffsetsPerTrigger: String(maxOffsetsPerTrigger) }),
   };
   return async (cluster) => {
@@ -28,12 +28,12 @@ export function topicFeed(options: SourceOptions, schema: Schema): ClusterFeed {
 }
 
 export function topicOutlet(options: SinkOptions, schema: Schema): ClusterOutlet {
-  const { topic, retries } = options;
+  const { topic } = options;
   const values = RECORD_COLUMNS.flatMap((column) => {
     const position = schema.findIndex(({ name }) => sameName(name, column));
     return position < 0 ? [] : `c${position} AS ${backticks(column)}`;
   });
-  const writing = { ...connectionOf(options), 'kafka.acks': 'all', 'kafka.retries': String(retries) };
+  const writing = { ...connectionOf(options), 'kafka.acks': 'all', 'kafka.retries': String(retriesOf(options)) };
   return { format: 'kafka', values, options: { ...writing, ...(topic && { topic }) } };
 }
 
@@ -59,3 +59,9 @@ function connectionOf(options: SourceOptions | SinkOptions): Record<string, stri
 }
 
 const jaasText = (text: string) => `"${text.replace(/["\\]/g, '\\$&').replace(/\n/g, '\\n').replace(/\r/g, '\\r')}"`;
+
+/** Spark's Kafka clients count their tries. */
+function retriesOf({ retries = 8, retryFor }: SourceOptions | SinkOptions): number {
+  if (retryFor !== undefined) throw onlyLocally('follow "retryFor" for Kafka', 'Use "retries".');
+  return retries;
+}

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { patienceOptions } from '../http/options.ts';
 
 export const SCHEME = /^kafka:\/\//i;
 export const TOPIC_NAME = /^(?!\.\.?$)[\w.-]{1,249}$/;
@@ -26,7 +27,7 @@ const connection = {
   user: z.string().min(1).optional().describe('For `sasl`.'),
   password: z.string().min(1).optional().meta({ secret: true }).describe('For `sasl`.'),
   timeout: z.number().positive().max(86_400).default(30).describe('Seconds for which a broker may stay silent.'),
-  retries: z.int().nonnegative().default(8).describe('How often a request is repeated after a passing fault.'),
+  ...patienceOptions,
 };
 
 export const sourceOptions = z.strictObject({

@@ -41,6 +41,10 @@ const NO_TAGS = 0;
 const FETCH_BYTES = 2 ** 20;
 const OFFSET_OUT_OF_RANGE = 1;
 const UNKNOWN_TOPIC = 3;
+const TOO_LARGE = 10;
+
+/** None of its records has been stored. */
+export class BatchTooLarge extends RunError {}
 
 export type Versions = Record<number, { readonly minVersion: number; readonly maxVersion: number }>;
 
@@ -173,7 +177,7 @@ const PASSING_FAULTS: Readonly<Record<number, string>> = {
 
 const LASTING_FAULTS: Readonly<Record<number, Diagnostic>> = {
   2: { message: 'a record is corrupt' },
-  10: { message: 'the records are too large', hint: "Raise the topic's max.message.bytes." },
+  [TOO_LARGE]: { message: 'a record is too large', hint: "Raise the topic's max.message.bytes." },
   17: { message: 'the name is not allowed' },
   29: { message: 'this user has no access' },
   87: { message: 'a record is not valid there', hint: 'A compacted topic needs a key in each record.' },
@@ -183,5 +187,5 @@ function check(code: number, action: string): void {
   if (code === 0) return;
   if (code in PASSING_FAULTS) throw new TransientError(`Kafka failed ${action}: ${PASSING_FAULTS[code]}.`);
   const { message = `error ${code} of its protocol`, hint } = LASTING_FAULTS[code] ?? {};
-  throw new RunError(`Kafka refused ${action}: ${message}.`, { hint });
+  throw new (code === TOO_LARGE ? BatchTooLarge : RunError)(`Kafka refused ${action}: ${message}.`, { hint });
 }

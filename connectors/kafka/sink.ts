@@ -16,7 +16,7 @@ import { partitionOfKey } from './hashes.ts';
 import type { SinkOptions } from './options.ts';
 import { Outbox, type Outgoing } from './outbox.ts';
 import { encodeBatch, keyOfContent } from './record-batch.ts';
-import { produce, type Topic } from './requests.ts';
+import { BatchTooLarge, produce, type Topic } from './requests.ts';
 import { rowEncoder } from './row-encoder.ts';
 
 export const openSink = (options: SinkOptions, context: ConnectorContext): Sink => new TopicSink(options, context);
@@ -77,7 +77,8 @@ class TopicSink implements TargetSink {
       const topics: Topic[] = [];
       for (const [name, highest] of this.#highest) topics.push(requirePartition(await client.provide(name), highest));
       try {
-        for await (const page of this.#outbox!.pages()) await sendPage(client, topics, page);
+        const limits = new Map<string, number>();
+        for await (const page of this.#outbox!.pages()) await sendPage(client, topics, page, limits);
       } catch (error) {
         const warning = 'Kafka cannot undo a write, so some rows may be there, and the next run sends them again.';
         if (error instanceof RunError)
@@ -100,8 +101,16 @@ function requirePartition(topic: Topic, partition: number): Topic {
   throw new RunError(`A row is for partition ${partition}, but "${name}" has only 0 to ${leaders.length - 1}.`);
 }
 
-/** A partition has one batch on its way at a time, so a repeat cannot change the order. */
-async function sendPage(client: Client, topics: readonly Topic[], page: readonly Outgoing[]): Promise<void> {
+/**
+ * A partition has one batch on its way at a time, so a repeat cannot change the order. `limits` are the sizes of batch that
+ * topics have refused. To ask for a topic's limit would take a right that a writer seldom has.
+ */
+async function sendPage(
+  client: Client,
+  topics: readonly Topic[],
+  page: readonly Outgoing[],
+  limits: Map<string, number>,
+): Promise<void> {
   const shelves = new Map(topics.map(({ name, leaders }) => [name, leaders.map((): Buffer[] => [])]));
   // As with Java's producer, records without a key stay together for a while.
   const anywhere = randomInt(2 ** 31);
@@ -112,10 +121,19 @@ async function sendPage(client: Client, topics: readonly Topic[], page: readonly
       content,
     );
   }
-  const send = async (topic: string, partition: number, contents: readonly Buffer[]) => {
+  const send = async (topic: string, partition: number, contents: readonly Buffer[]): Promise<void> => {
     if (contents.length === 0) return;
     const batch = encodeBatch(contents, Date.now());
-    await client.askLeader(topic, partition, produce(topic, partition, batch, client.endpoint.timeout));
+    const limit = () => limits.get(topic) ?? Infinity;
+    try {
+      if (batch.length < limit() || contents.length === 1)
+        return await client.askLeader(topic, partition, produce(topic, partition, batch, client.endpoint.timeout));
+    } catch (error) {
+      if (!(error instanceof BatchTooLarge) || contents.length === 1) throw error;
+      limits.set(topic, Math.min(limit(), batch.length));
+    }
+    const half = contents.length >> 1;
+    for (const part of [contents.slice(0, half), contents.slice(half)]) await send(topic, partition, part);
   };
   await Promise.all(
     [...shelves].flatMap(([topic, shelf]) => shelf.map((contents, partition) => send(topic, partition, contents))),

@@ -20,6 +20,8 @@ export interface FileSystem {
   namesFrom(folder: string, start: string): Promise<string[]>;
   /** A remote file that is not, or does not stay, as it was `listed` is an error. */
   read(path: string, range?: ByteRange, listed?: FileVersion): Readable;
+  /** For a file that `mayBeOpen`: whether its listed size is not yet all of it. */
+  isOpen?(file: FileStatus): Promise<boolean>;
   /** Makes the parents too. The folder may exist. */
   mkdir(folder: string): Promise<void>;
   /** Atomic. The caller sees to it that the parent of `to` exists, and that `to` is free or a file. */
@@ -88,6 +90,8 @@ export interface FileStatus extends FileVersion {
   readonly kind: 'file' | 'folder';
   /** A pipe, a socket or a device, which counts as a file. */
   readonly special?: boolean;
+  /** Its size is one that a file has while it is being written. */
+  readonly mayBeOpen?: boolean;
 }
 
 /** From `start` up to but not including `end`, which is the file's end by default. */

@@ -55,6 +55,22 @@ const people = { id: ':key', name: 'f:name', age: 'f:age int' };
 const values = (rows) => `SELECT * FROM VALUES ${rows} AS v(id, name, age)`;
 
 describe.skipIf(!url)('HBase', () => {
+  test('a read-only gateway gives the same rows, and takes no write', async () => {
+    const readOnly = url.replace(/\d+$/, (port) => Number(port) + 2);
+    const { table } = await newTable('f');
+    const columns = { id: ':key bigint', name: 'f:na,me', age: 'f:age int' };
+    const entry = { table, columns, values: 'binary' };
+    const rows = "SELECT id * 1234567 id, concat('李', id) name, int(nullif(id % 5, 0)) age FROM range(-3000, 3000)";
+    await saved(rows, { ...entry, mode: 'upsert' });
+    for (const condition of ['true', 'id BETWEEN 128 AND 999999999', 'id < 0 AND age = -1', 'id IN (0, 1234567, 5)']) {
+      const sql = `SELECT count(*) n, sum(id) ids, max(name) name, sum(age) ages FROM t WHERE ${condition}`;
+      expect(await reading({ ...entry, url: readOnly }, sql).show('result')).toEqual(
+        await reading(entry, sql).show('result'),
+      );
+    }
+    expect(await save(rows, { ...entry, url: readOnly, mode: 'upsert' })).toMatchObject(failed(/read-only/));
+  });
+
   test('each type is stored as the shell or as Java stores it, and comes back', async () => {
     const samples = [
       ['boolean', 'true', 'true', 'ff'],

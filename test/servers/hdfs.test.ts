@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { locate, openFileSystem } from '../../connectors/stores/location.ts';
@@ -174,6 +176,52 @@ describe('faults', () => {
     expect(await namesIn(folder)).toEqual(['out']);
   });
 
+  test('a run waits for the end of safe mode, but not for an address that has never answered', async () => {
+    const folder = await newFolder();
+    let refusals = 0;
+    const url = await proxied(({ method }, forward) =>
+      method !== 'GET' && refusals++ < 7 ? remoteException('SafeModeException') : forward(),
+    );
+    await save('SELECT 1 id', { path: `${url}${folder}/out` });
+    expect(refusals).toBeGreaterThan(7);
+    await expect(read({ path: `${await httpProxy(HDFS_URL, () => 'drop')}/a.csv` }, 'SELECT 1 FROM t')).rejects.toThrow(
+      /Gave up after 6 tries/,
+    );
+  });
+
+  test.each([HDFS_URL, process.env.HTTPFS_URL])('a file that is still open is not read from %s', async (url) => {
+    const folder = await newFolder({ 'closed.txt': 'a\n' });
+    const create = `${HDFS_URL.replace('webhdfs', 'http')}/webhdfs/v1${folder}/open.txt?op=CREATE&user.name=hdfs`;
+    const upload = request((await fetch(create, { method: 'PUT', redirect: 'manual' })).headers.get('location'), {
+      method: 'PUT',
+    });
+    upload.write(numbers(250_000));
+    await expect
+      .poll(async () => (await hdfs.stat(`${folder}/open.txt`))?.size, { timeout: 20_000 })
+      .toBeGreaterThan(0);
+    const counted = (more) => read({ path: url + folder, format: 'text', ...more }, 'SELECT count(*) n FROM t');
+    await expect(counted()).rejects.toThrow(/open.txt is still being written/);
+    expect(await counted({ incremental: 'files' })).toEqual([{ n: 1 }]);
+    await once(upload.end(), 'response');
+    expect(await counted()).toEqual([{ n: 250_001 }]);
+  });
+
+  test('through HttpFS, a file and its rejects are replaced', async () => {
+    const folder = await newFolder({ 'in.csv': 'id\n1\nx\n' });
+    const at = (name) => `${process.env.HTTPFS_URL}${folder}/${name}`;
+    const job = workspace({
+      'job.yaml': {
+        sources: { t: { path: at('in.csv'), schema: 'id int', rejects: at('bad.jsonl') } },
+        sinks: { out: { from: 't', path: at('out.csv'), mode: 'overwrite' } },
+      },
+    });
+    await job.ok(['run', 'job.yaml']);
+    await hdfs.write(`${folder}/in.csv`, 'id\n2\nother\n');
+    await job.ok(['run', 'job.yaml']);
+    expect(await text(hdfs.read(`${folder}/out.csv`))).toBe('id\n2\n');
+    expect(await text(hdfs.read(`${folder}/bad.jsonl`))).toContain('other');
+  });
+
   test('a standby alone, silence and a login page are errors, never a missing file', async () => {
     const stat = async (handle) =>
       (await open(await httpProxy(HDFS_URL, handle), { retries: 1, timeout: 0.3 })).stat('/');
@@ -184,7 +232,7 @@ describe('faults', () => {
     await expect(stat(() => ({ status: 200, body: '<html>' }))).rejects.toThrow(/not one of WebHDFS/);
     await expect(stat(() => ({ status: 200 }))).rejects.toThrow(/not one of WebHDFS/);
     await expect(stat(() => ({ status: 404 }))).rejects.toThrow(/status 404/);
-    await expect(stat(() => ({ status: 401 }))).rejects.toThrow(/delegationToken/);
+    await expect(stat(() => ({ status: 401 }))).rejects.toThrow(/A gateway takes/);
     await expect(stat(async (_, forward) => ({ ...(await forward()), cutAfter: 9 }))).rejects.toThrow(/cut.*Gave up/);
   });
 

@@ -280,3 +280,13 @@ test('the example counts exactly, and a copy has each row once, however often th
   await job.ok(['run', EXAMPLE, ...args, '--state-dir', job.path('example-state')], options);
   expect(await counted()).toEqual(counts);
 });
+
+test("batches are split to fit the topic's limit, and a record that cannot fit is an error", async () => {
+  const { topic } = await newTopic(1, { 'max.message.bytes': '2000' });
+  const writing = (sql) =>
+    workspace({ 'job.yaml': { transforms: { rows: { sql } }, sinks: { out: { from: 'rows', url, topic } } } });
+  await writing('SELECT md5(string(id)) AS value FROM range(1000)').ok(['run', 'job.yaml']);
+  const sql = 'SELECT count_if(string(value) = md5(string(offset))) AS n FROM k';
+  expect(await reading({ topic }, sql).show('seen')).toEqual([{ n: 1000 }]);
+  await expectFailure(writing("SELECT repeat('x', 3000) AS value"), 1, /max.message.bytes/, ['run', 'job.yaml']);
+});

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { openSink } from '../../connectors/databases/mysql/dialect.ts';
 import { sinkOptions } from '../../connectors/databases/mysql/options.ts';
 import { writePartition } from '../../connectors/databases/mysql/writer.ts';
@@ -91,6 +91,7 @@ test('a write that could not be undone, or would reach another table, is refused
 /** Cuts the first connection that sends the statement, before the server sees it or in place of its answer. */
 function cutting(url, statement, when) {
   let armed = true;
+  onTestFinished(() => expect(armed, `${statement} was never sent`).toBe(false));
   return tcpProxy(url, () => {
     let seen = false;
     return {
@@ -112,7 +113,7 @@ describe.each([
 
   function sinkOf(url, retries) {
     const context = { name: 'out', folder: '.', timeZone: 'UTC', runId: 'run-1', signal: new AbortController().signal };
-    return openSink(sinkOptions.parse({ url, table: 't', mode: 'append', retries }), context);
+    return openSink(sinkOptions.parse({ url, table: 't', mode: 'append', tls: 'disabled', retries }), context);
   }
 
   /** Runs the task twice at once, as a cluster may, and keeps one receipt. */

@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { database } from '../support/mysql.ts';
+import { expect, onTestFinished, test } from 'vitest';
+import { counting, database } from '../support/mysql.ts';
 import { tcpProxy } from '../support/proxy.ts';
 
 const BERLIN = { config: { timezone: 'Europe/Berlin' } };
@@ -89,18 +89,19 @@ test.each([
   { partitionColumn: 'at', lowerBound: '2020-01-05' },
 ])('a split read gives each row once: %o', async (options) => {
   const { read } = await database(`CREATE TABLE t (k bigint, d date, at datetime(6));
-    INSERT INTO t SELECT seq, DATE'2020-01-01' + INTERVAL seq DAY, DATE'2020-01-01' + INTERVAL seq DAY FROM seq_1_to_97;
+    INSERT INTO t SELECT seq, DATE'2020-01-01' + INTERVAL seq DAY, DATE'2020-01-01' + INTERVAL seq DAY FROM ${counting(97)};
     INSERT INTO t VALUES (NULL, NULL, NULL), (-9223372036854775808, 0, 0), (9223372036854775807, '2020-02-00', NULL)`);
   const sql = 'SELECT count(*) n, count(DISTINCT k) k, count(d) d FROM t';
   expect(await read(sql, { ...options, zeroDates: null })).toEqual([{ n: 100, k: 99, d: 97 }]);
 });
 
-const MANY = 'CREATE TABLE t (id int PRIMARY KEY, s text) SELECT seq id, md5(seq) s FROM seq_1_to_40000';
+const MANY = `CREATE TABLE t (id int PRIMARY KEY, s text) SELECT seq id, md5(seq) s FROM ${counting(40_000)}`;
 const TOTALS = 'SELECT count(*) n, count(DISTINCT id) ids, count(DISTINCT s) texts FROM t';
 
 /** Spoils the first two connections that get far into a result. */
 function spoiling(url, verdict) {
   let left = 2;
+  onTestFinished(() => expect(left).toBeLessThan(2));
   return tcpProxy(url, () => {
     let size = 0;
     let spoilt = false;
@@ -140,4 +141,39 @@ test('onSchemaChange says what follows when the table has a column more or less'
   await expect(read(undefined)).rejects.toThrow(/has no column "age"/);
   await expect(read('fail')).rejects.toThrow(/has the column email, .* lacks the column age/);
   expect(await read('warn')).toEqual([{ id: 1, age: null }]);
+});
+
+test('a column that SELECT * leaves out is read when the schema names it', async () => {
+  const { read } = await database(
+    "CREATE TABLE t (id int, hidden text INVISIBLE); INSERT INTO t (id, hidden) VALUES (1, 'x')",
+  );
+  expect(await read('SELECT * FROM t')).toEqual([{ id: 1 }]);
+  expect(await read('SELECT * FROM t', { schema: 'id int, hidden string' })).toEqual([{ id: 1, hidden: 'x' }]);
+});
+
+test('a wide BIT is the same from a query as from its table', async () => {
+  const { read } = await database('CREATE TABLE t (id int, b bit(16)); INSERT INTO t VALUES (1, 0x4142), (2, 7)');
+  const sql = 'SELECT hex(b) b FROM t ORDER BY id';
+  for (const query of [
+    undefined,
+    'SELECT id, b FROM t GROUP BY id, b',
+    'SELECT id, b FROM t UNION SELECT id, b FROM t',
+  ])
+    expect(await read(sql, { query })).toEqual([{ b: '4142' }, { b: '0007' }]);
+});
+
+test('a split read warns unless the table has stayed as it was', async () => {
+  const { url, job, ask } = await database(
+    `CREATE TABLE t (id int PRIMARY KEY, balance int) SELECT seq id, 10 balance FROM ${counting(100)}`,
+  );
+  async function warnings(source) {
+    const t = { url, table: 't', tls: 'disabled', partitionColumn: 'id', partitions: 2, ...source };
+    job.write({ 'job.yaml': { sources: { t }, sinks: { out: { from: 't', path: 'out', mode: 'overwrite' } } } });
+    return (await job.ok(['run', 'job.yaml'])).stderr;
+  }
+  await expect.poll(warnings, { timeout: 30_000 }).not.toMatch(/snapshot/);
+  const sent = (bytes) =>
+    void (bytes.includes('`id` <') && ask('UPDATE t SET balance = balance + if(id = 1, 1, -1) WHERE id IN (1, 100)'));
+  expect(await warnings({ url: await tcpProxy(url, () => ({ sent })) })).toMatch(/share no snapshot/);
+  expect(await ask('SELECT balance > 10 FROM t WHERE id = 1')).toEqual([[1]]);
 });

@@ -40,7 +40,7 @@ test('a stalled MySQL read is stopped', async () => {
     stalled = true;
     return 'stall';
   };
-  await expectCleanStop({ url: await tcpProxy(url, () => ({ received })), table: 't' }, () => stalled);
+  await expectCleanStop({ url: await tcpProxy(url, () => ({ received })), table: 't', tls: 'disabled' }, () => stalled);
 });
 
 test.each([

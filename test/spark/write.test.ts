@@ -143,3 +143,14 @@ test('both engines escape formulas alike', { timeout: SLOW }, async () => {
   await onBothEngines(space, { transforms }, { out: { from: 't', path: 'out.csv', escapeFormulas: true } });
   for (const root of ['local', 'cluster']) expect(space.read(`${root}/out.csv`)).toBe("'@a,n,s,p,z\n'=1,-1,'-x,a=b,\n");
 });
+
+test("one file on HDFS is replaced, though the executors' user has written it", { timeout: SLOW }, async () => {
+  const out = { from: 't', path: `${HDFS_URL}/${uniqueName()}/out.json`, user: 'etl', mode: 'overwrite' };
+  const space = workspace();
+  for (const id of [1, 2]) {
+    space.write({ 'job.yaml': { transforms: { t: { sql: `SELECT ${id} AS id` } }, sinks: { out } } });
+    await space.ok(['run', 'job.yaml', ...ON_SPARK]);
+  }
+  space.write({ 'job.yaml': { sources: { t: { path: out.path } } } });
+  expect(await space.show('t')).toEqual([{ id: 2 }]);
+});

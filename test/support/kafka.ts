@@ -3,7 +3,8 @@ import { expect, onTestFinished } from 'vitest';
 import { uniqueName } from './unique-name.ts';
 
 export const url = process.env.KAFKA_URL;
-const client = new Kafka({ brokers: [new URL(url).host], logLevel: logLevel.NOTHING });
+const clientOf = (cluster) =>
+  new Kafka({ brokers: cluster.replace('kafka://', '').split(','), logLevel: logLevel.NOTHING });
 
 async function connected(user) {
   await user.connect();
@@ -12,21 +13,24 @@ async function connected(user) {
 }
 
 export const producer = (settings = {}) =>
-  connected(client.producer({ createPartitioner: Partitioners.DefaultPartitioner, ...settings }));
+  connected(clientOf(url).producer({ createPartitioner: Partitioners.DefaultPartitioner, ...settings }));
 
 /** A topic of the test's own, which another client than tsspark's fills. */
-export async function newTopic(numPartitions = 1, config = {}) {
+export async function newTopic(numPartitions = 1, config = {}, { url: cluster = url, replicationFactor = 1 } = {}) {
   const topic = uniqueName();
-  const admin = await connected(client.admin());
+  const admin = await connected(clientOf(cluster).admin());
   const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }));
   const ready = (count) =>
     expect.poll(() => admin.fetchTopicOffsets(topic).catch(() => []), { timeout: 20_000 }).toHaveLength(count);
   async function create() {
-    await admin.createTopics({ topics: [{ topic, numPartitions, configEntries }], waitForLeaders: false });
+    await admin.createTopics({
+      topics: [{ topic, numPartitions, replicationFactor, configEntries }],
+      waitForLeaders: false,
+    });
     await ready(numPartitions);
   }
   await create();
-  onTestFinished(() => admin.deleteTopics({ topics: [topic] }));
+  if (cluster === url) onTestFinished(() => admin.deleteTopics({ topics: [topic] }));
   return {
     topic,
     admin,

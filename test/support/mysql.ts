@@ -3,9 +3,18 @@ import { onTestFinished } from 'vitest';
 import { uniqueName } from './unique-name.ts';
 import { workspace } from './workspace.ts';
 
+/** SQL for a table whose column `seq` counts from 1. */
+export function counting(last) {
+  const digit = (place) =>
+    `(${Array.from({ length: 10 }, (_, value) => `SELECT ${value * 10 ** place} n`).join(' UNION ')}) d${place}`;
+  const places = [...String(last)].map((_, place) => place);
+  return `(SELECT * FROM (SELECT ${places.map((place) => `d${place}.n`).join(' + ')} seq FROM ${places.map(digit)}) every WHERE seq BETWEEN 1 AND ${last}) counted`;
+}
+
 /** A database of the test's own, and jobs that read and write its table `t`. */
 export async function database(statements = '', server = process.env.MYSQL_URL) {
-  const name = uniqueName();
+  // MariaDB opens a database whose name starts with "test" to every user.
+  const name = `db_${uniqueName()}`;
   const settings = { multipleStatements: true, rowsAsArray: true, dateStrings: true, supportBigNumbers: true };
   const connection = await createConnection({ uri: server, ...settings });
   onTestFinished(() => connection.query(`DROP DATABASE ${name}`).finally(() => connection.end()));
@@ -15,6 +24,7 @@ export async function database(statements = '', server = process.env.MYSQL_URL) 
   const job = workspace();
   const ask = async (sql) => (await connection.query(sql))[0];
   return {
+    name,
     url,
     job,
     ask,

@@ -1,5 +1,5 @@
 import { RunError } from '../../../core/kit.ts';
-import { retrying } from '../../http/retry.ts';
+import { type Patience, retrying } from '../../http/retry.ts';
 
 /**
  * One connection, on which a bare name means a table beside the entry's own. It fails with a `TransientError` if a new
@@ -16,8 +16,7 @@ export interface SqlConnection {
 }
 
 export interface Driver<Connection extends SqlConnection> {
-  /** How many more tries follow a `TransientError`. */
-  readonly retries: number;
+  readonly patience: Patience;
   connect(signal?: AbortSignal): Promise<Connection>;
 }
 
@@ -34,7 +33,7 @@ export function withConnection<Connection extends SqlConnection, Result>(
   work: (connection: Connection) => Promise<Result>,
   signal?: AbortSignal,
 ): Promise<Result> {
-  return retrying({ retries: driver.retries, signal }, async () => {
+  return retrying({ ...driver.patience, signal }, async () => {
     const connection = await driver.connect(signal);
     try {
       return await work(connection);

@@ -27,6 +27,8 @@ export interface SourceDialect<Connection extends SqlConnection, Column extends 
   readonly textCast: string;
   createIntrospector(connection: Connection): QueryIntrospector<Column>;
   createComparer(scanned: Scanned<Column>): Comparer;
+  /** SQL that gives a column of a query or a view, to be read as the type. By default, its name. */
+  selectComputed?(column: Column, type: DataType): string;
   /** The task that streams the rows of a SELECT. */
   createReader(sql: string): TaskCall;
 }
@@ -42,6 +44,10 @@ export interface QueryIntrospector<Column> {
   resultColumns(sql: string): Promise<Column[]>;
   /** False for a view. */
   isBaseTable(table: string): Promise<boolean>;
+  /** The columns that `SELECT *` leaves out. */
+  invisibleColumnsOf(table: string): Promise<string[]>;
+  /** A text that will differ once the table has changed. Undefined if the server cannot promise that. */
+  versionOf(table: string): Promise<string | undefined>;
 }
 
 /** What is known of the table or the query to which conditions are pushed. */
@@ -107,21 +113,30 @@ export interface TableEditor {
   lock(name: string, silence: number): Promise<boolean>;
   /** The table must have transactions. */
   createTable(table: string, definitions: readonly string[]): Promise<void>;
+  /** Creates the table that the tasks fill, with `TAG` last. Gives the columns as the writers must know them. */
+  createStaging(
+    table: string,
+    columns: readonly TableColumn[],
+    target: string | undefined,
+  ): Promise<readonly TableColumn[]>;
+  /** Turns a sealed table into a new target: it loses `TAG`, and gets the key. */
+  finishNewTable(table: string, key: readonly string[]): Promise<void>;
   /** In one step, and never within a transaction. Throws `TableMissing` or `TableExists`. */
   renameTable(from: string, to: string): Promise<void>;
   addIndex(table: string, columns: readonly TableColumn[]): Promise<void>;
   /** Stores a row, given as SQL values, in place of any that has the same primary key `id`. */
   replaceRow(table: string, values: readonly string[]): Promise<void>;
   /** Runs within a transaction, and gives the number of staged rows that it has stored. It may use them up. */
-  upsert(copy: RowCopy): Promise<number>;
+  copy(rows: RowCopy): Promise<number>;
 }
 
 export interface RowCopy {
+  /** SQL. */
   readonly from: string;
+  /** The table's name. */
   readonly into: string;
+  readonly mode: 'append' | 'overwrite' | 'upsert';
   readonly columns: readonly string[];
-  /** No two rows of `from` have the same one. */
+  /** For an upsert. No two rows of `from` have the same one. */
   readonly key: readonly string[];
-  /** The INSERT ... SELECT that copies every row. */
-  readonly insert: string;
 }

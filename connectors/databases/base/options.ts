@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { columnName, columnNames, type OutputMode, onSchemaChange, SpecError, schemaText } from '../../../core/kit.ts';
+import { patienceOptions } from '../../http/options.ts';
 
 export const TLS_MODES = ['disabled', 'preferred', 'required', 'verify-ca', 'verify-identity'] as const;
 export type TlsMode = (typeof TLS_MODES)[number];
@@ -28,7 +29,7 @@ export const connectionKeys = {
     .max(86_400)
     .optional()
     .describe('Seconds for which the server may stay silent; 600 by default.'),
-  retries: z.int().nonnegative().default(5).describe('How often work is repeated after a passing fault.'),
+  ...patienceOptions,
 };
 
 /** What a source reads, besides its `table`. */

@@ -1,16 +1,16 @@
 import { createHash } from 'node:crypto';
 import { RunError } from '../../../core/kit.ts';
-import { Backoff } from '../../http/retry.ts';
+import { Backoff, type Patience } from '../../http/retry.ts';
 
 /**
  * Gives the blocks of a statement. After a transient fault it runs the statement again and skips the blocks already given.
  * SQL promises no order, so it goes on only if those blocks are the same as before.
  */
 export async function* readResuming(
-  { location, retries }: { readonly location: string; readonly retries: number },
+  { location, patience }: { readonly location: string; readonly patience: Patience },
   runStatement: () => AsyncIterable<Uint8Array>,
 ): AsyncGenerator<Uint8Array> {
-  const backoff = new Backoff({ retries });
+  const backoff = new Backoff(patience);
   const given = createHash('sha1');
   let count = 0;
   for (;;) {

@@ -79,8 +79,7 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
     const rows = await data.distribute();
     const layout = await this.#connected(async (connection) => {
       const found = await this.#layout(this.#dialect.createIntrospector(connection), data.schema);
-      await this.#staging.create(connection, this.#runId, found.columns);
-      return found;
+      return { ...found, columns: await this.#staging.create(connection, this.#runId, found) };
     });
     const writer = this.#dialect.createWriter(this.#staging.rows, layout.columns);
     const tags = (await rows.write(writer)).flat() as number[];

@@ -39,6 +39,8 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
   readonly #from: string;
   readonly #rangeCount: number;
   #schema?: Schema;
+  /** Set once the table has been handed out in several splits. */
+  #splitAt?: { readonly version?: string };
   #found?: { readonly columns: readonly Column[]; readonly computed: boolean };
 
   constructor(dialect: SourceDialect<Connection, Column>, options: ReadOptions, context: ConnectorContext) {
@@ -83,8 +85,27 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
   async #calls(request: ScanRequest): Promise<TaskCall[]> {
     await this.#introspect();
     const ranges = await this.#ranges(request);
+    if (ranges.length > 1) this.#splitAt ??= { version: await this.#version() };
     return (ranges.length > 0 ? ranges : [undefined]).map((range) =>
       this.#dialect.createReader(this.#statement(request, range)),
+    );
+  }
+
+  /** Each split has a snapshot of its own, which is as good as one only if the table has stayed as it was. */
+  async confirm(): Promise<void> {
+    if (!this.#splitAt) return;
+    const { version } = this.#splitAt;
+    this.#splitAt = undefined;
+    if (version !== undefined && version === (await this.#version())) return;
+    this.#context.warn?.(
+      `the splits of ${this.location} share no snapshot, and it may have changed meanwhile, so a row may be missed, repeated or out of step with others. Remove "partitionColumn" to read one snapshot.`,
+    );
+  }
+
+  async #version(): Promise<string | undefined> {
+    if (this.#found!.computed) return undefined;
+    return this.#connected((connection) =>
+      this.#dialect.createIntrospector(connection).versionOf(this.#dialect.table!),
     );
   }
 
@@ -93,11 +114,14 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
   }
 
   async #introspect() {
-    const { table } = this.#dialect;
+    const { table, quoted } = this.#dialect;
     this.#found ??= await this.#connected(async (connection) => {
       const introspector = this.#dialect.createIntrospector(connection);
+      const named = [...(this.#options.schema ?? []).map(({ name }) => name), this.#options.partitionColumn?.text];
+      const invisible = table && this.#options.schema ? await introspector.invisibleColumnsOf(table) : [];
+      const list = ['*', ...invisible.filter((column) => named.some((name) => sameName(name, column))).map(quoted)];
       return {
-        columns: await introspector.resultColumns(`SELECT * FROM ${this.#from} LIMIT 0`),
+        columns: await introspector.resultColumns(`SELECT ${list.join(', ')} FROM ${this.#from} LIMIT 0`),
         computed: !table || !(await introspector.isBaseTable(table)),
       };
     });
@@ -117,8 +141,12 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
   }
 
   #statement(request: ScanRequest, range?: string): string {
-    const names = request.fields.map((field) => this.#schema![field]!.name);
-    const values = names.map((name) => (this.#absent.includes(name) ? 'NULL' : this.#dialect.quoted(name)));
+    const { quoted, selectComputed } = this.#dialect;
+    const values = request.fields.map((field) => {
+      const { name, type } = this.#schema![field]!;
+      if (this.#absent.includes(name)) return 'NULL';
+      return selectComputed && this.#found?.computed ? selectComputed(this.#column(name), type) : quoted(name);
+    });
     return this.#select(values.join(', ') || '1', request, range);
   }
 

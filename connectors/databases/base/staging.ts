@@ -42,11 +42,13 @@ export class Staging<Connection extends SqlConnection> {
     this.marker = prefix + MARKER;
   }
 
-  async create(connection: Connection, run: string, columns: readonly TableColumn[]): Promise<void> {
-    const { quoted, longTextType } = this.#dialect;
-    const definitions = columns.map(
-      ({ name, type, collation }) => `${quoted(name)} ${type}${collation ? ` COLLATE ${collation}` : ''} NULL`,
-    );
+  /** Gives the columns as the writers must know them. */
+  async create(
+    connection: Connection,
+    run: string,
+    { columns, isNew }: Pick<Manifest, 'columns' | 'isNew'>,
+  ): Promise<readonly TableColumn[]> {
+    const { table, longTextType } = this.#dialect;
     const editor = this.#dialect.createEditor(connection);
     await editor.beStrict();
     await this.drop(connection);
@@ -55,9 +57,9 @@ export class Staging<Connection extends SqlConnection> {
       `manifest ${longTextType} NOT NULL`,
       'published bool NOT NULL',
     ]);
-    const owner: Owner = { version: 1, run, table: this.#dialect.table, process: ownIdentity(), since: Date.now() };
+    const owner: Owner = { version: 1, run, table, process: ownIdentity(), since: Date.now() };
     await this.mark(connection, ROW.owner, owner);
-    await editor.createTable(this.rows, [...definitions, `${TAG} bigint NOT NULL`]);
+    return editor.createStaging(this.rows, columns, isNew ? undefined : table);
   }
 
   /** Renames the table away from the tasks, deletes the rows of loads that failed or ran twice, and stores the manifest. */
@@ -66,17 +68,22 @@ export class Staging<Connection extends SqlConnection> {
     const sealed = this.#sealed;
     const editor = this.#dialect.createEditor(connection);
     await editor.beStrict();
-    await unlessMissing(editor.renameTable(this.rows, sealed));
-    if ((await this.#columnsOf(connection, sealed))?.some(({ name }) => name === TAG)) {
+    // Servers differ in which of the two faults they give for a rename that has been done.
+    await unlessMissing(editor.renameTable(this.rows, sealed)).catch((error: unknown) => {
+      if (!(error instanceof TableExists)) throw error;
+    });
+    const isTagged = async () => (await this.#columnsOf(connection, sealed))?.some(({ name }) => name === TAG);
+    if (await isTagged()) {
       const [found] = await connection.all<[number]>(`SELECT count(*) FROM ${sealed}`);
       let left = Number(found![0]);
       if (left > count) left -= await connection.store(`DELETE FROM ${sealed} WHERE ${TAG} NOT IN (${[-1, ...tags]})`);
       this.#requireCount(left, count);
       if (key.length > 0 && !isNew) await this.#indexKey(connection, manifest);
-      if (isNew) {
-        const primaryKey = key.length > 0 ? `, ADD PRIMARY KEY (${this.#list(key)})` : '';
-        await connection.run(`ALTER TABLE ${sealed} DROP COLUMN ${TAG}${primaryKey}`);
-      }
+      // The same statement may still have been running for a connection that was lost.
+      if (isNew)
+        await editor.finishNewTable(sealed, key).catch(async (error: unknown) => {
+          if (await isTagged()) throw error;
+        });
     }
     await this.mark(connection, ROW.manifest, manifest);
   }
@@ -177,14 +184,13 @@ export class Staging<Connection extends SqlConnection> {
   }
 
   async #copy(connection: Connection, { mode, columns, key, count }: Manifest): Promise<void> {
-    const [from, into] = [this.#sealed, this.#dialect.quoted(this.#dialect.table)];
-    const names = columns.map(({ name }) => name);
-    const insert = `INSERT INTO ${into} (${this.#list(names)}) SELECT ${this.#list(names)} FROM ${from}`;
-    if (mode === 'overwrite') await connection.store(`DELETE FROM ${into}`);
-    const stored =
-      mode === 'upsert'
-        ? await this.#dialect.createEditor(connection).upsert({ from, into, columns: names, key, insert })
-        : await connection.store(insert);
+    const stored = await this.#dialect.createEditor(connection).copy({
+      from: this.#sealed,
+      into: this.#dialect.table,
+      mode: mode === 'overwrite' || mode === 'upsert' ? mode : 'append',
+      columns: columns.map(({ name }) => name),
+      key,
+    });
     this.#requireCount(stored, count);
   }
 

@@ -29,7 +29,7 @@ export class TableLock<Connection extends SqlConnection> {
         throw error;
       }
     };
-    const result = this.#busy.then(() => retrying({ retries: this.dialect.retries }, attempt));
+    const result = this.#busy.then(() => retrying(this.dialect.patience, attempt));
     this.#busy = result.catch(() => {});
     return result;
   }

@@ -31,7 +31,7 @@ export async function writeTagged<Connection extends SqlConnection>(
 ): Promise<number[]> {
   let connection: Connection | undefined;
   const load = ({ lines, count }: EncodedRows) =>
-    retrying({ retries: loader.retries }, async () => {
+    retrying(loader.patience, async () => {
       const tag = randomInt(2 ** 48 - 1);
       try {
         connection ??= await loader.connect();

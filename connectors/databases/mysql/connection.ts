@@ -2,7 +2,7 @@ import { connect, type Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import type { Connection, FieldPacket, QueryOptions, ResultSetHeader } from 'mysql2';
 import { JobError, messageOf, RunError } from '../../../core/kit.ts';
-import { TransientError } from '../../http/retry.ts';
+import { noteAnswer, TransientError } from '../../http/retry.ts';
 import { type Driver, type SqlConnection, TableExists, TableMissing } from '../base/connection.ts';
 import type { Endpoint } from './endpoint.ts';
 
@@ -37,7 +37,7 @@ export const errorNumber = (error: unknown): number | undefined =>
   error instanceof RunError ? (error.cause as { errno?: number } | undefined)?.errno : undefined;
 
 export const driverOf = (endpoint: Endpoint): Driver<MysqlConnection> => ({
-  retries: endpoint.retries,
+  patience: endpoint.patience,
   connect: (signal) => MysqlConnection.open(endpoint, signal),
 });
 
@@ -60,6 +60,7 @@ export class MysqlConnection implements SqlConnection {
     const connection = new MysqlConnection(createConnection, endpoint, secure, signal);
     try {
       await connection.#wait((done) => connection.#client.connect(done), endpoint.connectTimeout);
+      noteAnswer(endpoint.patience.server);
       // A slow consumer must not look dead to the server, and a lock must not be waited for after we have left.
       const seconds = Math.ceil(timeout);
       await connection.run(
@@ -97,6 +98,7 @@ export class MysqlConnection implements SqlConnection {
       password,
       database,
       ssl: secure ? { ...certificates, ...verification } : undefined,
+      allowPublicKeyRetrieval: endpoint.allowPublicKeyRetrieval,
       flags: ['LOCAL_FILES'],
       connectTimeout: 0,
       supportBigNumbers: true,
@@ -228,6 +230,13 @@ export class MysqlConnection implements SqlConnection {
     if (cause instanceof JobError) return cause;
     const { errno = 0, code = '' } = cause as { errno?: number; code?: string };
     const message = `${this.endpoint.location}: ${(messageOf(cause) || code).replace(/\.?$/, '.')}`;
+    if (TRANSIENT_ERRORS.has(errno)) noteAnswer(this.endpoint.patience.server);
+    if (message.includes('allowPublicKeyRetrieval')) {
+      return new RunError(`${this.endpoint.location} wants TLS for the first login of this user.`, {
+        hint: "Turn TLS on. Or add allowPublicKeyRetrieval=true to the URL, which takes the server's key on trust.",
+        cause,
+      });
+    }
     if (TRANSIENT_ERRORS.has(errno) || TRANSIENT_CODES.test(code)) return new TransientError(message, { cause });
     return new (TABLE_FAULTS[errno] ?? RunError)(message, { cause });
   }

@@ -10,7 +10,7 @@ import { type Endpoint, endpointOf, targetOf } from './endpoint.ts';
 import { MysqlIntrospector } from './introspector.ts';
 import { NAME, type SinkOptions, type SourceOptions } from './options.ts';
 import type { StatementSplit } from './reader.ts';
-import type { ResultColumn } from './result-columns.ts';
+import { type ResultColumn, selected } from './result-columns.ts';
 import { quoted, textLiteral } from './sql-text.ts';
 import type { StagedWrite } from './writer.ts';
 
@@ -30,17 +30,18 @@ const sourceDialect = (endpoint: Endpoint): SourceDialect<MysqlConnection, Resul
   textCast: 'CHAR',
   createIntrospector: (connection) => new MysqlIntrospector(connection),
   createComparer: (scanned) => createComparer(endpoint, scanned),
+  selectComputed: selected,
   createReader: (sql) => ({ name: 'read mysql', argument: { endpoint, sql } satisfies StatementSplit }),
 });
 
-const sinkDialect = (endpoint: Endpoint): SinkDialect<MysqlConnection> => ({
+const sinkDialect = (endpoint: Endpoint, { warn }: ConnectorContext): SinkDialect<MysqlConnection> => ({
   ...dialect(endpoint),
   table: endpoint.table!,
   longTextType: 'longtext',
   textLiteral,
   canStore,
   createIntrospector: (connection) => new MysqlIntrospector(connection),
-  createEditor,
+  createEditor: (connection) => createEditor(connection, warn),
   createWriter: (table, columns) => ({
     name: 'write mysql',
     argument: { endpoint, table, columns } satisfies StagedWrite,
@@ -53,4 +54,4 @@ export function openSource(options: SourceOptions, context: ConnectorContext): S
 }
 
 export const openSink = (options: SinkOptions, context: ConnectorContext): TargetSink =>
-  new SqlSink(sinkDialect(endpointOf(options, context)), options, context);
+  new SqlSink(sinkDialect(endpointOf(options, context), context), options, context);

@@ -1,17 +1,25 @@
+import type { ConnectorContext } from '../../../core/kit.ts';
 import type { TableEditor } from '../base/dialect.ts';
 import type { MysqlConnection } from './connection.ts';
+import { copyRows } from './copy.ts';
 import { quoted, textLiteral } from './sql-text.ts';
+import { createStaging, createTable, finishNewTable } from './staging-table.ts';
 
 /** Whatever the server's default is, nothing is cut, a zero stays a zero, and a backslash escapes. */
 export const STRICT_MODE = "SET sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION'";
 
-/** A text or blob column can be indexed only by its start. */
-const INDEXED_PREFIX = 100;
+/** An index entry holds 3072 bytes, at four to a character, and up to 16 columns. */
+const INDEXED_CHARACTERS = 640;
+const INDEXED_COLUMNS = 16;
+/** A table with an older row format indexes no more of one column. */
+const LONGEST_PREFIX = 191;
 
-export const createEditor = (connection: MysqlConnection): TableEditor => ({
+export const createEditor = (connection: MysqlConnection, warn: ConnectorContext['warn']): TableEditor => ({
   beStrict: () => connection.run(STRICT_MODE),
-  createTable: (table, definitions) =>
-    connection.run(`CREATE TABLE ${table} (${definitions.join(', ')}) ENGINE InnoDB CHARSET utf8mb4`),
+  createTable: (table, definitions) => createTable(connection, table, definitions),
+  createStaging: (table, columns, target) => createStaging(connection, table, columns, target),
+  finishNewTable: (table, key) => finishNewTable(connection, table, key),
+  copy: (rows) => copyRows(connection, rows, warn),
   renameTable: (from, to) => connection.run(`RENAME TABLE ${from} TO ${to}`),
   replaceRow: (table, values) => connection.run(`REPLACE INTO ${table} VALUES (${values.join(', ')})`),
 
@@ -21,19 +29,14 @@ export const createEditor = (connection: MysqlConnection): TableEditor => ({
     return Number(answer![0]) === 1;
   },
 
-  addIndex(table, columns) {
-    const parts = columns.map(
-      ({ name, type }) => quoted(name) + (/text|blob/.test(type.split('(')[0]!) ? `(${INDEXED_PREFIX})` : ''),
-    );
+  /** It only speeds up the search for a key, so the start of a long text will do. */
+  addIndex(table, key) {
+    const columns = key.slice(0, INDEXED_COLUMNS);
+    const prefix = Math.min(LONGEST_PREFIX, Math.floor(INDEXED_CHARACTERS / columns.length));
+    const parts = columns.map(({ name, type }) => {
+      const length = /^\w*(?:text|blob)/.test(type) ? Infinity : Number(/^\w*(?:char|binary)\((\d+)/.exec(type)?.[1]);
+      return quoted(name) + (length > prefix ? `(${prefix})` : '');
+    });
     return connection.run(`ALTER TABLE ${table} ADD INDEX (${parts.join(', ')})`);
-  },
-
-  // ON DUPLICATE KEY UPDATE would match on any unique index, and so could change a row with another key.
-  async upsert({ from, into, columns, key, insert }) {
-    const equal = (name: string) => `t.${quoted(name)} = s.${quoted(name)}`;
-    const join = `${into} AS t JOIN ${from} AS s ON ${key.map(equal).join(' AND ')}`;
-    await connection.store(`UPDATE ${join} SET ${columns.map(equal).join(', ')}`);
-    const matched = await connection.store(`DELETE s FROM ${join}`);
-    return matched + (await connection.store(insert));
   },
 });

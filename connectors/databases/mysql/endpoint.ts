@@ -1,6 +1,7 @@
 import { unescape as percentDecoded } from 'node:querystring';
 import type { ConnectorContext, Target } from '../../../core/kit.ts';
 import { SpecError } from '../../../core/kit.ts';
+import type { Patience } from '../../http/retry.ts';
 import { type TlsSettings, tlsSettingsOf } from '../base/tls.ts';
 import type { SinkOptions, SourceOptions } from './options.ts';
 import { readParameters } from './url-parameters.ts';
@@ -19,7 +20,9 @@ export interface Endpoint extends TlsSettings {
   /** In seconds. */
   readonly timeout: number;
   readonly connectTimeout: number;
-  readonly retries: number;
+  readonly patience: Patience;
+  /** Without TLS, the server's key for a first login is taken on trust. */
+  readonly allowPublicKeyRetrieval?: boolean;
   /** The zone whose clocks a DATETIME shows. */
   readonly timeZone: string;
   readonly zeroDatesAreNull: boolean;
@@ -63,7 +66,8 @@ export function endpointOf(options: SourceOptions | SinkOptions, { folder, timeZ
     ...tlsSettingsOf(options, parameters.tls, folder),
     timeout,
     connectTimeout: parameters.connectTimeout ?? Math.min(timeout, CONNECT_TIMEOUT),
-    retries: options.retries,
+    patience: { server: `mysql://${url.host}`, retries: options.retries, retryFor: options.retryFor },
+    allowPublicKeyRetrieval: parameters.allowPublicKeyRetrieval,
     timeZone: parameters.timeZone ?? timeZone,
     zeroDatesAreNull: zeroDates === undefined ? parameters.zeroDatesAreNull === true : zeroDates !== 'error',
   };

@@ -21,10 +21,24 @@ export class MysqlIntrospector implements QueryIntrospector<ResultColumn>, Table
     return (await this.#engineOf(table)) !== undefined;
   }
 
+  async invisibleColumnsOf(table: string): Promise<string[]> {
+    const columns = (await this.#shownColumns(table)) ?? [];
+    return columns.filter(([, , , , , , extra]) => /\binvisible\b/i.test(extra ?? '')).map(([name]) => name);
+  }
+
+  /** InnoDB notes the second of a table's last change, so one in this very second could hide the next. */
+  async versionOf(table: string): Promise<string | undefined> {
+    // MySQL would answer from a cache that is up to a day old. MariaDB skips this comment.
+    await this.#connection.run('/*!80003 SET information_schema_stats_expiry = 0 */');
+    const [row] = await this.#connection.all<[string, number]>(
+      `SELECT concat_ws(' ', CREATE_TIME, UPDATE_TIME), coalesce(UPDATE_TIME < now(), true) FROM information_schema.TABLES
+      WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME = ${textLiteral(table)} AND ENGINE = 'InnoDB' AND CREATE_OPTIONS NOT LIKE '%partitioned%'`,
+    );
+    return row && Number(row[1]) === 1 ? row[0] : undefined;
+  }
+
   async columnsOf(table: string): Promise<TableColumn[] | undefined> {
-    type Shown = [name: string, type: string, collation: string | null, nullable: string, ...rest: (string | null)[]];
-    const rows = await unlessMissing(this.#connection.all<Shown>(`SHOW FULL COLUMNS FROM ${quoted(table)}`));
-    return rows?.map(([name, type, collation, nullable, , , extra]) => ({
+    return (await this.#shownColumns(table))?.map(([name, type, collation, nullable, , , extra]) => ({
       name,
       type: String(type),
       collation: collation ?? undefined,
@@ -62,6 +76,11 @@ export class MysqlIntrospector implements QueryIntrospector<ResultColumn>, Table
 
   async columnsFor(schema: Schema, key: readonly string[]): Promise<TableColumn[]> {
     return createdColumns(schema, key, await this.#exactCollation());
+  }
+
+  #shownColumns(table: string) {
+    type Shown = [name: string, type: string, collation: string | null, nullable: string, ...rest: (string | null)[]];
+    return unlessMissing(this.#connection.all<Shown>(`SHOW FULL COLUMNS FROM ${quoted(table)}`));
   }
 
   /** A view has no engine. */

@@ -17,6 +17,7 @@ import {
 } from '../../../core/kit.ts';
 import type { QueryColumn } from '../base/dialect.ts';
 import { DAYS, NUMBERS, type Scale, SECONDS } from '../base/ranges.ts';
+import { quoted } from './sql-text.ts';
 
 /** How a value travels in the binary protocol, and what it stands for. */
 export type Wire =
@@ -37,7 +38,7 @@ export type Wire =
 
 export interface ResultColumn extends QueryColumn {
   readonly wire: Wire;
-  /** The bytes of an integer. */
+  /** The bytes of an integer or a BIT. */
   readonly width: number;
   readonly unsigned: boolean;
   /** The digits after the point. */
@@ -97,11 +98,18 @@ export function resultColumn(field: FieldPacket): ResultColumn {
   const integer = INTEGERS[columnType];
   if (integer) return column('integer', integer[unsigned ? 2 : 1], integer[0]);
   if (OTHERS[columnType]) return column(...OTHERS[columnType]);
-  if (columnType === BIT) return column('bit', columnLength === 1 ? BOOLEAN : BINARY);
+  if (columnType === BIT) return column('bit', columnLength === 1 ? BOOLEAN : BINARY, Math.ceil(columnLength / 8));
   if (DECIMALS.includes(columnType)) {
     // The length counts the point and the sign.
     const precision = Math.max(columnLength - Number(scale > 0) - Number(!unsigned), scale, 1);
     return column('decimal', decimal(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION)));
   }
   return characterSet === BINARY_CHARSET ? column('bytes', BINARY) : column('text', STRING);
+}
+
+/** The server sends a BIT that a query has computed as decimal digits, under the type of one that is bytes. */
+export function selected({ name, wire, width }: ResultColumn, type: DataType): string {
+  if (wire !== 'bit') return quoted(name);
+  const number = `CAST(${quoted(name)} AS UNSIGNED)`;
+  return type.kind === 'binary' ? `UNHEX(LPAD(HEX(${number}), ${2 * width}, '0'))` : number;
 }

@@ -136,6 +136,18 @@ function fieldEncoder(column: TableColumn, type: DataType, timeZone: string): Fi
   }
 }
 
+const JSON_TOKEN = /"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]*/g;
+
+/** MySQL's JSON keeps a number as an integer of 64 bits or else as a double, and rounds without a word. */
+function hasInexactNumber(json: string): boolean {
+  if (!/[\d.]{16}|\d[eE]/.test(json)) return false;
+  const isInteger = (number: string) =>
+    /^-?\d+$/.test(number) && BigInt(number) >= -(2n ** 63n) && BigInt(number) < 2n ** 64n;
+  return (json.match(JSON_TOKEN) ?? []).some(
+    (token) => token[0] !== '"' && !isInteger(token) && exactDatum(token, DOUBLE, 'UTC') === undefined,
+  );
+}
+
 function textEncoder(base: string, column: TableColumn, type: DataType, text: (datum: Datum) => string): FieldEncoder {
   const listed = [...column.type.matchAll(/'((?:[^']|'')*)'/g)];
   const members = new Set(listed.map(([, member]) => member!.replaceAll("''", "'").replaceAll('\\\\', '\\')));
@@ -143,6 +155,7 @@ function textEncoder(base: string, column: TableColumn, type: DataType, text: (d
     const value = type.kind === 'string' ? (datum as string) : text(datum);
     if (type.kind === 'binary' && !Buffer.from(value).equals(datum as Uint8Array)) return undefined;
     if (base === 'char' && value.endsWith(' ')) return undefined;
+    if (base === 'json' && hasInexactNumber(value)) return undefined;
     // The server would take a number for a position, and another case for the member's own.
     if (base === 'enum' && !members.has(value)) return undefined;
     if (base === 'set' && value && !value.split(',').every((member) => members.has(member))) return undefined;

@@ -9,6 +9,7 @@ export interface UrlParameters {
   readonly connectTimeout?: number;
   readonly timeZone?: string;
   readonly zeroDatesAreNull?: boolean;
+  readonly allowPublicKeyRetrieval?: boolean;
 }
 
 interface Settings extends UrlParameters {
@@ -64,7 +65,7 @@ const PARAMETERS = new Map<string, Parameter>(
     characterEncoding: only(/^utf-?8(?:mb4)?$/i),
     charset: only(/^utf-?8(?:mb4)?$/i),
     useUnicode: only(/^true$/i),
-    allowPublicKeyRetrieval: only(/^true$/i),
+    allowPublicKeyRetrieval: flag('allowPublicKeyRetrieval'),
     autoReconnect: only(/^true$/i),
     rewriteBatchedStatements: only(/^true$/i),
     useCursorFetch: only(/^true$/i),

@@ -26,7 +26,7 @@ export const writePartition = async (write: StagedWrite, { blocks, types }: Writ
 /** Loads with LOAD DATA LOCAL, or with INSERT where the server forbids that. */
 class MysqlLoader implements BulkLoader<MysqlConnection> {
   readonly location: string;
-  readonly retries: number;
+  readonly patience: Endpoint['patience'];
   readonly encode: BulkLoader<MysqlConnection>['encode'];
   readonly #write: StagedWrite;
   #mayLoadFiles = true;
@@ -34,7 +34,7 @@ class MysqlLoader implements BulkLoader<MysqlConnection> {
   constructor(write: StagedWrite, types: readonly DataType[]) {
     this.#write = write;
     this.location = write.endpoint.location;
-    this.retries = write.endpoint.retries;
+    this.patience = write.endpoint.patience;
     this.encode = rowEncoder(write.columns, types, write.endpoint);
   }
 

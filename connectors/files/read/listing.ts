@@ -2,7 +2,8 @@ import { posix } from 'node:path';
 import type { ConnectorContext } from '../../../core/kit.ts';
 import { JobError, messageOf, RunError, SourceAbsent } from '../../../core/kit.ts';
 import { listSteadily } from '../../stores/by-rename/steady-listing.ts';
-import type { FileSystem, FileVersion } from '../../stores/file-system.ts';
+import type { FileStatus, FileSystem, FileVersion } from '../../stores/file-system.ts';
+import { withSlashes } from '../../stores/local/paths.ts';
 import { locate, openFileSystem, withoutQuery } from '../../stores/location.ts';
 import { namesArchive } from '../../stores/zip/address.ts';
 import { STREAM_LOG } from '../commit-log.ts';
@@ -109,7 +110,7 @@ async function listPath(
 ): Promise<DataFile[]> {
   const shown = (path: string) => {
     const url = fileSystem.prefix + path;
-    return url.startsWith(`${context.folder}/`) ? url.slice(context.folder.length + 1) : url;
+    return url.startsWith(`${withSlashes(context.folder)}/`) ? url.slice(context.folder.length + 1) : url;
   };
   const base = options.basePath === undefined ? undefined : pathOf(options.basePath);
   const passesFilter = options.pathGlobFilter === undefined ? () => true : await nameMatcher(options.pathGlobFilter);
@@ -135,6 +136,19 @@ async function listPath(
     });
   }
 
+  /** What can be seen of it ends at a block's end, wherever in a value that is. */
+  function passOverOpen({ path, size }: FileStatus): void {
+    const fault = `${shown(path)} is still being written`;
+    if (options.stream) return;
+    if (size === 0 || options.incremental === 'files') {
+      context.warn?.(`${fault}, so it is left out.`);
+      return;
+    }
+    throw new RunError(`${fault}, so its end would be cut.`, {
+      hint: 'Wait for its writer. If that has died, close the file with "hdfs debug recoverLease". With `incremental: files`, it is left for a later run.',
+    });
+  }
+
   const open = (archive: Found) => openArchive(archive, shown(archive.entry.path));
 
   async function visitArchive(found: Found, descent: Descent): Promise<void> {
@@ -155,6 +169,7 @@ async function listPath(
       const opens = !archivesWhole && isArchive(entry);
       const filtered = unpacked ? filtersEntries : !(opens && filtersEntries);
       if (filtered && !passesFilter(entry.name)) return;
+      if (entry.mayBeOpen && (await fileSystem.isOpen!(entry))) return passOverOpen(entry);
       if (opens) return visitArchive(found, descent);
       const { path, size, modified, digest, inode, special } = entry;
       if (special) {

@@ -3,7 +3,7 @@ import { posix, resolve } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
 import type { ConnectorContext } from '../../../core/kit.ts';
 import { SpecError } from '../../../core/kit.ts';
-import type { HttpSettings } from '../../http/index.ts';
+import { type HttpSettings, type Kerberos, kerberosOf, type Patience } from '../../http/index.ts';
 import type { HdfsOptions } from './options.ts';
 
 /** All that is needed to reach a cluster. Plain JSON, which may hold secrets. */
@@ -15,8 +15,8 @@ export interface HdfsAddress {
   readonly nameNodes: readonly string[];
   /** The query parameter that says who is asking. */
   readonly identity: { readonly 'user.name': string } | { readonly delegation: string };
-  readonly http: HttpSettings & { readonly timeout: number };
-  readonly retries: number;
+  readonly http: HttpSettings & { readonly timeout: number; readonly kerberos: Kerberos };
+  readonly patience: Patience;
 }
 
 const HDFS_URL = /^(hdfs|s?webhdfs):\/\/(?:([^/:]*)(?::([^/]*))?@)?([^/]*)(.*)$/is;
@@ -41,12 +41,14 @@ export function parseHdfsUrl(
   if (written === undefined) return undefined;
   const scheme = written.toLowerCase();
   const nameNodes = nameNodesOf(scheme, hosts, options);
-  const { delegationToken, ca, timeout = 60, retries = 5 } = options;
+  const { delegationToken, ca, timeout = 60, retries, retryFor } = options;
   if ((ca || scheme === 'swebhdfs') && !nameNodes.every((root) => root.startsWith('https:'))) {
     throw new SpecError(`${ca ? '"ca"' : 'A swebhdfs:// path'} needs TLS.`, {
       hint: 'Start the path with swebhdfs://, and any "webhdfs" address with https://.',
     });
   }
+  if ((options.keytab ?? options.principal) && (delegationToken ?? options.password))
+    throw new SpecError('Give one way to sign in: "keytab" and "principal", a "delegationToken" or a "password".');
   const user = options.user ?? (percentDecoded(urlUser) || env.HADOOP_USER_NAME || loginName());
   const password = options.password ?? percentDecoded(urlPassword);
   return {
@@ -56,8 +58,13 @@ export function parseHdfsUrl(
       prefix: `${scheme}://${hosts}`,
       nameNodes,
       identity: delegationToken ? { delegation: delegationToken } : { 'user.name': user },
-      http: { timeout, ...(ca && { ca: resolve(folder, ca) }), ...(password && { credentials: { user, password } }) },
-      retries,
+      http: {
+        timeout,
+        kerberos: kerberosOf(options, folder),
+        ...(ca && { ca: resolve(folder, ca) }),
+        ...(password && { credentials: { user, password } }),
+      },
+      patience: { server: nameNodes.join(), retries, retryFor },
     },
   };
 }

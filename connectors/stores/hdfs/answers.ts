@@ -19,6 +19,9 @@ export class Refusal extends RunError {
   }
 }
 
+/** A NameNode is there, but in safe mode or on standby. */
+export class NotNow extends TransientError {}
+
 export const refusedWith = (error: unknown, ...exceptions: string[]): error is Refusal =>
   error instanceof Refusal && exceptions.includes(error.exception ?? '');
 
@@ -27,7 +30,7 @@ const PASSING =
 
 const STANDBY_HINT = 'List every NameNode: webhdfs://first:9870,second:9870/path.';
 const USER_HINT = "The user is the URL's, else HADOOP_USER_NAME, else the login name.";
-const SIGN_IN_HINT = 'A gateway takes "user" and "password". A cluster under Kerberos takes a "delegationToken".';
+const SIGN_IN_HINT = 'A gateway takes "user" and "password". Under Kerberos, leave those out.';
 const ADDRESS_HINT = "Check that the address is that of the NameNode's web server, and that WebHDFS is on.";
 
 function parsed<Body>({ body }: Answer): Body | undefined {
@@ -55,9 +58,11 @@ export function failureOf(answer: Answer): RunError {
   const text = `${addressOf(url)} answered ${exception ?? `with status ${status}`}${reason ? `: ${reason}` : ''}.`;
   // A standby that is asked to check a token wraps its refusal in another exception.
   if (exception === 'StandbyException' || reason?.includes('StandbyException')) {
-    return new TransientError(text, { hint: STANDBY_HINT });
+    return new NotNow(text, { hint: STANDBY_HINT });
   }
-  if (isTransientStatus(status) || PASSING.test(exception ?? '')) return new TransientError(text);
+  // HttpFS passes on the NameNode's words under an exception of its own.
+  if (PASSING.test(exception ?? '') || reason?.includes('Name node is in safe mode')) return new NotNow(text);
+  if (isTransientStatus(status)) return new TransientError(text);
   if (status === 401) return new Refusal(exception, text, SIGN_IN_HINT);
   if (exception === 'AccessControlException') return new Refusal(exception, text, USER_HINT);
   return new Refusal(exception, text, exception ? undefined : ADDRESS_HINT);

@@ -1,8 +1,18 @@
 import { stringify } from 'node:querystring';
 import { RunError } from '../../../core/kit.ts';
-import { addressOf, type HttpRequest, type HttpResponse, retrying, send, TransientError } from '../../http/index.ts';
+import {
+  addressOf,
+  type HttpRequest,
+  type HttpResponse,
+  noteAnswer,
+  retrying,
+  send,
+  sendSignedIn,
+  signedIn,
+  TransientError,
+} from '../../http/index.ts';
 import type { HdfsAddress } from './address.ts';
-import { type Answer, failureOf, memberOf } from './answers.ts';
+import { type Answer, failureOf, memberOf, NotNow, Refusal } from './answers.ts';
 import type { MetadataCall } from './metadata-client.ts';
 
 /** One call of the REST API. Names of parameters are in lower case, since some servers know no others. */
@@ -34,28 +44,34 @@ export class Cluster {
   constructor(readonly address: HdfsAddress) {}
 
   retrying<Result>(work: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
-    return retrying({ retries: this.address.retries, signal }, work);
+    return retrying({ ...this.address.patience, signal }, work);
   }
 
   /** Makes a call that is safe to repeat, and gives one member of its answer. */
   async metadata<Member>(member: string, call: MetadataCall): Promise<Member> {
     const { callMetadata } = await import('./metadata-client.ts');
-    const ask = async (root: string) => memberOf<Member>(await callMetadata(root, this.address, call), member);
+    const { http } = this.address;
+    const ask = async (root: string) => {
+      const attempt = (headers = {}, isSignedIn = false) =>
+        callMetadata(root, { http, headers, identity: this.#identity(isSignedIn) }, call);
+      return memberOf<Member>(await (http.credentials ? attempt() : signedIn(http.kerberos, root, attempt)), member);
+    };
     return this.retrying(() => this.#onActive(ask));
   }
 
   /** Tries each NameNode at most once, for a 200 or a redirect. `onSend` hears of each try. */
   ask({ method, path, parameters, signal }: Operation, onSend?: () => void): Promise<Reply> {
-    const { identity, http } = this.address;
     return this.#onActive(async (root) => {
-      const url = `${root}${encodePath(path)}?${stringify({ ...parameters, ...identity })}`;
+      const urlFor = (isSignedIn: boolean) =>
+        `${root}${encodePath(path)}?${stringify({ ...parameters, ...this.#identity(isSignedIn) })}`;
+      const url = urlFor(false);
       onSend?.();
-      const reply = { url, response: await send({ ...http, method, url, signal }) };
+      const reply = { url, response: await sendSignedIn({ ...this.address.http, method, url, signal }, urlFor) };
       return isRedirect(reply) ? reply : expecting(200, reply);
     });
   }
 
-  /** Sends a request to where a NameNode points. The password goes only to a configured server. */
+  /** Sends a request to where a NameNode points. A password or a Kerberos token goes only to a configured server. */
   async follow(
     redirect: Reply,
     status: number,
@@ -64,20 +80,29 @@ export class Cluster {
     const { nameNodes, http } = this.address;
     const url = await locationOf(redirect);
     const configured = nameNodes.some((root) => new URL(root).origin === url.origin);
-    const response = await send({ ...http, ...request, url, credentials: configured ? http.credentials : undefined });
+    const response = await (configured
+      ? sendSignedIn({ ...http, ...request, url })
+      : send({ ...http, ...request, url, credentials: undefined }));
     return expecting(status, { url: url.href, response });
   }
 
+  /** Under Kerberos, a NameNode refuses a user name that is not the principal's. */
+  #identity(isSignedIn: boolean): object {
+    return isSignedIn ? {} : this.address.identity;
+  }
+
   async #onActive<Result>(work: (root: string) => Promise<Result>): Promise<Result> {
-    const { nameNodes } = this.address;
+    const { nameNodes, patience } = this.address;
     const failures: RunError[] = [];
     for (const first = this.#active; failures.length < nameNodes.length; ) {
       const index = (first + failures.length) % nameNodes.length;
       try {
         const result = await work(nameNodes[index]!);
         this.#active = index;
+        noteAnswer(patience.server);
         return result;
       } catch (error) {
+        if (error instanceof NotNow || (error instanceof Refusal && error.exception)) noteAnswer(patience.server);
         if (!isOutOfService(error)) {
           this.#active = index;
           throw error;

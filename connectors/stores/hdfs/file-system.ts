@@ -7,7 +7,7 @@ import { type HttpRequest, TransientError } from '../../http/index.ts';
 import type { ByteRange, DropFolder, FileStatus, FileSystem, FileVersion } from '../file-system.ts';
 import { copyAccess } from './access.ts';
 import type { HdfsAddress } from './address.ts';
-import { memberOf, refusedWith } from './answers.ts';
+import { memberOf, Refusal, refusedWith } from './answers.ts';
 import { answerOf, Cluster, encodePath, locationOf, type Operation } from './cluster.ts';
 import { listFolder, type RemoteStatus, statusOf } from './listing.ts';
 import { readRange } from './read.ts';
@@ -50,6 +50,23 @@ export class HdfsFileSystem implements FileSystem {
       });
       return entries.filter(({ name, path }) => name.startsWith(start) && path !== folder).map(({ name }) => name);
     });
+  }
+
+  isOpen({ path, size }: FileStatus): Promise<boolean> {
+    return this.#doing('look up', path, () =>
+      this.#cluster
+        .retrying(async () => {
+          const parameters = { op: 'GET_BLOCK_LOCATIONS', offset: Math.max(0, size - 1), length: 1 };
+          const answer = await answerOf(await this.#cluster.ask({ method: 'GET', path, parameters }));
+          const blocks = memberOf<{ isUnderConstruction: boolean; fileLength: number }>(answer, 'LocatedBlocks');
+          return blocks.isUnderConstruction || blocks.fileLength !== size;
+        })
+        .catch((error: unknown) => {
+          // Some gateways lack the call, and a file that is gone is reported by whoever reads it.
+          if (error instanceof Refusal) return false;
+          throw error;
+        }),
+    );
   }
 
   read(path: string, range: ByteRange = { start: 0 }, listed?: FileVersion): Readable {
@@ -96,10 +113,14 @@ export class HdfsFileSystem implements FileSystem {
       // Without options, a NameNode gives no reasons, and moves `from` into a folder that is in the way.
       const parameters = { op: 'RENAME', destination: to, renameoptions: 'OVERWRITE' };
       let sent = 0;
-      const attempt = async () => {
+      const attempt = async (): Promise<void> => {
         const answer = await answerOf(await this.#cluster.ask({ method: 'PUT', path: from, parameters }, () => sent++));
         if (answer.status === 200 && answer.body === '') return;
-        if (!memberOf(answer, 'boolean')) throw declined();
+        if (memberOf(answer, 'boolean')) return;
+        // HttpFS drops the options, and so replaces a file only in two steps.
+        const inTheWay = (await this.#stat(from)) && (await this.#stat(to))?.kind === 'file';
+        if (!inTheWay || !(await this.#delete(to, false))) throw declined();
+        return attempt();
       };
       // A rename whose answer was lost may have been made. Repeating it then fails and changes nothing.
       await this.#cluster.retrying(attempt).catch(async (error: unknown) => {
@@ -136,7 +157,22 @@ export class HdfsFileSystem implements FileSystem {
   }
 
   copyAccess(from: FileStatus, to: string): Promise<void> {
-    return this.#doing('set the permissions of', to, () => copyAccess(this.#cluster, from.path, to));
+    const copy = () => copyAccess(this.#cluster, from.path, to);
+    return this.#doing('set the permissions of', to, () =>
+      copy().catch(async (error: unknown) => {
+        if (from.kind !== 'file' || !refusedWith(error, 'AccessControlException')) throw error;
+        await this.#takeOver(to);
+        await copy();
+      }),
+    );
+  }
+
+  /** Only its owner may set a file's permissions, and Spark's executors may be another user. */
+  async #takeOver(file: string): Promise<void> {
+    const status = (await this.#stat(file))!;
+    const copy = `${file}.own`;
+    await this.#create(copy, status.size, () => this.read(file, undefined, status));
+    await this.rename(copy, file);
   }
 
   async upload(localFile: string, path: string, signal?: AbortSignal): Promise<void> {

@@ -9,7 +9,7 @@ const CLUSTER_OPTIONS = ['webhdfs', 'password', 'delegationToken'] as const;
 
 const UNREACHABLE = ['ECONNREFUSED', 'ENOTFOUND', 'EHOSTUNREACH', 'ENETUNREACH', 'ETIMEDOUT', 'EAI_AGAIN'];
 
-/** Each remembers which of its NameNodes is active. */
+/** Each remembers which of its NameNodes is active, and how it has signed in. */
 const opened = new Map<string, FileSystem>();
 
 export const hdfs = defineStore<HdfsAddress, HdfsOptions>({
@@ -35,7 +35,7 @@ export const hdfs = defineStore<HdfsAddress, HdfsOptions>({
   target: async ({ address, path }) => pathTarget(address.prefix, path),
   async open(address) {
     const { HdfsFileSystem } = await import('./file-system.ts');
-    const key = JSON.stringify(address);
+    const key = JSON.stringify(address, (name, value: unknown) => (name === 'sessions' ? undefined : value));
     if (!opened.has(key)) opened.set(key, new HdfsFileSystem(address));
     return opened.get(key)!;
   },

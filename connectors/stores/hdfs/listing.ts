@@ -9,6 +9,7 @@ export interface RemoteStatus {
   readonly pathSuffix: string;
   readonly type: 'FILE' | 'DIRECTORY' | 'SYMLINK';
   readonly length: number;
+  readonly blockSize?: number;
   readonly modificationTime: number;
 }
 
@@ -21,9 +22,21 @@ interface Page {
   readonly remainingEntries: number;
 }
 
-export function statusOf(path: string, { type, length, modificationTime }: RemoteStatus): FileStatus {
+export function statusOf(
+  path: string,
+  { type, length, blockSize = Infinity, modificationTime }: RemoteStatus,
+): FileStatus {
   const kind = type === 'DIRECTORY' ? 'folder' : 'file';
-  return { path, name: basename(path), kind, size: length, modified: modificationTime };
+  // A NameNode does not count the block that is being written.
+  const mayBeOpen = kind === 'file' && length % blockSize === 0;
+  return {
+    path,
+    name: basename(path),
+    kind,
+    size: length,
+    modified: modificationTime,
+    ...(mayBeOpen && { mayBeOpen }),
+  };
 }
 
 /** Paging stops once there are `enough` entries. With `start`, it skips the pages that hold no name which starts so. */

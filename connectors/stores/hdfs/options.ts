@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { connectionOptions } from '../../http/options.ts';
+import { connectionOptions, kerberosOptions } from '../../http/options.ts';
 
 const address = z.string().min(1);
 
@@ -17,6 +17,7 @@ export const hdfsOptions = z.strictObject({
     .optional()
     .meta({ secret: true })
     .describe('HDFS: a delegation token in its URL form, for a cluster under Kerberos.'),
+  ...kerberosOptions,
   ...connectionOptions,
 });
 

@@ -25,7 +25,7 @@ export async function* readRange(cluster: Cluster, file: RemoteFile, range: Byte
 
 /** Goes on from where a fault stopped it. WebHDFS cannot pin a version, so the file is checked after each request. */
 async function* resuming(cluster: Cluster, file: RemoteFile, start: number, end: number, signal: AbortSignal) {
-  const backoff = new Backoff({ retries: cluster.address.retries, signal });
+  const backoff = new Backoff({ ...cluster.address.patience, signal });
   let position = start;
   do {
     let failure: unknown;

@@ -1,9 +1,9 @@
 import { posix, resolve } from 'node:path';
 import { downloadsOf, SpecError } from '../../../core/kit.ts';
+import type { Patience } from '../../http/index.ts';
 import type { Location, Surroundings } from '../store.ts';
 import type { HttpOptions } from './options.ts';
 
-const DEFAULT_RETRIES = 5;
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 /** With these, a server may rightly send a part of the body, or none. */
 const PARTIAL_HEADERS = /^(?:range|if-.*|content-length|transfer-encoding)$/i;
@@ -18,13 +18,13 @@ export interface HttpAddress {
   readonly headers: Readonly<Record<string, string>>;
   readonly ca?: string;
   readonly timeout?: number;
-  readonly retries: number;
+  readonly patience: Patience;
   readonly downloads: string;
 }
 
 export function parseHttpUrl(
   written: string,
-  { headers = {}, ca, timeout, retries = DEFAULT_RETRIES }: HttpOptions,
+  { headers = {}, ca, timeout, retries, retryFor }: HttpOptions,
   { folder, runId }: Surroundings,
 ): Location<HttpAddress> {
   if (!/^https?:\/\/[^/]/i.test(written) || !URL.canParse(written)) {
@@ -43,7 +43,7 @@ export function parseHttpUrl(
     headers: { ...basicAuthorization(url), ...Object.fromEntries(given) },
     ca: ca && resolve(folder, ca),
     timeout,
-    retries,
+    patience: { server: url.origin, retries, retryFor },
     downloads: downloadsOf(runId),
   };
   return { address, path: pathOfUrl(url) };

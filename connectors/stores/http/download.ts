@@ -6,7 +6,7 @@ import { pipeline as chain, type Duplex, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { messageOf, RunError } from '../../../core/kit.ts';
-import { type HttpResponse, isTransientStatus, retrying, send, TransientError } from '../../http/index.ts';
+import { type HttpResponse, isTransientStatus, noteAnswer, retrying, send, TransientError } from '../../http/index.ts';
 import type { FileVersion } from '../file-system.ts';
 import type { HttpAddress } from './address.ts';
 
@@ -32,7 +32,7 @@ export async function fetchOnce(address: HttpAddress, copy: string, signal?: Abo
   const known = await readFile(record, 'utf8').catch(() => undefined);
   if (known) return JSON.parse(known) as Body;
   // A body that is cut is fetched from its start again, so that no copy is made of two versions.
-  const body = await retrying({ retries: address.retries, signal }, async () => {
+  const body = await retrying({ ...address.patience, signal }, async () => {
     const response = await answerTo(address, signal);
     return response && save(response, address, copy, signal);
   }).catch((error: unknown) => {
@@ -54,6 +54,7 @@ async function answerTo(address: HttpAddress, signal?: AbortSignal): Promise<Htt
     const headers = { ...USUAL_HEADERS, ...(trusted && address.headers) };
     const response = await send({ method: 'GET', url, headers, ca, timeout, signal });
     const { status } = response;
+    if (trusted) noteAnswer(address.patience.server);
     if (status === 200 || status === 203 || status === 204) return response;
     await response.discard();
     if (status === 404 || status === 410) return undefined;
