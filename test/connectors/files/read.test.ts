@@ -256,7 +256,7 @@ describe('paths', () => {
     [{ path: ['in/a1.txt', 'in/z*.txt'] }, /No file matches the path in\/z\*.txt/],
     [{ path: 'in' }, /recursiveFileLookup/],
     [{ path: 'in/sub' }, /one format/],
-    [{ path: 'in/a1.txt', header: true }, /header is for csv files/],
+    [{ path: 'in/a1.txt', header: true }, /header is for csv and xlsx files/],
   ])('refuses %j', (options, message) => expect(read(files, options)).rejects.toThrow(message));
 
   test('DuckDB is not left to expand a name', async () => {
