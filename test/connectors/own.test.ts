@@ -11,11 +11,11 @@ const example = (...names) =>
   Object.fromEntries(names.map((name) => [name, readFileSync(join(ROOT, 'specs/own-connector', name), 'utf8')]));
 const withLedger = (files) => workspace({ ...example('job.yaml', 'ledger.ts', 'ledger-tasks.ts'), ...files });
 
-describe('the example keeps the contract', () => {
+describe('the example keeps the contract', { tags: 'slow' }, () => {
   for (const { name, run } of contractCases({ connectors: [ledger], entry: (ledger) => ({ ledger }) })) test(name, run);
 });
 
-test('the contract notices a connector that doubles rows', async () => {
+test('the contract notices a connector that doubles rows', { tags: 'slow' }, async () => {
   const careless = {
     ...ledger,
     source: {

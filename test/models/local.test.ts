@@ -3,7 +3,9 @@ import { expect, test } from 'vitest';
 import { jsonLines, workspace } from '../support/workspace.ts';
 import { difference, EXACT, fittingJob, loadingJob, ROWS_FILE, SEEDED } from './pipelines.ts';
 
-test('every stage predicts the same once it is saved and loaded, and learns the same on any number of threads', async () => {
+test('every stage predicts the same once it is saved and loaded, and learns the same on any number of threads', {
+  tags: 'slow',
+}, async () => {
   const pipelines = { ...EXACT, ...SEEDED };
   const job = workspace({
     ...ROWS_FILE,

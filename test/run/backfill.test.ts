@@ -44,17 +44,22 @@ test('a plain run counts as done, but only for the same other parameters', async
   expect(written(job, 'region')).toEqual(['a..b', 'eu']);
 });
 
-test('killed at any step, a resumed backfill publishes its day once', async () => {
-  const preload = `--import=${join(ROOT, 'test/support/die-at.js')}`;
-  for (let step = 1; ; step++) {
-    const job = daily();
-    const args = run('2028-01-01..2028-01-01', '--resume');
-    const { signal } = await job.cli(args, { env: { ...good.env, DIE_AT: String(step), NODE_OPTIONS: preload } });
-    if (signal !== 'SIGKILL') return expect(step).toBeGreaterThan(4);
-    await job.ok(args, good);
-    expect(written(job), `step ${step}`).toEqual(['2028-01-01']);
-  }
-}, 120_000);
+test(
+  'killed at any step, a resumed backfill publishes its day once',
+  { tags: 'slow' },
+  async () => {
+    const preload = `--import=${join(ROOT, 'test/support/die-at.js')}`;
+    for (let step = 1; ; step++) {
+      const job = daily();
+      const args = run('2028-01-01..2028-01-01', '--resume');
+      const { signal } = await job.cli(args, { env: { ...good.env, DIE_AT: String(step), NODE_OPTIONS: preload } });
+      if (signal !== 'SIGKILL') return expect(step).toBeGreaterThan(4);
+      await job.ok(args, good);
+      expect(written(job), `step ${step}`).toEqual(['2028-01-01']);
+    }
+  },
+  120_000,
+);
 
 test('the record of days stays small and keeps its gaps', async () => {
   const job = daily();

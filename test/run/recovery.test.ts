@@ -27,7 +27,9 @@ const phases = (job) =>
     .filter((file) => file.endsWith('.json'))
     .map((file) => JSON.parse(job.read(`.tsspark/job/journal/${file}`)).phase);
 
-test('a run that is killed at any step is finished or undone by the next, whatever its parameters', async () => {
+test('a run that is killed at any step is finished or undone by the next, whatever its parameters', {
+  tags: 'slow',
+}, async () => {
   const seen = new Set();
   for (let step = 1; ; step++) {
     const job = workspace({ 'job.yaml': spec(), 'log/old.json': '{"n":0}\n', 'latest/old.json': '{"n":0}\n' });
@@ -102,7 +104,7 @@ test("a newer release's journal is not guessed at", async () => {
   expect(await job.cli(run(1))).toMatchObject({ exit: 1, stderr: expect.stringContaining('newer tsspark') });
 });
 
-test('a model is published whole with the sinks, wherever a run is killed', async () => {
+test('a model is published whole with the sinks, wherever a run is killed', { tags: 'slow' }, async () => {
   const fitting = {
     params: { n: 0 },
     transforms: { t: { sql: 'SELECT string(:n) AS n' }, indexed: { from: 't', steps: [{ predict: 'model' }] } },

@@ -160,9 +160,13 @@ async function holdAgainstArrays(casesOf, arrange, master) {
   );
 }
 
-test('steps that keep an order agree with array code', () => holdAgainstArrays(inOrder, (all) => all, 'local[2]'));
+test('steps that keep an order agree with array code', { tags: 'slow' }, () =>
+  holdAgainstArrays(inOrder, (all) => all, 'local[2]'),
+);
 
-test('steps by key agree with array code', () => holdAgainstArrays(inAnyOrder, unordered, 'local[1]'));
+test('steps by key agree with array code', { tags: 'slow' }, () =>
+  holdAgainstArrays(inAnyOrder, unordered, 'local[1]'),
+);
 
 test('inline elements reach a function with every digit', async () => {
   const job = workspace({

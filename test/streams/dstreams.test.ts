@@ -36,49 +36,54 @@ function sums(pairs) {
   return totals;
 }
 
-test('windows and state agree with a plain model, across a restart with other partitions', async () => {
-  const pair = fc.tuple(fc.constantFrom('a', 'b', 'c', 'd', 'e'), fc.integer({ min: 1, max: 9 }));
-  const queues = fc.array(fc.array(pair, { maxLength: 3 }), { minLength: 9, maxLength: 12 });
-  const small = fc.integer({ min: 1, max: 3 });
-  const property = fc.asyncProperty(queues, small, small, fc.nat(7), async (rest, overlap, slide, stop) => {
-    const length = slide + overlap;
-    const queue = [[['z', 1]], ...rest];
-    const transforms = (partitions) => ({
-      elements: [{ window: { length, slide } }],
-      counted: [{ countByWindow: { length, slide } }],
-      reduced: [{ reduceByKeyAndWindow: { ...SUM, length, slide, partitions } }],
-      inverted: [{ reduceByKeyAndWindow: { ...INVERTIBLE, length, slide, partitions } }],
-      long: [{ reduceByKeyAndWindow: { ...INVERTIBLE, length: 5, partitions } }],
-      filtered: [{ reduceByKeyAndWindow: { ...INVERTIBLE, length: 5, filter: '([, n]) => n > 0' } }],
-      gapped: [{ reduceByKeyAndWindow: { ...INVERTIBLE, length: 2, slide: 3 } }],
-      nested: [{ window: { length: slide, slide } }, { window: { length: 2 * slide } }],
-      running: [
-        { window: { length: slide, slide } },
-        { updateStateByKey: { fn: 'async (values, state) => values.reduce((a, b) => a + b, state)', partitions } },
-      ],
-    });
-    const job = workspace({ 'job.yaml': streamOf(queue.slice(0, stop + 1), transforms(2)) });
-    await job.ok(RUN);
-    job.write({ 'job.yaml': `# Every line moves.\n${JSON.stringify(streamOf(queue, transforms(3)))}` });
-    await job.ok(RUN);
+test(
+  'windows and state agree with a plain model, across a restart with other partitions',
+  { tags: 'slow' },
+  async () => {
+    const pair = fc.tuple(fc.constantFrom('a', 'b', 'c', 'd', 'e'), fc.integer({ min: 1, max: 9 }));
+    const queues = fc.array(fc.array(pair, { maxLength: 3 }), { minLength: 9, maxLength: 12 });
+    const small = fc.integer({ min: 1, max: 3 });
+    const property = fc.asyncProperty(queues, small, small, fc.nat(7), async (rest, overlap, slide, stop) => {
+      const length = slide + overlap;
+      const queue = [[['z', 1]], ...rest];
+      const transforms = (partitions) => ({
+        elements: [{ window: { length, slide } }],
+        counted: [{ countByWindow: { length, slide } }],
+        reduced: [{ reduceByKeyAndWindow: { ...SUM, length, slide, partitions } }],
+        inverted: [{ reduceByKeyAndWindow: { ...INVERTIBLE, length, slide, partitions } }],
+        long: [{ reduceByKeyAndWindow: { ...INVERTIBLE, length: 5, partitions } }],
+        filtered: [{ reduceByKeyAndWindow: { ...INVERTIBLE, length: 5, filter: '([, n]) => n > 0' } }],
+        gapped: [{ reduceByKeyAndWindow: { ...INVERTIBLE, length: 2, slide: 3 } }],
+        nested: [{ window: { length: slide, slide } }, { window: { length: 2 * slide } }],
+        running: [
+          { window: { length: slide, slide } },
+          { updateStateByKey: { fn: 'async (values, state) => values.reduce((a, b) => a + b, state)', partitions } },
+        ],
+      });
+      const job = workspace({ 'job.yaml': streamOf(queue.slice(0, stop + 1), transforms(2)) });
+      await job.ok(RUN);
+      job.write({ 'job.yaml': `# Every line moves.\n${JSON.stringify(streamOf(queue, transforms(3)))}` });
+      await job.ok(RUN);
 
-    const windows = (length, slide) =>
-      queue.flatMap((_, id) => ((id + 1) % slide ? [] : [queue.slice(Math.max(0, id + 1 - length), id + 1).flat()]));
-    const reduced = (windows) => windows.map((pairs) => unordered([...sums(pairs)]));
-    const keyed = (sink) => results(job, sink).map(unordered);
-    expect(results(job, 'elements')).toEqual(windows(length, slide));
-    expect(results(job, 'counted')).toEqual(windows(length, slide).map(({ length }) => (length ? [length] : [])));
-    expect(keyed('reduced')).toEqual(reduced(windows(length, slide)));
-    expect(keyed('inverted')).toEqual(reduced(windows(length, slide)));
-    const zeros = windows(Infinity, 1).map((pairs) => pairs.map(([key]) => [key, 0]));
-    expect(keyed('long')).toEqual(reduced(windows(5, 1).map((pairs, id) => [...zeros[id], ...pairs])));
-    expect(keyed('filtered')).toEqual(reduced(windows(5, 1)));
-    expect(keyed('gapped')).toEqual(reduced(windows(2, 3)));
-    expect(results(job, 'nested')).toEqual(windows(2 * slide, slide));
-    expect(keyed('running')).toEqual(reduced(windows(Infinity, slide)));
-  });
-  await fc.assert(property, { numRuns: 2, endOnFailure: true, unbiased: true });
-}, 90_000);
+      const windows = (length, slide) =>
+        queue.flatMap((_, id) => ((id + 1) % slide ? [] : [queue.slice(Math.max(0, id + 1 - length), id + 1).flat()]));
+      const reduced = (windows) => windows.map((pairs) => unordered([...sums(pairs)]));
+      const keyed = (sink) => results(job, sink).map(unordered);
+      expect(results(job, 'elements')).toEqual(windows(length, slide));
+      expect(results(job, 'counted')).toEqual(windows(length, slide).map(({ length }) => (length ? [length] : [])));
+      expect(keyed('reduced')).toEqual(reduced(windows(length, slide)));
+      expect(keyed('inverted')).toEqual(reduced(windows(length, slide)));
+      const zeros = windows(Infinity, 1).map((pairs) => pairs.map(([key]) => [key, 0]));
+      expect(keyed('long')).toEqual(reduced(windows(5, 1).map((pairs, id) => [...zeros[id], ...pairs])));
+      expect(keyed('filtered')).toEqual(reduced(windows(5, 1)));
+      expect(keyed('gapped')).toEqual(reduced(windows(2, 3)));
+      expect(results(job, 'nested')).toEqual(windows(2 * slide, slide));
+      expect(keyed('running')).toEqual(reduced(windows(Infinity, slide)));
+    });
+    await fc.assert(property, { numRuns: 2, endOnFailure: true, unbiased: true });
+  },
+  90_000,
+);
 
 test('state starts from initial pairs, is visited for every key, and goes with null', async () => {
   const fn = '(values, state) => values.length ? (state ?? 0) + values.length : state > 1 ? state - 1 : null';

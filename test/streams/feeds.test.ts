@@ -102,7 +102,7 @@ describe('a watched folder', () => {
     expect(written(job)).toEqual([1]);
   });
 
-  test('kill -9 at steps all through a commit loses no row and repeats none', async () => {
+  test('kill -9 at steps all through a commit loses no row and repeats none', { tags: 'slow' }, async () => {
     const job = workspace({ 'job.yaml': copying({ ...WATCH, maxFilesPerTrigger: 1 }) });
     const all = Array.from({ length: 16 }, (_, id) => id);
     for (const id of all) job.write({ [`in/${id}`]: `{"id":${id}}\n` });

@@ -44,7 +44,7 @@ const written = (job) =>
       .flatMap((file) => jsonLines(job.read(`out/${file}`))),
   );
 
-test('complete mode ends with what the same aggregates give over all the rows', async () => {
+test('complete mode ends with what the same aggregates give over all the rows', { tags: 'slow' }, async () => {
   const maybe = (value) => fc.option(value, { freq: 4 });
   const row = fc.record({
     k: maybe(fc.constantFrom('a', 'b', 'c', 'd')),
