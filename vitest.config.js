@@ -5,6 +5,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/build.ts',
     setupFiles: 'test/support/seed.ts',
+    tags: [{ name: 'slow', description: 'Starts many runs, so `npm test` leaves it to `npm run test:slow`.' }],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: '100%',

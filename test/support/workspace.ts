@@ -42,7 +42,9 @@ export function workspace(files = {}) {
 
   /** Starts the CLI. `done` gives its exit code and output. */
   function start(args, { env = {}, input = '' } = {}) {
-    const child = spawn(process.execPath, [CLI, ...args], { cwd: folder, env: { ...process.env, ...env } });
+    // Reading extra certificates would slow every start, and no job here leaves this machine.
+    const { NODE_EXTRA_CA_CERTS: _, ...inherited } = process.env;
+    const child = spawn(process.execPath, [CLI, ...args], { cwd: folder, env: { ...inherited, ...env } });
     const output = { stdout: '', stderr: '' };
     for (const name of ['stdout', 'stderr']) {
       child[name].setEncoding('utf8').on('data', (text) => {
