@@ -1,3 +1,4 @@
+import { LAX_JSON, lowerFromJson } from '../duckdb/from-json.ts';
 import { quote } from '../duckdb/syntax.ts';
 import { lowerToJson } from '../duckdb/to-json.ts';
 import { literal } from '../expression.ts';
@@ -41,9 +42,6 @@ const toJson = define([ANY, optional(ANY)], ([{ type }, map], site) => {
   return { type: STRING, lower: ([value], emit) => lowerToJson(value!, type, emit, options) };
 });
 
-/** What DuckDB takes for JSON and Spark does not: a trailing comma, NaN and Infinity. */
-const LAX_JSON = quote(',\\s*[\\]}]|[:,\\[]\\s*-?(?i:nan|inf)');
-
 /** DuckDB answers for strings, short whole numbers, booleans and absent keys, which need no reprinting. */
 const getObject = define(
   [exactly(STRING), exactly(STRING)],
@@ -58,7 +56,7 @@ const getObject = define(
         const byScript = slow.lower([text!, ...rest], emit);
         const lacksKey = keys.map((key) => `NOT contains(${text}, ${quote(key)})`).join(' OR ') || 'false';
         const extracted = when(
-          `json_valid(${text}) AND NOT regexp_matches(${text}, ${LAX_JSON})`,
+          `json_valid(${text}) AND NOT regexp_matches(${text}, ${quote(LAX_JSON)})`,
           `json_extract(${text}, ${quote(path)})`,
         );
         const answer = emit.share(`CAST(${extracted} AS VARCHAR)`, (found) =>
@@ -100,13 +98,19 @@ const fromJson = define(
     }
     const options = new TextOptions(site, map);
     const dialect = dialectOf(options);
-    return parseRecords(site, type, options, (text, wanted, reading) => {
-      if (/^[ \t\r\n]*$/.test(text)) return null;
-      const json = readJson(text, dialect);
-      if (json === undefined || json === null) return undefined;
-      const lone = json instanceof JsonObject && wanted.kind === 'array' && wanted.element.kind === 'struct';
-      return jsonDatum(lone ? [json] : json, wanted, reading);
-    });
+    return parseRecords(
+      site,
+      type,
+      options,
+      (text, wanted, reading) => {
+        if (/^[ \t\r\n]*$/.test(text)) return null;
+        const json = readJson(text, dialect);
+        if (json === undefined || json === null) return undefined;
+        const lone = json instanceof JsonObject && wanted.kind === 'array' && wanted.element.kind === 'struct';
+        return jsonDatum(lone ? [json] : json, wanted, reading);
+      },
+      { native: lowerFromJson },
+    );
   },
   { scripted: true },
 );

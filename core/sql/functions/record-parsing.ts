@@ -70,6 +70,13 @@ const applyPatterns = (sql: string, type: DataType, patterns: Patterns, emit: Em
 
 const UNREADABLE = new Set<DataType['kind']>(['interval', 'yearMonth', 'dayTime', 'void']);
 
+interface RecordReader {
+  /** Loads what `read` needs. */
+  prepare?(): Promise<void>;
+  /** SQL that reads sound records by itself, and leaves the others to `rest`. */
+  native?(text: string, type: DataType, rest: string): string;
+}
+
 /**
  * What `from_json`, `from_csv` and `from_xml` share: the modes, the column for corrupt records, and the patterns of dates.
  * `read` gives nothing for a record of which no part can be used.
@@ -79,7 +86,7 @@ export function parseRecords(
   type: DataType,
   options: TextOptions,
   read: (text: string, type: DataType, reading: Reading) => Datum | undefined,
-  prepare?: () => Promise<void>,
+  { prepare, native }: RecordReader = {},
 ): BindingResult {
   const mode = options.text('mode', /^(?:permissive|failfast|dropmalformed)$/i)?.toUpperCase();
   if (mode === 'DROPMALFORMED')
@@ -128,5 +135,11 @@ export function parseRecords(
     return corrupt >= 0 && Array.isArray(value) ? value.toSpliced(corrupt, 0, damaged ? text : null) : value;
   };
   const script = { parameters: [STRING], returns: beforePatterns(type, patterns), prepare, run };
-  return { type, lower: ([text], emit) => applyPatterns(emit.script(script, text!), type, patterns, emit) };
+  return {
+    type,
+    lower([text], emit) {
+      const scripted = applyPatterns(emit.script(script, text!), type, patterns, emit);
+      return native && corrupt < 0 ? native(text!, type, scripted) : scripted;
+    },
+  };
 }

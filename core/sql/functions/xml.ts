@@ -30,13 +30,9 @@ const fromXml = define(
     const options = new TextOptions(site, map);
     // Spark takes the root for the row, whatever this option names.
     options.text('rowTag');
-    return parseRecords(
-      site,
-      type,
-      options,
-      (text, wanted, reading) => xmlDatum(text, wanted as StructType, reading),
-      loadXmlParser,
-    );
+    return parseRecords(site, type, options, (text, wanted, reading) => xmlDatum(text, wanted as StructType, reading), {
+      prepare: loadXmlParser,
+    });
   },
   { scripted: true },
 );
