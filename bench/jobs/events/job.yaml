@@ -1,0 +1,19 @@
+params:
+  input: {type: string}
+  output: {type: string}
+
+sources:
+  t: {path: "${input}"}
+
+transforms:
+  result:
+    sql: |
+      SELECT id, ts, email, p.sku, p.qty * p.price AS amount FROM (
+        SELECT id, to_timestamp(`at`, "yyyy-MM-dd'T'HH:mm:ss.SSSX") AS ts, lower(trim(email)) AS email,
+          from_json(payload, 'sku string, qty int, price double') AS p,
+          row_number() OVER (PARTITION BY id ORDER BY `at` DESC) AS n
+        FROM t) e
+      WHERE n = 1
+
+sinks:
+  out: {from: result, path: "${output}"}
