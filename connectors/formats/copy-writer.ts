@@ -5,6 +5,8 @@ import type { Column, FileSettings, LocalWriter } from '../files/write/writer.ts
 export interface Copy {
   readonly values: readonly string[];
   readonly options: readonly string[];
+  /** Options to add if memory runs out, from the mildest. */
+  readonly frugal?: readonly string[];
 }
 
 /** The writer of a format that DuckDB writes. */
@@ -14,9 +16,11 @@ export function copyWriter(
   return (columns, settings, database) => {
     // The input is qualified, since a user's column may itself be called c0.
     const inputs = columns.map((column) => ({ ...column, sql: `written.${column.sql}` }));
-    const { values, options } = encode(inputs, settings, database.emit);
+    const { values, options, frugal = [] } = encode(inputs, settings, database.emit);
     const all = [...options, `COMPRESSION ${quote(settings.compression)}`, 'USE_TMP_FILE false'].join(', ');
-    return (from, file) => database.run(`COPY (SELECT ${values.join(', ')} FROM ${from}) TO ${quote(file)} (${all})`);
+    const more = database.byMemory('', ...frugal.map((option) => `, ${option}`));
+    return (from, file) =>
+      database.run(`COPY (SELECT ${values.join(', ')} FROM ${from}) TO ${quote(file)} (${all}${more})`);
   };
 }
 

@@ -17,6 +17,8 @@ export interface Database {
   readonly memory: number;
   /** A table name that nothing else uses. */
   newName(): string;
+  /** Pieces of SQL with one meaning. The statement runs with the first, and with the next whenever memory runs out. */
+  byMemory(...forms: string[]): string;
   /** Gives the number of rows that the statement wrote. */
   run(sql: string): Promise<number>;
   /** Streams a query whose columns have these types. */

@@ -13,3 +13,14 @@ test('plans run up to the stated depth, and are refused past it', async () => {
   expect(stdout).toBe('{"n":480}\n{"n":1}\n');
   expect(stderr).toMatch(/^statement 2: More than 1000 operators.*\nstatement 4: Subqueries .* 16 deep\.\n$/);
 });
+
+test('long chains of columns, of recodings and of ORs fit in little memory', async () => {
+  const each = (length, make) => Array.from({ length }, (_, index) => make(index));
+  const steps = [
+    ...each(30, (n) => ({ withColumn: { s: `CASE WHEN s = '${n}' THEN '${n + 1}' ELSE s END` } })),
+    ...each(300, (n) => ({ withColumn: { [`c${n}`]: `id + ${n}` } })),
+    { filter: each(600, (n) => `id = ${n} AND s = '${n + 29}'`).join(' OR ') },
+  ];
+  const job = workspace({ 'job.yaml': { transforms: { t: { sql: 'SELECT id, string(id) s FROM range(3)', steps } } } });
+  expect(await job.show('t', '--memory', '512m')).toMatchObject([{ id: 1, s: '30', c0: 1, c299: 300 }]);
+});

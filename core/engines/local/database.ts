@@ -14,6 +14,8 @@ import type { StoredBlock } from './block-file.ts';
 import { type BlockScan, BlockScans } from './block-scans.ts';
 import { DuckEmitter, withoutMarks } from './emitter.ts';
 import { Failures } from './failures.ts';
+import { byMemory, frugalForms } from './frugal-forms.ts';
+import { isOutOfMemory } from './native-errors.ts';
 import { logicalType, readChunk, writeChunk, writeVector } from './vectors.ts';
 
 export interface DatabaseSettings extends Mode {
@@ -94,6 +96,10 @@ export class DuckDatabase implements Database {
   /** Leaves memory to the worker threads. */
   async makeRoom(): Promise<void> {
     await this.run(`SET memory_limit = '${bufferLimit(this.memory, 0.4)}'`);
+  }
+
+  byMemory(...forms: string[]): string {
+    return byMemory(forms);
   }
 
   newName(): string {
@@ -236,13 +242,21 @@ export class DuckDatabase implements Database {
       this.#signal.throwIfAborted();
       for (const script of this.#unregistered.filter(({ prepare }) => prepare)) await script.prepare!();
       for (const script of this.#unregistered.splice(0)) this.#register(connection, script);
-      return await duckdb.query(connection, withoutMarks(sql));
+      return await this.#firstThatFits(connection, frugalForms(withoutMarks(sql)));
     } catch (error) {
       this.#signal.throwIfAborted();
       throw this.#failures.translate(error);
     } finally {
       this.#release(connection);
     }
+  }
+
+  /** A statement that fails has changed nothing, so it can be tried again. */
+  #firstThatFits(connection: Connection, [sql, ...others]: readonly string[]): Promise<Result> {
+    return duckdb.query(connection, sql!).catch((error: unknown) => {
+      if (others.length === 0 || !isOutOfMemory(error) || this.#signal.aborted) throw error;
+      return this.#firstThatFits(connection, others);
+    });
   }
 
   async #connect(): Promise<Connection> {

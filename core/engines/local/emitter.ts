@@ -5,7 +5,7 @@ import { getField, quote } from '../../sql/duckdb/syntax.ts';
 import type { Expression, FieldAccess, Lambda, Origin } from '../../sql/expression.ts';
 import type { Emitter, Script } from '../../sql/lowering.ts';
 import { ansiHint, isNullWithoutAnsi, type Mode } from '../../sql/non-ansi.ts';
-import { staysBare } from '../../sql/operators/connective.ts';
+import { lowerBare, staysBare } from '../../sql/operators/connective.ts';
 import type { Subquery } from '../../sql/relation.ts';
 import { outputOf, type Relation } from '../../sql/relation.ts';
 import type { DataType, StructType } from '../../sql/types.ts';
@@ -80,7 +80,7 @@ export class DuckEmitter implements Emitter {
       }
       case 'call': {
         const args = node.args.map((arg) => this.expression(arg, operandRole(node, role)));
-        if (role === 'condition' && staysBare(node)) return `(${args.join(` ${node.name.toUpperCase()} `)})`;
+        if (role === 'condition' && staysBare(node)) return lowerBare(node, args);
         const sql = this.at(node.origin, () => this.shareAll(args, (shared) => node.lower(shared, this)));
         return `(${node.volatile ? ONCE : ''}${sql})`;
       }

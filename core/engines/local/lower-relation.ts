@@ -13,9 +13,11 @@ import { hasCollated, INT } from '../../sql/types.ts';
 import { columnsUsedBy } from '../../sql/walk.ts';
 import type { Leaf } from '../leaves.ts';
 import { columnName, type DuckEmitter } from './emitter.ts';
+import { byMemory } from './frugal-forms.ts';
 import { lowerAggregate, lowerSortKeys, lowerWindow } from './lower-aggregate.ts';
 import { lowerJoin } from './lower-join.ts';
 import { lowerRecursive, rowsOfRecursion } from './lower-recursion.ts';
+import { Inlining, merged } from './projections.ts';
 import { withRowPlaces } from './row-places.ts';
 
 /** A DuckDB query that gives the relation's columns, in order. `read` gives such a query for a leaf. */
@@ -39,6 +41,7 @@ class RelationLowering {
   readonly #read: (leaf: Leaf) => string;
   /** How many rows of a recursion are needed, where a LIMIT says so. */
   readonly #enough = new Map<Relation, number>();
+  readonly #inlining = new Inlining();
   #aliases = 0;
   #nesting = 0;
 
@@ -70,10 +73,8 @@ class RelationLowering {
       case 'recursion':
       case 'filter':
         return `SELECT ${all} ${this.#fromWhere(node)}`;
-      case 'project': {
-        const items = node.items.map(({ column, value }) => `${this.#sql(value)} AS ${columnName(column)}`);
-        return `SELECT ${selectList(items)} ${this.#fromWhere(node.input)}`;
-      }
+      case 'project':
+        return this.#project(merged(node));
       case 'aggregate':
         return this.#aggregate(node);
       case 'window':
@@ -143,6 +144,15 @@ class RelationLowering {
       default:
         return this.#aliased(this.query(node));
     }
+  }
+
+  #project({ input, items }: plan.Project): string {
+    const rows = this.#fromWhere(input);
+    const defined = items.map(({ column, value }) => {
+      const name = columnName(column);
+      return `${this.#inlining.bounded(name, this.#sql(value))} AS ${name}`;
+    });
+    return `SELECT ${selectList(defined)} ${rows}`;
   }
 
   #values({ columns, rows }: plan.Values): string {
@@ -241,10 +251,17 @@ class RelationLowering {
       );
       return `SELECT DISTINCT ${selectList(items)} FROM ${this.#from(input)}`;
     }
-    const head = `SELECT DISTINCT ON (${on.map((column) => equalityKey(columnName(column), column.type, this.#emit)).join(', ') || 'true'}) ${selectList(namesOf(input))}`;
-    return isSorted(input)
-      ? `${head} FROM ${this.#numbered(input)} ORDER BY position`
-      : `${head} FROM ${this.#from(input)}`;
+    const keys = on.map((column) => equalityKey(columnName(column), column.type, this.#emit)).join(', ') || 'true';
+    const sorted = isSorted(input);
+    const head = `SELECT ${byMemory([`DISTINCT ON (${keys})`, ''])} ${selectList(namesOf(input))}`;
+    // DuckDB would turn an ordered row_number back into the aggregate, whose strings cannot spill.
+    const place = sorted
+      ? `rank() OVER (PARTITION BY ${keys} ORDER BY position)`
+      : `row_number() OVER (PARTITION BY ${keys})`;
+    const firsts = byMemory(['', `QUALIFY ${place} = 1`]);
+    return sorted
+      ? `${head} FROM ${this.#numbered(input)} ${firsts} ORDER BY position`
+      : `${head} FROM ${this.#from(input)} ${firsts}`;
   }
 
   /** The rows with their `position`, from 0. */

@@ -1,5 +1,5 @@
 import { QueryFailure, ReaderFailure } from '../../connector/faults.ts';
-import { RunError } from '../../errors.ts';
+import { messageOf, RunError } from '../../errors.ts';
 import { ansiHint, type Mode } from '../../sql/non-ansi.ts';
 
 /** DuckDB's own checks cost nothing extra, so lowerings rely on them. Here they get Spark's classes. */
@@ -14,6 +14,8 @@ const CLASSES: readonly (readonly [pattern: RegExp, errorClass: string])[] = [
   [/Map keys must be unique/, 'DUPLICATED_MAP_KEY'],
   [/Map keys can not be NULL/, 'NULL_MAP_KEY'],
 ];
+
+export const isOutOfMemory = (error: unknown): boolean => messageOf(error).startsWith('Out of Memory Error');
 
 /** DuckDB reports a failure only as text, so this is the one place that reads it. */
 export function nativeFailure(text: string, cause: unknown, mode: Mode): RunError {

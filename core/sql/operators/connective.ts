@@ -42,6 +42,18 @@ export function staysBare(node: Call): boolean {
   return !someExpression(node.args[1]!, invitesGuard) || (node.name === 'and' && conjunctsOf(node).some(isJoinKey));
 }
 
+/** DuckDB's planning takes the square of the terms that an OR has, so past these it is given them in closed groups. */
+const MOST_ALTERNATIVES = 256;
+
+const countAlternatives = (node: Expression): number =>
+  node.kind === 'call' && node.name === 'or' ? node.args.reduce((count, arg) => count + countAlternatives(arg), 0) : 1;
+
+/** For a condition, where NULL is as good as false. */
+export function lowerBare(node: Call, args: readonly string[]): string {
+  const isLong = countAlternatives(node) > MOST_ALTERNATIVES;
+  return `(${args.map((arg) => (isLong ? `coalesce(${arg}, false)` : arg)).join(` ${node.name.toUpperCase()} `)})`;
+}
+
 /** Spark skips the right side once the left has decided. For a value DuckDB does not, unless it is under a CASE. */
 export function lowerConnective(word: 'AND' | 'OR', right: Expression): Lowering {
   if (!someExpression(right, mayFail)) return ([a, b]) => `${a} ${word} ${b}`;
