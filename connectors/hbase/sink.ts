@@ -92,7 +92,8 @@ class TableSink implements TargetSink {
     } catch (error) {
       const again = this.mode === 'overwrite' || this.mode === 'upsert' ? '' : ' with mode: upsert';
       const hint = `HBase cannot undo a write, so some rows may be in the table. To finish, run the job again${again}.`;
-      if (error instanceof RunError) error.rewrite((fault) => ({ ...fault, hint }));
+      if (error instanceof RunError)
+        error.rewrite((fault) => ({ ...fault, hint: `${fault.hint ?? ''} ${hint}`.trim() }));
       throw error;
     }
   }
