@@ -60,7 +60,7 @@ test('a server that turns the token down is named, and the token is not', async 
 
 test('without a server, a run fails, and explain and validate still work', async () => {
   const { server, master } = await serve(() => {});
-  await once(server.close(), 'close');
+  await new Promise((closed) => server.close(closed));
   const job = workspace(JOB);
   const [run, explain, validate] = await Promise.all(
     ['run', 'explain', 'validate'].map((command) => job.cli([command, 'job.yaml', '--master', master])),

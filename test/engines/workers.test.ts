@@ -22,7 +22,7 @@ test.each([
   ],
 ])('a worker that %s fails the run and publishes nothing', async (_, map, says) => {
   const job = jobWith([{ map }]);
-  const { exit, stderr } = await job.cli([
+  const { child, done } = job.start([
     'run',
     'job.yaml',
     '--master',
@@ -32,6 +32,9 @@ test.each([
     '--report',
     'r.json',
   ]);
+  // A run that is not stopped would take all of the machine's memory.
+  const limit = setTimeout(() => child.kill('SIGKILL'), 30_000);
+  const { exit, stderr } = await done.finally(() => clearTimeout(limit));
   expect(stderr).toMatch(says);
   expect(stderr).toMatch(/^job\.yaml:\d+:\d+: /m);
   expect(exit).toBe(1);
