@@ -5,17 +5,13 @@ import { type DataType, RunError, rowWire, sameType, typeName } from '../../../c
 import type { TaskReader } from '../../files/cluster/read/reader.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import type { WantedColumn } from '../../files/read/reader.ts';
-import type { FileSystemAddress, FileVersion } from '../../stores/file-system.ts';
-import { openFileSystem } from '../../stores/location.ts';
+import { openTaskFile, type TaskFile, taskFileOf } from '../../files/read/task-file.ts';
 import { indexOfName } from '../typed/names.ts';
 import type { TypedReadPlan } from '../typed/read.ts';
 import { type AvroFile, MISMATCH, readColumns } from './read.ts';
 
 /** Plain JSON. */
-interface AvroSplit extends FileVersion {
-  readonly fileSystem: FileSystemAddress;
-  readonly path: string;
-  readonly shown: string;
+interface AvroSplit extends TaskFile {
   /** Where the file has each requested column, or -1. */
   readonly positions: readonly number[];
   /** The wire line of a row with the values of the columns that the file lacks. */
@@ -44,25 +40,15 @@ async function avroSplits(
     );
   };
   return (await plan.groups(files)).flat().map((footer) => {
-    const { fileSystem, path, shown, size, modified } = footer.file;
     const positions = wanted.map((column) => positionOf(footer, column));
     const constants = write(wanted.map(({ partitionColumn }) => partitionColumn?.values.get(footer.file) ?? null));
-    const argument: AvroSplit = {
-      fileSystem: fileSystem.address,
-      path,
-      shown,
-      size,
-      modified,
-      positions,
-      constants,
-      julian: footer.julian,
-    };
+    const argument: AvroSplit = { ...taskFileOf(footer.file), positions, constants, julian: footer.julian };
     return { name: 'read avro', argument };
   });
 }
 
 export async function* readAvroSplit(split: AvroSplit, types: readonly DataType[]): AsyncGenerator<Row[]> {
-  const file = { ...split, fileSystem: await openFileSystem(split.fileSystem), partition: [] };
+  const file = await openTaskFile(split);
   const constants = rowWire(types).read(split.constants);
   const read = [...new Set(split.positions)].filter((position) => position >= 0);
   const slots = split.positions.map((position) => read.indexOf(position) + 1);

@@ -3,6 +3,7 @@ import type { DataFile } from '../../../files/read/listing.ts';
 import type { FileRequest, ReadPlanner, Scan } from '../../../files/read/reader.ts';
 import { mapFiles } from '../../../files/read/reader.ts';
 import { spoolOf } from '../../../files/read/spool.ts';
+import { taskFileOf } from '../../../files/read/task-file.ts';
 import { indexOfName } from '../../typed/names.ts';
 import { planTypedRead } from '../../typed/read.ts';
 import { storedValue } from '../../typed/values-duckdb.ts';
@@ -80,8 +81,8 @@ async function wantedStripes(
     group.map(({ file }) => file),
     (file) => stripesFor(tails.get(file)!, filters, schema),
   );
-  return group.flatMap(({ file: { fileSystem, path, shown, size, modified }, dialect, stripes }, fileIndex) => {
-    const file = { fileSystem: fileSystem.address, path, shown, size, modified };
+  return group.flatMap(({ file: listed, dialect, stripes }, fileIndex) => {
+    const file = taskFileOf(listed);
     return kept[fileIndex]!.map((stripe) => ({
       file,
       fileIndex,

@@ -1,7 +1,5 @@
 import { BLOCK_ROWS, blockPacker, type Column, JobError, messageOf, RunError, structOf } from '../../../../core/kit.ts';
-import type { DataFile } from '../../../files/read/listing.ts';
-import type { FileSystemAddress, FileVersion } from '../../../stores/file-system.ts';
-import { openFileSystem } from '../../../stores/location.ts';
+import { openTaskFile, type TaskFile } from '../../../files/read/task-file.ts';
 import { Arena, Overweight } from './arena.ts';
 import { unpackerOf } from './chunks.ts';
 import { decoderOf } from './columns.ts';
@@ -25,7 +23,7 @@ export interface OrcSplit {
 }
 
 export interface StripeOfFile {
-  readonly file: FileVersion & Pick<DataFile, 'path' | 'shown'> & { readonly fileSystem: FileSystemAddress };
+  readonly file: TaskFile;
   readonly fileIndex: number;
   readonly dialect: Dialect;
   readonly stripe: Stripe;
@@ -42,7 +40,7 @@ export async function* readOrcSplit(split: OrcSplit): AsyncGenerator<Uint8Array>
   const pack = blockPacker();
   for (const { file: place, fileIndex, dialect, stripe, number } of parts) {
     try {
-      const file = { ...place, fileSystem: await openFileSystem(place.fileSystem), partition: [] };
+      const file = await openTaskFile(place);
       const streams = await StripeStreams.read(file, stripe, root, await unpackerOf(dialect));
       for (const { length, children } of batches(root, stripe.rows, { streams, dialect, timeZone, arena })) {
         const index = numbersFiles ? [denseColumn(length, new Int32Array(length).fill(fileIndex))] : [];
