@@ -105,6 +105,7 @@ class Thread {
   #waiting?: { resolve(reply: Reply): void; reject(cause: unknown): void };
 
   constructor(heap: number) {
+    keepLoopsInterruptible();
     this.#heapMegabytes = Math.round(heap / MEGABYTE);
     // Most elements die young, and a larger nursery than V8's own spares copying them. It is all resident, though.
     const maxYoungGenerationSizeMb = Math.min(96, Math.round(this.#heapMegabytes / 20));
@@ -148,4 +149,13 @@ class Thread {
       hint: 'Raise --memory, use fewer threads or more partitions, or hold less at once: one group must fit in memory.',
     });
   }
+}
+
+/**
+ * When V8 13 (Node 24) unrolls loops, it can drop a loop's check for interrupts, as in `for (;;) new Array(1000)`.
+ * Neither the heap limit nor a signal then ends the thread. V8 complains of a flag that it lacks, hence the versions.
+ */
+function keepLoopsInterruptible(): void {
+  if (!/^1[34]\./.test(process.versions.v8)) return;
+  process.getBuiltinModule('node:v8').setFlagsFromString('--no-turboshaft-loop-unrolling');
 }
