@@ -1,24 +1,20 @@
 import { hasStableOrder, isSorted } from '../../plan/row-order.ts';
-import { extend } from '../../sql/analyser/frame.ts';
-import { mapWindow } from '../../sql/analyser/windows.ts';
 import { groupKey } from '../../sql/duckdb/group-key.ts';
-import { equalityKey } from '../../sql/duckdb/order-key.ts';
 import { typedNull } from '../../sql/duckdb/syntax.ts';
-import { wrapped } from '../../sql/duckdb/wrapped.ts';
-import { type Column, type Expression, literal, newColumn } from '../../sql/expression.ts';
+import { type Column, type Expression, literal } from '../../sql/expression.ts';
 import { callFunction } from '../../sql/functions/call.ts';
 import type * as plan from '../../sql/relation.ts';
 import { outputOf, type Relation } from '../../sql/relation.ts';
-import { hasCollated, INT } from '../../sql/types.ts';
-import { columnsUsedBy } from '../../sql/walk.ts';
+import { INT } from '../../sql/types.ts';
 import type { Leaf } from '../leaves.ts';
 import { columnName, type DuckEmitter } from './emitter.ts';
-import { byMemory } from './frugal-forms.ts';
-import { lowerAggregate, lowerSortKeys, lowerWindow } from './lower-aggregate.ts';
+import { lowerSortKeys } from './lower-aggregate.ts';
 import { lowerJoin } from './lower-join.ts';
+import { type KeyedSetting, lowerDistinct, lowerGroups, lowerWindows } from './lower-keyed.ts';
 import { lowerRecursive, rowsOfRecursion } from './lower-recursion.ts';
 import { Inlining, merged } from './projections.ts';
 import { withRowPlaces } from './row-places.ts';
+import { namesOf, selectList } from './select-list.ts';
 
 /** A DuckDB query that gives the relation's columns, in order. `read` gives such a query for a leaf. */
 export function lowerRelation(relation: Relation, emit: DuckEmitter, read: (leaf: Leaf) => string): string {
@@ -28,10 +24,6 @@ export function lowerRelation(relation: Relation, emit: DuckEmitter, read: (leaf
     () => lowering.query(relation),
   );
 }
-
-/** SQL has no relation without columns, so one stands in. */
-const selectList = (items: readonly string[]) => (items.length > 0 ? items.join(', ') : 'true AS nothing');
-const namesOf = (relation: Relation) => outputOf(relation).map(columnName);
 
 /** DuckDB gives no row for a correlated OFFSET without a LIMIT. */
 const NO_LIMIT = 2n ** 61n;
@@ -76,13 +68,13 @@ class RelationLowering {
       case 'project':
         return this.#project(merged(node));
       case 'aggregate':
-        return this.#aggregate(node);
+        return lowerGroups(node, this.#keyed());
       case 'window':
-        return this.#window(node);
+        return lowerWindows(node, this.#keyed());
       case 'generate':
         return this.#generate(node);
       case 'distinct':
-        return this.#distinct(node);
+        return lowerDistinct(node, this.#keyed());
       case 'sort': {
         const keys = lowerSortKeys(node.keys, this.#emit);
         return `SELECT ${all} ${this.#fromWhere(node.input)}${keys && ` ORDER BY ${keys}`}`;
@@ -173,6 +165,17 @@ class RelationLowering {
     });
   }
 
+  #keyed(): KeyedSetting {
+    return {
+      emit: this.#emit,
+      isNested: this.#nesting > 0,
+      from: (input) => this.#from(input),
+      fromWhere: (input) => this.#fromWhere(input),
+      aliased: (query) => this.#aliased(query),
+      numbered: (input) => this.#numbered(input),
+    };
+  }
+
   #limit(node: plan.Limit): string {
     const { input, count, offset = 0 } = node;
     let source = input;
@@ -180,53 +183,6 @@ class RelationLowering {
     if (source.kind === 'recursive' && count !== undefined) this.#enough.set(source, count + offset);
     const most = count ?? (this.#nesting > 0 ? NO_LIMIT : 'ALL');
     return `SELECT ${selectList(namesOf(node))} ${this.#fromWhere(input)} LIMIT ${most} OFFSET ${offset}`;
-  }
-
-  /** DuckDB's windows take no outer column, so what uses one is computed ahead of them. */
-  #window({ input, items }: plan.Window): string {
-    const own = new Set(outputOf(input).map(({ id }) => id));
-    const ahead: plan.Definition[] = [];
-    const computedAhead = (value: Expression): Expression => {
-      if (this.#nesting === 0 || columnsUsedBy(value).every(({ id }) => own.has(id))) return value;
-      ahead.push({ column: newColumn({ name: 'operand', type: value.type }), value });
-      return ahead.at(-1)!.column;
-    };
-    const calls = items.map(
-      ({ column, value }) => `${lowerWindow(mapWindow(value, computedAhead), this.#emit)} AS ${columnName(column)}`,
-    );
-    return `SELECT ${[...namesOf(input), ...calls].join(', ')} ${this.#fromWhere(extend(input, ahead))}`;
-  }
-
-  #aggregate({ input, groups, aggregates, grouping }: plan.Aggregate): string {
-    const keys = groups.map(({ column }) => `g${column.id}`);
-    const computed = groups.flatMap(({ value }, index) => {
-      const [sql, key] = [groupKey(this.#sql(value), value.type, this.#emit), keys[index]];
-      return hasCollated(value.type)
-        ? [`${sql} AS ${key}_spelt`, `${equalityKey(sql, value.type, this.#emit)} AS ${key}`]
-        : `${sql} AS ${key}`;
-    });
-    // A group of collated strings is shown as one of them.
-    const shown = (key: string, { type }: Column) =>
-      hasCollated(type) ? `CASE WHEN ${key} IS NOT NULL THEN first(${key}_spelt) END` : key;
-    // DuckDB knows nothing of a key that is in none of the sets.
-    const isUsed = (index: number) => !grouping || grouping.sets.some((set) => set.includes(index));
-    const bits = keys.map(
-      (key, index) => `(${isUsed(index) ? `grouping(${key})` : 1}::HUGEINT << ${keys.length - 1 - index})`,
-    );
-    const items = [
-      ...groups.map(
-        ({ column }, index) =>
-          `${isUsed(index) ? shown(keys[index]!, column) : typedNull(column.type)} AS ${columnName(column)}`,
-      ),
-      ...aggregates.map(({ column, value }) => `${lowerAggregate(value, this.#emit)} AS ${columnName(column)}`),
-      ...(grouping ? [`${wrapped(bits.join(' + ') || '0', 'bigint')} AS ${columnName(grouping.id)}`] : []),
-    ];
-    const rows = this.#aliased(`SELECT ${selectList([...namesOf(input), ...computed])} ${this.#fromWhere(input)}`);
-    const sets = grouping?.sets.map((set) => `(${set.map((index) => keys[index]).join(', ')})`);
-    const select = `SELECT ${selectList(items)} FROM ${rows} GROUP BY`;
-    if (!sets || sets.join() === '()') return `${select} ${sets ? 'GROUPING SETS (())' : keys.join(', ') || '()'}`;
-    // Of no rows Spark makes no grand total, unless that is the only set.
-    return `${select} GROUPING SETS (${sets.join(', ')}) HAVING count(*) > 0`;
   }
 
   #generate({ input, generator, columns, outer }: plan.Generate): string {
@@ -241,27 +197,6 @@ class RelationLowering {
         `${columns.length > 1 ? `struct_extract(item, 'f${index}')` : 'item'} AS ${columnName(column)}`,
     );
     return `SELECT ${[...namesOf(input), ...own].join(', ')} FROM ${this.#aliased(rows)}`;
-  }
-
-  #distinct({ input, on: given }: plan.Distinct): string {
-    const on = given ?? (outputOf(input).some(({ type }) => hasCollated(type)) ? outputOf(input) : undefined);
-    if (!on) {
-      const items = outputOf(input).map(
-        (column) => `${groupKey(columnName(column), column.type, this.#emit)} AS ${columnName(column)}`,
-      );
-      return `SELECT DISTINCT ${selectList(items)} FROM ${this.#from(input)}`;
-    }
-    const keys = on.map((column) => equalityKey(columnName(column), column.type, this.#emit)).join(', ') || 'true';
-    const sorted = isSorted(input);
-    const head = `SELECT ${byMemory([`DISTINCT ON (${keys})`, ''])} ${selectList(namesOf(input))}`;
-    // DuckDB would turn an ordered row_number back into the aggregate, whose strings cannot spill.
-    const place = sorted
-      ? `rank() OVER (PARTITION BY ${keys} ORDER BY position)`
-      : `row_number() OVER (PARTITION BY ${keys})`;
-    const firsts = byMemory(['', `QUALIFY ${place} = 1`]);
-    return sorted
-      ? `${head} FROM ${this.#numbered(input)} ${firsts} ORDER BY position`
-      : `${head} FROM ${this.#from(input)} ${firsts}`;
   }
 
   /** The rows with their `position`, from 0. */
