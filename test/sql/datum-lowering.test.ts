@@ -145,3 +145,17 @@ test.each(DECIMALS.map((type) => [typeName(type), type]))('arithmetic on %s is e
     }
   }
 });
+
+test('a quotient is rounded away from zero at a tie, by a column and by a constant', async () => {
+  const divisors = [2n, -8n, 100n, 3n, 2n ** 17n, -(2n ** 21n), 5n * 2n ** 30n];
+  for (const left of [decimal(7, 2), decimal(12, 2), decimal(18, 2), decimal(38, 6)]) {
+    const right = decimal(left.precision > 12 ? 18 : 10, 0);
+    const rows = fc.sample(fc.tuple(digits(left.precision), fc.constantFrom(...divisors)), ROWS);
+    const calls = [column(1, right), ...divisors.map((value) => ({ kind: 'literal', type: right, value }))].map(
+      (divisor) => ({ kind: 'call', ...arithmetic['/'].bind({ name: '/', args: [column(0, left), divisor] }) }),
+    );
+    const expected = ([a, b], { args, type }) =>
+      divideHalfUp(a * powerOfTen(type.scale - left.scale), args[1].value ?? b);
+    expect(differences(rows, await evaluate([left, right], rows, calls), calls, expected)).toEqual([]);
+  }
+});

@@ -1,5 +1,15 @@
 import { sameExpression } from '../analyser/equality.ts';
 import { magnitude } from '../decimal.ts';
+import {
+  DOUBLE_DIGITS,
+  firstOf,
+  fromDigits,
+  hasAtMost,
+  longDigits,
+  NARROW_PRECISION,
+  quickQuotients,
+  shortDigits,
+} from '../duckdb/decimal-digits.ts';
 import { lowerLiteral } from '../duckdb/literal.ts';
 import { equalityKey, orderKey } from '../duckdb/order-key.ts';
 import { duckType, quote } from '../duckdb/syntax.ts';
@@ -159,9 +169,6 @@ function roundedQuotient(total: string, count: string, shift: number): string {
   return `(sign(${total}) * (abs(${total}) // ${count} * ${factor} + ${fraction}))`;
 }
 
-/** The digits of a double that are always exact. */
-const DOUBLE_DIGITS = 15;
-
 function decimalAverage(input: DecimalType, safe: boolean): BindingResult<AggregateLowering> {
   const { type, lower } = decimalMean(input, safe);
   return {
@@ -179,26 +186,24 @@ function decimalAverage(input: DecimalType, safe: boolean): BindingResult<Aggreg
 /** The average of such decimals, from their sum and their count. */
 export function decimalMean({ precision, scale }: DecimalType, safe: boolean) {
   const type = bounded(precision + 4, scale + 4);
-  const unscaled = (total: string) =>
-    precision + 10 + scale <= MAX_PRECISION
-      ? `CAST(${total} * ${10n ** BigInt(scale)} AS HUGEINT)`
-      : `CAST(replace(CAST(${total} AS VARCHAR), '.', '') AS HUGEINT)`;
   return {
     type,
     lower([sum, count]: readonly string[], emit: Pick<Emitter, 'cast' | 'fail'>) {
-      const total = unscaled(sum!);
+      const dividend = { ...decimal(MAX_PRECISION, scale), sql: sum! };
+      const total = longDigits(dividend);
       // Spark's optimiser averages a narrow decimal as a double, which shows where the answer is a tie.
-      if (type.precision <= DOUBLE_DIGITS)
-        return emit.cast(`(${asDouble(total)} / ${count} / 1e${scale})`, DOUBLE, type);
-      const digits = roundedQuotient(total, count!, type.scale - scale);
-      const unit = asType(quote(`0.${'1'.padStart(type.scale, '0')}`), decimal(MAX_PRECISION, type.scale));
-      const mean = asType(`CAST(${digits} AS DECIMAL(38,0)) * ${unit}`, type);
-      if (type.precision < MAX_PRECISION) return mean;
+      if (type.precision <= DOUBLE_DIGITS) {
+        const digits = when(hasAtMost(DOUBLE_DIGITS, dividend)!, asDouble(shortDigits(dividend)), asDouble(total));
+        return emit.cast(`(${digits} / ${count} / 1e${scale})`, DOUBLE, type);
+      }
+      const quick = quickQuotients(dividend, { ...decimal(NARROW_PRECISION, 0), sql: count! }, type);
+      const mean = fromDigits(roundedQuotient(total, count!, type.scale - scale), MAX_PRECISION, type);
+      if (type.precision < MAX_PRECISION) return firstOf(quick, mean);
       const limit = 10n ** BigInt(MAX_PRECISION - type.scale + scale);
       const overflow = safe
         ? 'NULL'
         : emit.fail('NUMERIC_VALUE_OUT_OF_RANGE.WITH_SUGGESTION', 'The average has more than 38 digits.');
-      return when(`abs(${total}) // ${count} >= ${limit}`, overflow, mean);
+      return firstOf(quick, when(`abs(${total}) // ${count} >= ${limit}`, overflow, mean));
     },
   };
 }

@@ -1,32 +1,32 @@
 import { nativeCast } from '../casts/conversion.ts';
+import { constantOf } from '../constant.ts';
 import {
   adjustedDecimal,
   divideHalfUp,
   type Exact,
   fitDecimal,
+  magnitude,
   powerOfTen,
   rescale,
   unionOfDecimals,
   wholeDigits,
 } from '../decimal.ts';
+import {
+  below,
+  type DecimalSql,
+  firstOf,
+  fromDigits,
+  longDigits,
+  NARROW_PRECISION,
+  quickQuotients,
+  type Way,
+} from '../duckdb/decimal-digits.ts';
 import { lowerLiteral } from '../duckdb/literal.ts';
+import type { Expression } from '../expression.ts';
 import type { Binding } from '../functions/definition.ts';
 import type { Emitter, Script } from '../lowering.ts';
 import { BIGINT, type DecimalType, decimal, MAX_PRECISION } from '../types.ts';
 import { guardDivisor, type Operation, type Operator, overflow } from './operation.ts';
-
-/** Up to this precision DuckDB holds a decimal in 64 bits, and it does not leave them unasked. */
-const NARROW_PRECISION = 18;
-
-/** How DuckDB computes an operation: for the rows that pass `when`, or for all. */
-interface Native {
-  readonly when?: string;
-  readonly sql: string;
-}
-
-interface Operand extends DecimalType {
-  readonly sql: string;
-}
 
 /** Arithmetic on two decimals. It is native wherever 38 digits hold every step, and in JavaScript elsewhere. */
 export function bindDecimals(operation: Operation): Binding {
@@ -107,12 +107,12 @@ function compute(operator: Operator, a: Exact, b: Exact, resultScale: number): E
 }
 
 function lowerNative(
-  { operator, safe }: Operation,
-  a: Operand,
-  b: Operand,
+  { operator, safe, right }: Operation,
+  a: DecimalSql,
+  b: DecimalSql,
   exact: DecimalType,
   result: DecimalType,
-): Native | undefined {
+): Way | undefined {
   // Where no digit is dropped, DuckDB's own overflow is Spark's.
   const unguarded = exact.precision <= MAX_PRECISION || (exact.scale === result.scale && !safe);
   const spareDigits = MAX_PRECISION - 1 - exact.scale;
@@ -130,8 +130,13 @@ function lowerNative(
       if (unguarded) return { sql };
       return { sql, when: `abs(CAST(${a.sql} AS DOUBLE) * CAST(${b.sql} AS DOUBLE)) < 1e${spareDigits}` };
     }
-    case '/':
-      return divide(a, b, result);
+    case '/': {
+      const factor = reciprocal(right, result.scale - a.scale);
+      const product = factor && exactType('*', a, factor);
+      return product && product.precision <= MAX_PRECISION
+        ? { sql: multiply(a, factor, product) }
+        : divide(a, b, result);
+    }
     case '%':
       return unionOfDecimals(a, b).precision <= MAX_PRECISION ? { sql: `${a.sql} % ${b.sql}` } : undefined;
     case 'div':
@@ -141,7 +146,7 @@ function lowerNative(
 }
 
 /** Two 64-bit decimals may have a wider product, but the usual small values are twice as fast without 128 bits. */
-function multiply(a: Operand, b: Operand, exact: DecimalType): string {
+function multiply(a: DecimalSql, b: DecimalSql, exact: DecimalType): string {
   const plain = `${a.sql} * ${b.sql}`;
   const widest = Math.max(a.precision, b.precision);
   if (widest > NARROW_PRECISION || a.precision + b.precision <= NARROW_PRECISION) return plain;
@@ -152,33 +157,25 @@ function multiply(a: Operand, b: Operand, exact: DecimalType): string {
   return `CASE WHEN ${small.join(' AND ')} THEN ${nativeCast(plain, exact)} ELSE ${nativeCast(wide, exact)} END`;
 }
 
-function widen({ sql, precision, scale }: Operand): string {
+function widen({ sql, precision, scale }: DecimalSql): string {
   return precision > NARROW_PRECISION ? sql : nativeCast(sql, decimal(NARROW_PRECISION + 1, scale));
 }
 
-/** The condition that the operands have at most so many digits before the point, unless their types say so. */
-function below(digits: number, ...operands: Operand[]): string | undefined {
-  const tests = operands
-    .filter((operand) => wholeDigits(operand) > digits)
-    .map((operand) => `abs(${operand.sql}) < ${lowerLiteral(powerOfTen(digits + operand.scale), operand)}`);
-  return tests.join(' AND ') || undefined;
-}
-
-/** DuckDB divides decimals as doubles, so this divides their digits as 128-bit integers. */
-function divide(a: Operand, b: Operand, result: DecimalType): Native | undefined {
+/** DuckDB divides decimals as doubles, so this divides their digits as integers. */
+function divide(a: DecimalSql, b: DecimalSql, result: DecimalType): Way | undefined {
   const spareDigits = MAX_PRECISION - 1 - result.scale - b.scale;
   if (spareDigits < 0) return undefined;
-  const dividend = `${digitsOf(a)} * CAST('${powerOfTen(result.scale + b.scale - a.scale)}' AS HUGEINT)`;
-  const half = `sign(${a.sql}) * (abs(${digitsOf(b)}) >> 1)`;
-  const quotient = nativeCast(`(${dividend} + ${half}) // ${digitsOf(b)}`, decimal(MAX_PRECISION, 0));
-  const unit = lowerLiteral(1n, decimal(result.scale + 1, result.scale));
-  return { sql: `${quotient} * ${unit}`, when: below(spareDigits, a) };
+  const dividend = `${longDigits(a)} * CAST('${powerOfTen(result.scale + b.scale - a.scale)}' AS HUGEINT)`;
+  const half = `sign(${a.sql}) * (abs(${longDigits(b)}) >> 1)`;
+  const quotient = fromDigits(`(${dividend} + ${half}) // ${longDigits(b)}`, MAX_PRECISION, result);
+  return { sql: firstOf(quickQuotients(a, b, result), quotient), when: below(spareDigits, a) };
 }
 
-function digitsOf(operand: Operand): string {
-  const { sql, precision, scale } = operand;
-  if (scale === 0) return `CAST(${sql} AS HUGEINT)`;
-  if (precision + scale > MAX_PRECISION) return `CAST(replace(CAST(${sql} AS VARCHAR), '.', '') AS HUGEINT)`;
-  const factor = lowerLiteral(powerOfTen(scale), decimal(scale + 1, 0));
-  return `CAST(${precision + scale > NARROW_PRECISION ? widen(operand) : sql} * ${factor} AS HUGEINT)`;
+/** For a constant divisor such as 2 or 100, the factor that gives the same result with nothing to round. */
+function reciprocal(divisor: Expression, scale: number): DecimalSql | undefined {
+  const digits = constantOf(divisor)?.value;
+  if (typeof digits !== 'bigint' || digits === 0n) return undefined;
+  const one = powerOfTen(scale + (divisor.type as DecimalType).scale);
+  const type = decimal(Math.max(scale, String(magnitude(one / digits)).length), scale);
+  return one % digits === 0n ? { ...type, sql: lowerLiteral(one / digits, type) } : undefined;
 }
