@@ -4,7 +4,9 @@ import { join } from 'node:path';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { readBlocks } from '../../core/engines/local/block-file.ts';
 import { DuckDatabase } from '../../core/engines/local/database.ts';
+import { dealRows, spoolRows } from '../../core/engines/local/row-spool.ts';
 import { formatFloating } from '../../core/sql/floating-text.ts';
 import * as types from '../../core/sql/types.ts';
 import { Decimal } from '../../core/task/decimal.ts';
@@ -107,6 +109,46 @@ describe('blocks in DuckDB', () => {
     expect((await fetch(`FROM ${table}`, columns)).flatMap((block) => decodeBlock(block, columns))).toEqual(rows);
     const same = "c2[1] = if(c0 % 3 > 0, 'é', '') || repeat('ab', c0 % 40) || c0";
     expect(await database.all(`SELECT count(*) FROM ${table} WHERE ${same}`, [INT])).toEqual([[7000]]);
+  });
+
+  const spool = (sql, columns) => spoolRows(database, sql, columns, join(scratch, 'spool'));
+  const rowsIn = (blocks, columns) => [...readBlocks(blocks)].flatMap((block) => decodeBlock(block, columns));
+
+  test('are read in place with their partitions, and spooled from thin chunks, unchanged', async () => {
+    const property = fc.asyncProperty(anyTable, async ([schema, rows]) => {
+      const columns = typesOf(schema);
+      const blocks = rows.map((row, partition) => {
+        const bytes = encodeBlock([row], columns);
+        return { bytes, partition, count: 1, length: bytes.length };
+      });
+      const { from } = await database.scanBlocks({ types: columns, blocks, withPartition: true });
+      const spooled = await spool(`FROM ${from}`, [...columns, INT]);
+      expect(spooled.length).toBeLessThan(2);
+      expect(rowsIn(spooled, [...columns, INT])).toEqual(rows.map((row, partition) => [...row, partition]));
+    });
+    await fc.assert(property, { seed: 4, numRuns: 30 });
+  });
+
+  test('are spooled in order from Parquet, and dealt to partitions', async () => {
+    const file = join(scratch, 'texts.parquet');
+    const made = "SELECT i, repeat('é', i % 70) || i AS plain, 'a long repeated text ' || i % 5 AS repeated";
+    await database.run(`COPY (${made} FROM range(9000) AS t(i)) TO '${file}'`);
+    const [sql, columns] = [`FROM '${file}' WHERE i < 3000 OR i % 50 = 0 OR i > 8000`, [INT, STRING, STRING]];
+    const rows = await database.all(sql, columns);
+    const sizes = [5, 0, 7, 3000, rows.length - 3012];
+    const dealt = dealRows(await spool(sql, columns), columns, sizes, join(scratch, 'slices'));
+    expect(dealt.flatMap(({ partition, count }) => Array(count).fill(partition))).toEqual(
+      sizes.flatMap((size, partition) => Array(size).fill(partition)),
+    );
+    expect(rowsIn(dealt, columns)).toEqual(rows);
+    expect(rows.map((row) => row.slice(1))).toEqual(
+      rows.map(([i]) => ['é'.repeat(i % 70) + i, `a long repeated text ${i % 5}`]),
+    );
+  });
+
+  test.each([0, 299_999])('are not spooled from a query that fails in row %d', async (row) => {
+    const sql = `SELECT CASE WHEN i = ${row} THEN error('the cause') ELSE i END FROM range(300000) AS t(i)`;
+    await expect(spool(sql, [BIGINT])).rejects.toThrow('the cause');
   });
 
   test('may have rows but no columns', async () => {

@@ -177,28 +177,22 @@ export class LocalComputation implements Computation {
     return `SELECT ${fields.map((field) => `c${field}`).join(', ') || 'true'} FROM ${await this.#stored(table)}`;
   }
 
-  /** Only the arguments go to the workers. The results come back in the same order, and are joined by position. */
+  /** The workers read only the first columns, which are the arguments. Their results are joined by position. */
   async #apply(node: Apply): Promise<string> {
-    const kept = outputOf(node.input);
     const sent = [node.wanted, ...node.args];
-    const items = kept.map(passOn);
-    // An argument that is a column already is not stored twice.
-    const positions = sent.map((value) => {
-      const found = value.kind === 'column' ? kept.findIndex(({ id }) => id === value.id) : -1;
-      return found >= 0 ? found : items.push({ column: newColumn({ name: 'argument', type: value.type }), value }) - 1;
+    const items = sent.map((value) => ({ column: newColumn({ name: 'argument', type: value.type }), value }));
+    // A column that is an argument is not stored twice.
+    const kept = outputOf(node.input).map((column) => {
+      const found = sent.findIndex((value) => value.kind === 'column' && value.id === column.id);
+      return `input.c${found >= 0 ? found : items.push(passOn(column)) - 1}`;
     });
-    const names = items.map((_, index) => `held${index}`);
-    const table = this.#temporaries.table();
+    const types = items.map(({ column }) => column.type);
     const rows = await this.#lower({ kind: 'project', input: node.input, items });
-    const count = await this.database.run(`CREATE TABLE ${table} AS ${renamed(rows, names)}`);
-
-    const types = sent.map(({ type }) => type);
-    const columns = positions.map((position) => names[position]!);
-    const blocks = this.database.tableBlocks(table, count, columns, types);
-    const calls = await this.#backend.spool(blocks, types, this.pool.size);
+    const calls = await this.#backend.spool(rows, types, this.pool.size);
     const { stage, step } = callStage(node, []);
-    const results = await this.#backend.load(await this.#driver.apply(stage, calls, step), [node.column.type]);
-    return `SELECT ${[...names.slice(0, kept.length), 'c0'].join(', ')} FROM ${table} POSITIONAL JOIN (${results})`;
+    const input = await this.#backend.scan(calls, types);
+    const results = await this.#backend.scan(await this.#driver.apply(stage, calls, step), [node.column.type]);
+    return `SELECT ${[...kept, 'results.c0'].join(', ')} FROM ${input} AS input POSITIONAL JOIN ${results} AS results`;
   }
 
   #read(table: SourceTable, request: ScanRequest): Promise<string> {

@@ -7,11 +7,10 @@ import { duckType } from '../../sql/duckdb/syntax.ts';
 import type { Script } from '../../sql/lowering.ts';
 import type { Mode } from '../../sql/non-ansi.ts';
 import type { DataType } from '../../sql/types.ts';
-import { BLOCK_ROWS, packBlock, sliceColumns, unpackBlock } from '../../task/rows/block.ts';
+import { BLOCK_ROWS, blockPacker, packBlock, sliceColumns, unpackBlock } from '../../task/rows/block.ts';
 import type { Columns } from '../../task/rows/column.ts';
 import { columnOfDatums, columnsOfRows, rowsOfColumns } from '../../task/rows/datums.ts';
-import type { StoredBlock } from './block-file.ts';
-import { type BlockScan, BlockScans } from './block-scans.ts';
+import { type BlockScan, BlockScans, type ScannedBlocks } from './block-scans.ts';
 import { DuckEmitter, withoutMarks } from './emitter.ts';
 import { Failures } from './failures.ts';
 import { byMemory, frugalForms } from './frugal-forms.ts';
@@ -35,6 +34,12 @@ const MEGABYTE = 2 ** 20;
 /** DuckDB's limit counts only its buffers. The rest is for Node, and for what DuckDB does not count. */
 const bufferLimit = (memory: number, share: number) =>
   `${Math.floor(Math.max(Math.min(memory, 256 * MEGABYTE), share * memory - 128 * MEGABYTE))}B`;
+
+/**
+ * Threads work side by side on a streamed query only while each can buffer a row group. DuckDB counts no string's
+ * own bytes against this size, so it is a tiny share of the memory.
+ */
+const streamBuffer = ({ memory, threads }: Database) => Math.floor(Math.min(memory / 1024, 8 * MEGABYTE * threads));
 
 export class DuckDatabase implements Database {
   readonly emit: DuckEmitter;
@@ -122,19 +127,39 @@ export class DuckDatabase implements Database {
 
   async *read(sql: string, types: readonly DataType[]): AsyncIterable<readonly Row[]> {
     const { table, count } = await this.#store(sql, types);
-    yield* this.#drain(`FROM ${table}`, count, (chunk) => rowsOf(chunk, types), table);
+    yield* this.#drain(table, count, (chunk) => rowsOf(chunk, types));
   }
 
   /** The rows of a query as column blocks, in order. They can be read once. */
   async blocks(sql: string, types: readonly DataType[]): Promise<CountedBlocks> {
     const { table, count } = await this.#store(sql, types);
-    return { count, blocks: this.#drain(`FROM ${table}`, count, (chunk) => blockOf(chunk, types), table) };
+    return { count, blocks: this.#drain(table, count, (chunk) => blockOf(chunk, types)) };
   }
 
-  /** The same for some columns of a table of `count` rows, which need not be stored again. */
-  tableBlocks(table: string, count: number, columns: readonly string[], types: readonly DataType[]): CountedBlocks {
-    const sql = typed(`SELECT ${columns.join(', ')} FROM ${table}`, types);
-    return { count, blocks: this.#drain(sql, count, (chunk) => blockOf(chunk, types)) };
+  /**
+   * Gives the rows of a query to `take` as they are computed, in order, as column blocks that last until it returns.
+   * False means that the query failed on the way. DuckDB's C API does not say why.
+   */
+  async stream(sql: string, types: readonly DataType[], take: (block: Uint8Array) => void): Promise<boolean> {
+    // Any statement registers the scripts that the query calls.
+    await this.#query('SELECT 1');
+    const connection = await this.#connect();
+    try {
+      await duckdb.query(connection, `SET streaming_buffer_size = '${streamBuffer(this)}B'`);
+      const result = await duckdb
+        .prepare(connection, frugalForms(withoutMarks(typed(sql, types)))[0]!)
+        .then(duckdb.execute_prepared_streaming)
+        .catch(() => undefined);
+      if (!result) return false;
+      const pack = blockPacker();
+      for await (const chunk of chunksOf(result)) take(pack(readChunk(chunk, types)));
+      // A result that has failed has no type any more.
+      return duckdb.result_return_type(result) === duckdb.ResultType.QUERY_RESULT;
+    } finally {
+      // Any statement ends a stream that was left half read.
+      await duckdb.query(connection, 'RESET streaming_buffer_size').catch(() => {});
+      this.#release(connection);
+    }
   }
 
   load(types: readonly DataType[], batches: AsyncIterable<readonly Row[]>): Promise<string> {
@@ -146,11 +171,11 @@ export class DuckDatabase implements Database {
     return this.#fill(types, blocks, unpackBlock);
   }
 
-  async scanBlocks(types: readonly DataType[], blocks: readonly StoredBlock[]): Promise<BlockScan> {
+  async scanBlocks(scanned: ScannedBlocks): Promise<BlockScan> {
     const connection = await this.#connect();
     this.#blockScans ??= new BlockScans(connection, (error) => this.#failures.carry(error));
     this.#release(connection);
-    return this.#blockScans.add(types, blocks);
+    return this.#blockScans.add(scanned);
   }
 
   close(): void {
@@ -162,7 +187,7 @@ export class DuckDatabase implements Database {
   }
 
   /**
-   * DuckDB's C API ends a streamed result without a word when the query fails on the way. So the rows are stored first,
+   * DuckDB's C API gives no cause when a streamed query fails on the way. So the rows are stored first,
    * where a failure is reported and memory is bounded, and counted as they leave.
    */
   async #store(sql: string, types: readonly DataType[]): Promise<{ table: string; count: number }> {
@@ -170,17 +195,12 @@ export class DuckDatabase implements Database {
     return { table, count: await this.run(`CREATE TABLE ${table} AS ${typed(sql, types)}`) };
   }
 
-  /** Streams a scan of `count` stored rows, and then drops the table that is `spent`. */
-  async *#drain<Batch>(
-    scan: string,
-    count: number,
-    convert: (chunk: DataChunk) => Batch,
-    spent?: string,
-  ): AsyncIterable<Batch> {
+  /** Streams a table of `count` rows, and then drops it. */
+  async *#drain<Batch>(table: string, count: number, convert: (chunk: DataChunk) => Batch): AsyncIterable<Batch> {
     let left = count;
     const connection = await this.#connect();
     try {
-      const statement = await duckdb.prepare(connection, scan);
+      const statement = await duckdb.prepare(connection, `FROM ${table}`);
       for await (const chunk of chunksOf(await duckdb.execute_prepared_streaming(statement))) {
         left -= duckdb.data_chunk_get_size(chunk);
         yield convert(chunk);
@@ -190,7 +210,7 @@ export class DuckDatabase implements Database {
         throw this.#failures.translate(new Error(`The engine lost ${left} rows of a result. Is the disk full?`));
     } finally {
       // Any statement ends a stream that was left half read.
-      await duckdb.query(connection, spent ? `DROP TABLE ${spent}` : 'SELECT 1').catch(() => {});
+      await duckdb.query(connection, `DROP TABLE ${table}`).catch(() => {});
       this.#release(connection);
     }
   }

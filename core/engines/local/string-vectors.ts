@@ -8,6 +8,9 @@ const PAGE = 4096;
 /** Past this many bytes, a native call copies faster than a loop. */
 const LONGEST_LOOP = 48;
 
+/** Parquet's pages hold a length of this size before each string. To copy such gaps too is quicker than to skip them. */
+const GAP = 4;
+
 const addressAt = (words: Uint32Array, row: number): number => words[4 * row + 2]! + words[4 * row + 3]! * 2 ** 32;
 
 function pointAt(words: Uint32Array, row: number, address: number): void {
@@ -30,21 +33,21 @@ export function withHeap(column: Column): Column {
 
   const cells = new Uint8Array(column.cells);
   const words = wordsOf(cells);
-  const heap = Buffer.allocUnsafe(total);
+  const heap = Buffer.allocUnsafe(total + GAP * rows.length);
   let used = 0;
   for (let next = 0; next < rows.length; ) {
-    const { count, lowest, start, end, gapless } = runFrom(words, rows, next);
+    const { count, lowest, start, end, dense } = runFrom(words, rows, next);
     const bytes = duckdb.get_data_from_pointer(cells.buffer, lowest * STRING_CELL + 8, end - start);
-    if (gapless) heap.set(bytes, used);
+    if (dense) heap.set(bytes, used);
     for (const last = next + count; next < last; next++) {
       const row = rows[next]!;
       const from = addressAt(words, row) - start;
-      pointAt(words, row, gapless ? used + from : used);
-      if (!gapless) used += copy(bytes, from, words[4 * row]!, heap, used);
+      pointAt(words, row, dense ? used + from : used);
+      if (!dense) used += copy(bytes, from, words[4 * row]!, heap, used);
     }
-    if (gapless) used += bytes.length;
+    if (dense) used += bytes.length;
   }
-  return { ...column, cells, heap };
+  return { ...column, cells, heap: heap.subarray(0, used) };
 }
 
 /** The strings from `first` on that lie near each other. A table stores them backwards, and a computation forwards. */
@@ -52,21 +55,22 @@ function runFrom(words: Uint32Array, rows: readonly number[], first: number) {
   let lowest = rows[first]!;
   let start = addressAt(words, lowest);
   let end = start + words[4 * lowest]!;
-  let gapless = true;
+  let size = end - start;
   let next = first + 1;
   for (; next < rows.length; next++) {
     const row = rows[next]!;
     const from = addressAt(words, row);
     const to = from + words[4 * row]!;
     if (to <= start - PAGE || from >= end + PAGE) break;
-    gapless &&= to === start || from === end;
+    size += to - from;
     if (from < start) {
       start = from;
       lowest = row;
     }
     end = Math.max(end, to);
   }
-  return { count: next - first, lowest, start, end, gapless };
+  const count = next - first;
+  return { count, lowest, start, end, dense: end - start <= size + GAP * count };
 }
 
 function copy(source: Uint8Array, from: number, size: number, target: Uint8Array, to: number): number {

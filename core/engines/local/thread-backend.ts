@@ -1,13 +1,12 @@
-import type { CountedBlocks } from '../../connector/database.ts';
 import type { Lines, SinkData } from '../../connector/sink-data.ts';
 import type { Table, View } from '../../sql/relation.ts';
 import type { DataType, Schema } from '../../sql/types.ts';
-import { blockLength, sliceBlock } from '../../task/rows/index.ts';
 import type { Program } from '../../task/task.ts';
 import { type Exchange, type Finished, type StageRun, sliceStart, type TaskBackend } from '../stage-driver.ts';
-import { BlockWriter, readBlocks, type StoredBlock } from './block-file.ts';
+import { readBlocks, type StoredBlock } from './block-file.ts';
 import type { DuckDatabase } from './database.ts';
 import { queryData } from './query-data.ts';
+import { dealRows, spoolRows } from './row-spool.ts';
 import type { Temporaries } from './temporaries.ts';
 import type { Setup } from './worker.ts';
 import type { WorkerPool } from './worker-pool.ts';
@@ -18,6 +17,9 @@ export interface LocalExchange extends Exchange {
 
 /** A stage with more input than this gets every thread at once. */
 const LARGE = 2 * 2 ** 20;
+
+/** Rows of more than this share of the memory would make DuckDB spill them, were they loaded into a table. */
+const LOADED_SHARE = 1 / 16;
 
 /** A worker knows a setup by its identity, so a program that serves many computations is loaded once. */
 const programSetups = new WeakMap<Program, Setup>();
@@ -52,7 +54,7 @@ export class ThreadBackend implements TaskBackend<LocalExchange> {
     const types = table.schema.map((field) => field.type);
     const { sql } = await data.query();
     const { database, temporaries } = this.parts;
-    if (data.partitions === undefined) return this.spool(await database.blocks(sql, types), types, partitions);
+    if (data.partitions === undefined) return this.spool(sql, types, partitions);
 
     const stored = temporaries.table();
     await database.run(`CREATE TABLE ${stored} AS ${sql}`);
@@ -62,36 +64,19 @@ export class ThreadBackend implements TaskBackend<LocalExchange> {
       { kind: 'double' },
     ]);
     for (const [part, count] of sizes as [number, number][]) counts[part] = count;
-    return this.spool(await database.blocks(`FROM ${stored} ORDER BY part, rowid`, types), types, counts);
+    return this.spool(`FROM ${stored} ORDER BY part, rowid`, types, counts);
   }
 
-  /** Rows, in order, as partitions of the given sizes or else as that many equal runs. */
-  async spool(
-    { count, blocks }: CountedBlocks,
-    types: readonly DataType[],
-    cut: number | readonly number[],
-  ): Promise<LocalExchange> {
+  /** The rows of a query, in order, as partitions of the given sizes or else as that many equal runs. */
+  async spool(sql: string, types: readonly DataType[], cut: number | readonly number[]): Promise<LocalExchange> {
+    const { database, temporaries } = this.parts;
+    const blocks = await spoolRows(database, sql, types, await temporaries.file());
+    const count = countOf(blocks);
     const sizes =
       typeof cut === 'number'
         ? Array.from({ length: cut }, (_, index) => sliceStart(index + 1, count, cut) - sliceStart(index, count, cut))
         : cut;
-    const writer = new BlockWriter(await this.parts.temporaries.file());
-    let [partition, room] = [-1, 0];
-    try {
-      for await (const block of blocks) {
-        const length = blockLength(block);
-        for (let start = 0; start < length; ) {
-          while (room === 0) room = sizes[++partition]!;
-          const taken = Math.min(room, length - start);
-          writer.write(partition, taken === length ? block : sliceBlock(block, types, start, start + taken), taken);
-          start += taken;
-          room -= taken;
-        }
-      }
-    } finally {
-      writer.close();
-    }
-    return exchangeOf(writer.blocks, sizes.length);
+    return exchangeOf(dealRows(blocks, types, sizes, await temporaries.file()), sizes.length);
   }
 
   async run({
@@ -150,15 +135,21 @@ export class ThreadBackend implements TaskBackend<LocalExchange> {
     );
   }
 
-  /** Gives a FROM item that reads column blocks, in order, as c0, c1... */
-  async scan({ partitions }: LocalExchange, types: readonly DataType[]): Promise<string> {
-    const { from, drop } = await this.parts.database.scanBlocks(types, partitions.flat());
+  /** Gives a FROM item that reads column blocks in place, in order, as c0, c1... */
+  async scan({ partitions }: LocalExchange, types: readonly DataType[], withPartition = false): Promise<string> {
+    const { from, drop } = await this.parts.database.scanBlocks({ types, blocks: partitions.flat(), withPartition });
     this.parts.temporaries.whenRemoved(drop);
     return from;
   }
 
-  /** Stores column blocks, and gives a query for their columns c0, c1... and, last, each row's partition. */
-  async load({ partitions, counts }: LocalExchange, types: readonly DataType[]): Promise<string> {
+  /**
+   * Gives a query for the columns c0, c1... of blocks and, last, each row's partition. The rows are loaded into a table
+   * if they fit in memory, since only a table can be read in order by several threads.
+   */
+  async load(exchange: LocalExchange, types: readonly DataType[]): Promise<string> {
+    const { partitions, counts } = exchange;
+    const fits = bytesOf(partitions.flat()) <= LOADED_SHARE * this.parts.database.memory;
+    if (!fits) return `FROM ${await this.scan(exchange, types, true)}`;
     const table = this.parts.temporaries.adopt(
       await this.parts.database.loadBlocks(types, readBlocks(partitions.flat())),
     );
@@ -171,10 +162,12 @@ export const isOnDisk = (storage: View['storage']): boolean => storage?.level?.s
 
 const bytesOf = (blocks: readonly StoredBlock[]) => blocks.reduce((sum, block) => sum + block.length, 0);
 
+const countOf = (blocks: readonly StoredBlock[]) => blocks.reduce((sum, block) => sum + block.count, 0);
+
 function exchangeOf(blocks: readonly StoredBlock[], width: number): LocalExchange {
   const partitions = Array.from({ length: width }, (): StoredBlock[] => []);
   for (const block of blocks) partitions[block.partition]!.push(block);
-  return { partitions, counts: partitions.map((own) => own.reduce((sum, block) => sum + block.count, 0)) };
+  return { partitions, counts: partitions.map(countOf) };
 }
 
 /** A binary search for `rowid` among the partitions' starts. */
