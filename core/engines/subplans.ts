@@ -27,7 +27,6 @@ export interface SubplanHost {
 /** Runs the subplans of one computation, on either engine, and releases what they hold. */
 export class Subplans {
   readonly #open: Computation[] = [];
-  readonly #sources = new WeakMap<Table, string>();
 
   constructor(private readonly host: SubplanHost) {}
 
@@ -48,7 +47,7 @@ export class Subplans {
 
   /** Runs a procedure, and gives a FROM item with its rows. */
   async run({ name, step, run }: ProcedureTable): Promise<string> {
-    return this.#sources.get((await this.stage(`${step.name} ${name}`, step.place, run)).table)!;
+    return (await this.stage(`${step.name} ${name}`, step.place, run)).from;
   }
 
   async release(): Promise<void> {
@@ -69,9 +68,7 @@ export class Subplans {
         query: async () => `SELECT ${numbered(fields.map((field) => `c${field}`))} FROM ${from}`,
       }),
     };
-    const stored: Table = { kind: 'source', name, schema, place, source };
-    this.#sources.set(stored, from);
-    return { table: stored, count, drop };
+    return { table: { kind: 'source', name, schema, place, source }, from, count, drop };
   }
 
   #all(table: Table): Promise<Row[]> {

@@ -33,6 +33,8 @@ export interface SubplanRunner {
 /** The stored result of a subplan, which later subplans can scan. */
 export interface StoredTable {
   readonly table: Table;
+  /** The same as a FROM item in the engine's own SQL, with the columns c0, c1... */
+  readonly from: string;
   readonly count: number;
   drop(): Promise<void>;
 }

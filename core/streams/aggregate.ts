@@ -12,6 +12,7 @@ import {
   outputOf,
   passOn,
   type Relation,
+  type Scan,
   scanOf,
   schemaOf,
   type View,
@@ -44,17 +45,22 @@ export function continueAggregate(node: Aggregate, context: OperatorContext): Co
     value,
   }));
   const partials: Relation = { ...node, groups, aggregates: calls.flatMap(({ parts }) => parts) };
-  const state = context.state(schemaOf(partials));
+  const batch = viewOf('parts', time === undefined ? partials : watermark.inTime(partials, groups[time]!.column));
+  const state = context.state({ schema: batch.schema, keys: groups.length, time });
+  const before =
+    mode === 'complete' ? state.all() : state.touchedBy(batch, [...groups.keys()], { andFinal: mode === 'append' });
   const merged = merge(
-    [scanOf(state.rows), time === undefined ? partials : watermark.inTime(partials, groups[time]!.column)],
+    [scanOf(before), scanOf(batch)],
     groups.length,
     calls.flatMap(({ partial, parts }) => partial.merge(...parts.map(({ column }) => column.name))),
     context,
   );
 
-  const staying = scanOf(merged);
-  const next = time === undefined ? staying : watermark.select('open', staying, staying.columns[time]!);
-  const operator = state.operator(signatureOf(node, context), project(next, staying.columns.slice(0, -1).map(passOn)));
+  const changed = changedAmong(scanOf(merged), context);
+  const operator = state.operator(
+    signatureOf(node, context),
+    project(changed, outputOf(changed).slice(0, -1).map(passOn)),
+  );
 
   const all = scanOf(merged);
   const partOf = ({ column }: Definition<unknown>) => all.columns.find(({ name }) => name === column.name)!;
@@ -63,16 +69,19 @@ export function continueAggregate(node: Aggregate, context: OperatorContext): Co
     ...calls.map(({ column, partial, parts }) => ({ column, value: partial.result(parts.map(partOf), context) })),
   ];
   const given = {
-    append: () => watermark.select('final', all, all.columns[time!]!),
-    update: (): Relation => ({
-      kind: 'filter',
-      input: all,
-      condition: formula('c0 = 1', all.columns.slice(-1), context),
-    }),
+    append: () => watermark.final(all, all.columns[time!]!),
+    update: () => changedAmong(all, context),
     complete: () => all,
   };
   return { relation: { kind: 'project', input: given[mode](), items }, operator };
 }
+
+/** The merged groups that the batch has had. */
+const changedAmong = (merged: Scan, context: OperatorContext): Relation => ({
+  kind: 'filter',
+  input: merged,
+  condition: formula('c0 = 1', merged.columns.slice(-1), context),
+});
 
 /** Its position among the groups. */
 function eventTimeOf({ groups }: Aggregate, { times }: OperatorContext): number | undefined {

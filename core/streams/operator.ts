@@ -2,8 +2,8 @@ import type { OutputMode } from '../connector/feed.ts';
 import type { StatefulOperator } from '../plan/micro-batch.ts';
 import type { FormulaContext } from '../sql/formula.ts';
 import type { Relation } from '../sql/relation.ts';
-import type { Schema } from '../sql/types.ts';
 import type { EventTimes } from './event-times.ts';
+import type { StateLayout } from './slots.ts';
 import type { StateTable } from './state-table.ts';
 import type { Watermark } from './watermark.ts';
 
@@ -13,7 +13,7 @@ export interface OperatorContext extends FormulaContext {
   readonly watermark: Watermark;
   /** Those of its input. */
   readonly times: EventTimes;
-  state(schema: Schema): StateTable;
+  state(layout: StateLayout): StateTable;
 }
 
 /** The operator in one batch: a plain relation with the same columns, over its input and its state. */

@@ -183,7 +183,7 @@ export class StreamQuery {
       mode,
       times,
       watermark: this.#watermark,
-      state: (schema) => new StateTable(scope.batch, key, schema, place),
+      state: (layout) => new StateTable(scope.batch, key, layout, this.#watermark.marksFor(layout), place),
     };
     const { relation, operator } =
       node.kind === 'aggregate' ? continueAggregate(node, context) : continueDistinct(node, context);

@@ -1,60 +1,96 @@
+import type { Database } from '../connector/database.ts';
 import type { Source } from '../connector/source.ts';
 import type { Place } from '../errors.ts';
 import type { MicroBatch, StatefulOperator } from '../plan/micro-batch.ts';
-import { duckType, quote, quoteFile } from '../sql/duckdb/syntax.ts';
+import type { SubplanRunner } from '../plan/procedure.ts';
+import { project } from '../sql/analyser/frame.ts';
 import { newColumn } from '../sql/expression.ts';
 import { Refusal } from '../sql/refusal.ts';
-import { type Relation, type Table, viewOf } from '../sql/relation.ts';
-import { containsType, hasCollated, hasVariant, type Schema } from '../sql/types.ts';
+import { passOn, type Relation, scanOf, type Table, type View, viewOf } from '../sql/relation.ts';
+import { containsType, hasCollated, hasVariant } from '../sql/types.ts';
+import type { StateLayout } from './slots.ts';
+import { type SavedRuns, StateRuns } from './state-runs.ts';
+import type { Marks } from './watermark.ts';
 
-/** The rows that an operator carries from batch to batch, as one Parquet file that each batch writes anew. */
+/** The rows that an operator carries from batch to batch, one for each key, as tables of a batch's plan. */
 export class StateTable {
-  /** What the batch before has left. */
-  readonly rows: Table;
+  readonly #runs: StateRuns;
 
   constructor(
-    private readonly batch: MicroBatch,
+    batch: MicroBatch,
     private readonly key: string,
-    schema: Schema,
-    place: Place,
+    private readonly layout: StateLayout,
+    marks: Marks,
+    private readonly place: Place,
   ) {
+    const { schema } = layout;
     // Parquet would cut it to milliseconds.
     if (schema.some(({ type }) => containsType(type, ({ kind }) => kind === 'interval')))
       throw new Refusal('The local engine cannot keep a calendar interval in the state of a stream.');
     if (schema.some(({ type }) => hasCollated(type) || hasVariant(type)))
       throw new Refusal('The local engine cannot keep a collated string or a variant in the state of a stream.');
-    const [file] = batch.recall(key)?.files ?? [];
-    this.rows = file
-      ? { kind: 'source', name: 'state', schema, place, source: stateSource(batch.pathOf(file), schema) }
-      : viewOf('state', { kind: 'values', columns: schema.map(newColumn), rows: [] });
+    this.#runs = new StateRuns(batch, layout, marks, batch.recall<SavedRuns>(key));
   }
 
-  /** Leaves these rows to the next batch. */
-  operator(signature: string, rows: Relation): StatefulOperator {
-    const next = viewOf('next state', rows);
+  /** All that the batch before has left. */
+  all(): Table {
+    if (!this.#runs.isEmpty) return this.#source(async () => this.#runs.all());
+    return viewOf('state', { kind: 'values', columns: this.layout.schema.map(newColumn), rows: [] });
+  }
+
+  /**
+   * At least the rows whose keys are in `batch`, at these positions. With `andFinal`, also those that the watermark
+   * frees in this batch.
+   */
+  touchedBy(batch: View, positions: readonly number[], { andFinal = false } = {}): Table {
+    if (!this.#runs.isLarge) return this.all();
+    const rows = scanOf(batch);
+    const keys = viewOf(
+      'keys',
+      project(
+        rows,
+        positions.map((position) => passOn(rows.columns[position]!)),
+      ),
+    );
+    const run = async (runner: SubplanRunner) => {
+      const { from, count } = await runner.store(keys);
+      return runner.store(
+        this.#source((database) => this.#runs.lookUp(database, { sql: `FROM ${from}`, count }, andFinal)),
+      );
+    };
+    const step = { name: 'look up', place: this.place };
+    const { schema } = this.layout;
+    return { kind: 'procedure', name: 'state', schema, step, details: {}, inputs: [keys], functions: [], run };
+  }
+
+  /** Leaves the state to the next batch, with these rows in the place of any that have their keys. */
+  operator(signature: string, changed: Relation): StatefulOperator {
+    const rows = viewOf('changed state', changed);
     return {
       key: this.key,
       signature,
-      datasets: [next],
+      datasets: [rows],
       save: async (results) => {
-        const file = this.batch.newFile('.parquet');
-        const { database, sql } = await results.rows(next).query();
-        await database.run(`COPY (${sql}) TO ${quote(this.batch.pathOf(file))} (FORMAT parquet, USE_TMP_FILE false)`);
-        return { files: [file] };
+        const { database, sql } = await results.rows(rows).query();
+        return this.#runs.save(database, sql);
       },
     };
   }
-}
 
-const stateSource = (path: string, schema: Schema): Source => ({
-  kind: 'scanned',
-  location: path,
-  rereadable: true,
-  schema: async () => schema,
-  describe: () => ({ format: 'parquet' }),
-  scan({ fields }) {
-    const columns = fields.map((field) => `CAST(c${field} AS ${duckType(schema[field]!.type)})`);
-    const sql = `SELECT ${columns.join(', ') || 'true'} FROM read_parquet(${quoteFile(path)}, hive_partitioning = false)`;
-    return { kind: 'duckdb', query: async () => sql };
-  },
-});
+  #source(query: (database: Database) => Promise<string>): Table {
+    const { schema } = this.layout;
+    const source: Source = {
+      kind: 'scanned',
+      location: this.key,
+      rereadable: true,
+      schema: async () => schema,
+      describe: () => ({ format: 'parquet' }),
+      scan: ({ fields }) => ({
+        kind: 'duckdb',
+        query: async (database) =>
+          `SELECT ${fields.map((field) => `c${field}`).join(', ') || 'true'} FROM (${await query(database)})`,
+      }),
+    };
+    return { kind: 'source', name: 'state', schema, place: this.place, source };
+  }
+}

@@ -3,20 +3,24 @@ import { type Column, type Expression, literal, newColumn } from '../sql/express
 import { aggregateFormula, type FormulaContext, formula } from '../sql/formula.ts';
 import { type Relation, type View, viewOf } from '../sql/relation.ts';
 import { TIMESTAMP } from '../sql/types.ts';
+import type { StateLayout } from './slots.ts';
 
 /** In milliseconds since the epoch, where Spark also starts. */
-interface Marks extends OperatorState {
+export interface Marks {
   /** State up to here is final. */
   readonly current: number;
   /** The batch before has freed the state up to here, so rows that belong to it are late. */
   readonly late: number;
+}
+
+interface SavedMarks extends Marks, OperatorState {
   /** Of each `withWatermark`. The query goes by the slowest. */
   readonly each: readonly number[];
 }
 
 /** The event time of one query. */
 export class Watermark {
-  readonly #marks: Pick<Marks, 'current' | 'late' | 'each'>;
+  readonly #marks: Omit<SavedMarks, 'files'>;
   readonly #inputs: { readonly latest: View; readonly delay: number }[] = [];
   #freesState = false;
 
@@ -25,7 +29,7 @@ export class Watermark {
     private readonly key: string,
     private readonly context: FormulaContext,
   ) {
-    this.#marks = batch.recall<Marks>(key) ?? { current: 0, late: 0, each: [] };
+    this.#marks = batch.recall<SavedMarks>(key) ?? { current: 0, late: 0, each: [] };
   }
 
   /** Has these rows move it. */
@@ -39,11 +43,15 @@ export class Watermark {
     return { kind: 'filter', input, condition: this.#compare(time, this.#marks.late, 'IS NOT TRUE') };
   }
 
-  /** The rows of a state that stay, or those that are final with this batch. */
-  select(which: 'open' | 'final', input: Relation, time: Expression): Relation {
-    this.#freesState = true;
-    const condition = this.#compare(time, this.#marks.current, which === 'open' ? 'IS NOT TRUE' : 'IS TRUE');
-    return { kind: 'filter', input, condition };
+  /** The rows of a state that are final with this batch. */
+  final(input: Relation, time: Expression): Relation {
+    return { kind: 'filter', input, condition: this.#compare(time, this.#marks.current, 'IS TRUE') };
+  }
+
+  /** Where it stands for a state. It is kept in the checkpoint only if it frees the rows of one. */
+  marksFor({ time }: StateLayout): Marks {
+    this.#freesState ||= time !== undefined;
+    return this.#marks;
   }
 
   /** None if nothing goes by it. */
@@ -57,7 +65,7 @@ export class Watermark {
     };
   }
 
-  async #advance(results: Results): Promise<Marks> {
+  async #advance(results: Results): Promise<SavedMarks> {
     const each: number[] = [];
     for (const [index, { latest, delay }] of this.#inputs.entries()) {
       const { database, sql } = await results.rows(latest).query();

@@ -33,6 +33,10 @@ test('state, history, published days, a checkpoint and a model all open', async 
 
   await job.ok(['run', 'stream.yaml']);
   expect(idsIn(job, 'fresh')).toEqual([1, 2, 3]);
+  expect(JSON.parse(job.read('checkpoint/position.json')).version).toBe(2);
+  job.write({ 'in/3.csv': 'id\n1\n3\n4\n' });
+  await job.ok(['run', 'stream.yaml']);
+  expect(idsIn(job, 'fresh')).toEqual([1, 2, 3, 4]);
 
   job.write({
     'job.yaml': {

@@ -16,7 +16,8 @@ export interface Shape {
 
 /** Where a stream stands. It moves in the same commit as the sinks. */
 export interface Position {
-  readonly version: 1;
+  /** Version 1 kept each state of rows in one file. An operator reads that too, and its next batch rewrites it. */
+  readonly version: 2;
   readonly shape: Shape;
   /** How many have been published. */
   readonly batches: number;
@@ -54,7 +55,7 @@ export class Checkpoint {
         hint: 'Run the job with --master, or start over with another checkpoint.',
       });
     }
-    const stored = afresh ? undefined : readStored<Position>(this.#path, 1);
+    const stored = afresh ? undefined : readStored<Position>(this.#path, 2);
     const [change] = stored ? changesOf(stored.shape, shape) : [];
     if (change) {
       throw new SpecError(`The job no longer fits its checkpoint in ${folder}: ${change}.`, {
@@ -62,7 +63,7 @@ export class Checkpoint {
         hint: 'Undo the change, or start over with another checkpoint or with --full-refresh.',
       });
     }
-    this.position = stored ?? { version: 1, shape, batches: 0, offsets: {}, memos: {} };
+    this.position = { shape, batches: 0, offsets: {}, memos: {}, ...stored, version: 2 };
   }
 
   /** `stagingId` is new for each batch. */
