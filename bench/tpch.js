@@ -1,8 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { dataset, python } from './data.js';
-import { SAIL } from './peers.js';
+import { queryTexts } from './query-suite/index.js';
 
 export const TABLES = ['customer', 'lineitem', 'nation', 'orders', 'part', 'partsupp', 'region', 'supplier'];
 
@@ -14,16 +13,4 @@ export function tpchTable(table, format, scale) {
   return join(folder, `${table}.${format}`);
 }
 
-/** The queries are the TPC's and may not be copied here, so they are read from a package that has them. */
-export function tpchQueries() {
-  const find = 'import importlib.util as u; print(u.find_spec("pysail").origin)';
-  const origin = execFileSync(python('sail', SAIL), ['-c', find], { encoding: 'utf8' });
-  return Array.from({ length: 22 }, (_, index) =>
-    readFileSync(join(dirname(origin), `data/tpch/queries/q${index + 1}.sql`), 'utf8')
-      .replace(/--.*/g, '')
-      // One query makes a view, which is a CTE here.
-      .replace(/create view ([^;]*?) as\s([^;]*);/, 'with $1 as ($2)')
-      .split(';')[0]
-      .trim(),
-  );
-}
+export const tpchQueries = () => queryTexts('tpch', 22);
