@@ -16,6 +16,7 @@ import {
 import { outputOf, type Relation } from '../sql/relation.ts';
 import { columnsUsedBy, inputsOf, outerColumnsOf } from '../sql/walk.ts';
 import { call, conjunction, type Guard, isNotTrue, preconditionsOf } from './call-guards.ts';
+import { filteredBy } from './early-filters.ts';
 
 export type JobCall = Call & { readonly job: JobFunction };
 
@@ -78,8 +79,7 @@ export class ApplyStack {
   }
 
   filter(conditions: readonly Expression[]): void {
-    if (conditions.length === 0) return;
-    this.relation = { kind: 'filter', input: this.relation, condition: conjunction(conditions) };
+    this.relation = filteredBy(this.relation, conditions);
   }
 
   private visit(node: Expression, context: Context): Expression {

@@ -12,11 +12,14 @@ const FALSE = literal(false, BOOLEAN);
 export const call = (name: string, ...args: Expression[]): Expression =>
   callFunction(name, args, { timeZone: 'UTC', now: 0n });
 
+export const conjunction = (conditions: readonly Expression[]): Expression => connected('and', conditions) ?? TRUE;
+export const disjunction = (conditions: readonly Expression[]): Expression => connected('or', conditions) ?? FALSE;
+
 /** Balanced, so that a long list does not nest deeply. */
-export function conjunction(conditions: readonly Expression[]): Expression {
-  if (conditions.length <= 1) return conditions[0] ?? TRUE;
+function connected(word: 'and' | 'or', conditions: readonly Expression[]): Expression | undefined {
+  if (conditions.length <= 1) return conditions[0];
   const half = Math.ceil(conditions.length / 2);
-  return call('and', conjunction(conditions.slice(0, half)), conjunction(conditions.slice(half)));
+  return call(word, connected(word, conditions.slice(0, half))!, connected(word, conditions.slice(half))!);
 }
 
 export const isNotTrue = (value: Expression): Expression => call('not', call('<=>', value, TRUE));

@@ -1,6 +1,7 @@
-import { type Column, type Expression, mapOperands } from '../sql/expression.ts';
+import { type Column, type Expression, isPlaced, mapOperands } from '../sql/expression.ts';
 import { type Definition, type Join, outputOf, passOn, type Relation, type Scan } from '../sql/relation.ts';
 import { columnsUsedBy, conjunctsOf, expressionsOf, mapInputs, mapSubqueries, outerColumnsOf } from '../sql/walk.ts';
+import { earlyConditions, filteredBy } from './early-filters.ts';
 import { hasStableOrder } from './row-order.ts';
 
 /** What the operators above want of a relation. */
@@ -14,6 +15,9 @@ export interface Demand {
 export type ScanPlanner = (scan: Scan, conditions: readonly Expression[]) => Relation;
 
 const idsOf = (columns: readonly Column[]) => columns.map((column) => column.id);
+
+/** A value such as `rand(seed)` depends on its row's position, so it changes if other rows are dropped ahead of it. */
+const countsRows = (node: Relation) => expressionsOf(node).some(isPlaced);
 
 /** Drops the columns that nobody uses and hands each scan the conditions on its rows. Gives exactly `columns`. */
 export function pushDown(
@@ -35,7 +39,8 @@ export function pushDown(
     /** Goes on to the input, which must also give what `pruned` itself uses. */
     const below = (pruned: Relation, known: readonly Expression[], more: readonly Column[] = []) => {
       const columns = widened(demand.columns, pruned, more);
-      return mapInputs(mapSubqueries(pruned, whole), (input) => visit(input, { columns, conditions: known }));
+      const conditions = countsRows(pruned) ? [] : known;
+      return mapInputs(mapSubqueries(pruned, whole), (input) => visit(input, { columns, conditions }));
     };
 
     switch (node.kind) {
@@ -61,8 +66,17 @@ export function pushDown(
         return kept(node.items).length > 0
           ? below({ ...node, items: kept(node.items) }, [])
           : visit(node.input, demand);
-      case 'apply':
-        return wanted(node.column) ? below(node, demand.conditions) : visit(node.input, demand);
+      case 'apply': {
+        if (!wanted(node.column)) return visit(node.input, demand);
+        if (countsRows(node)) return below(node, []);
+        // No engine sees through a call, so filters are moved ahead of it here. In a stack, the lowest takes them.
+        const taken = node.input.kind === 'apply' ? earlyConditions(demand.conditions, node.input.input) : [];
+        const early = earlyConditions(demand.conditions, node.input).filter((each) => !taken.includes(each));
+        return below(
+          { ...node, input: filteredBy(node.input, early) },
+          demand.conditions.filter((each) => !early.includes(each)),
+        );
+      }
       case 'predict':
       case 'generate':
       case 'sort':

@@ -1,8 +1,10 @@
 import type { SourceFilter } from '../connector/scan.ts';
 import type { Expression } from '../sql/expression.ts';
-import { outputOf, type Relation, type Scan, scanOf, type Table } from '../sql/relation.ts';
+import { outputOf, type Relation, type Scan, scanOf, type Table, type View } from '../sql/relation.ts';
 import { scansIn } from '../sql/walk.ts';
 import type { UserFunction } from '../task/operation.ts';
+import { shareSubplans } from './common-subplans.ts';
+import { conditionsOfAny, earlyConditions, filteredBy } from './early-filters.ts';
 import { lineageOf } from './lineage.ts';
 import { PartitionColumns } from './partition-column.ts';
 import type { Dataset } from './plan.ts';
@@ -45,6 +47,12 @@ export interface Schedule {
   readonly functions: readonly UserFunction[];
 }
 
+/** A scan of a stored table, and what its rows must pass further up. */
+interface Read {
+  readonly scan: Scan;
+  readonly conditions: readonly Expression[];
+}
+
 export function schedule(datasets: readonly Dataset[]): Schedule {
   const { rdds, inputs, functions } = lineageOf(datasets);
   const wanted = [
@@ -61,7 +69,7 @@ export function schedule(datasets: readonly Dataset[]): Schedule {
     roots.map((root) => root.relation),
     partitionColumns.resolve,
   );
-  const reads = new Map<Table, { fields: readonly number[]; filter?: SourceFilter }[]>();
+  const reads = new Map<Table, Read[]>();
   for (const [table, count] of readers) {
     // A guess is verified by reading, and that must be over before any function is called.
     const insists =
@@ -86,22 +94,28 @@ export function schedule(datasets: readonly Dataset[]): Schedule {
       );
       return { kind: 'project', input, items, view: table.name };
     }
-    const names = new Map(scan.columns.map(({ id }, position) => [id, table.schema[scan.fields[position]!]!.name]));
-    const filter = allOf(conditions.map((condition) => sourceFilterOf(condition, ({ id }) => names.get(id))));
-    stored?.push({ fields: scan.fields, filter });
-    return stored ? { ...scan, table } : { ...scan, filters: conjunctsOfFilter(filter) };
+    stored?.push({ scan, conditions });
+    return stored ? { ...scan, table } : { ...scan, filters: conjunctsOfFilter(filterOf({ scan, conditions })) };
   }
 
   function planStored(table: Table): Stored[] {
     const uses = reads.get(table)!;
     if (uses.length === 0) return [];
-    const fields = [...new Set(uses.flatMap((use) => use.fields))].sort((a, b) => a - b);
+    const fields = [...new Set(uses.flatMap((use) => use.scan.fields))].sort((a, b) => a - b);
     const whole = table.kind === 'view' ? table.relation : scanOf(table);
-    const columns = fields.map((field) => outputOf(whole)[field]!);
-    const relation: Relation =
-      table.kind === 'view'
-        ? pushDown(whole, columns, [], planScan)
-        : { kind: 'scan', table, columns, fields, filters: conjunctsOfFilter(anyOf(uses.map((use) => use.filter))) };
+    const own = outputOf(whole);
+    const conditionsOf = ({ scan, conditions }: Read) =>
+      renamed(
+        earlyConditions(conditions, scan),
+        scan.columns.map((column, position) => ({ column, value: own[scan.fields[position]!]! })),
+      );
+    // What the user has asked to store is computed whole, as in Spark.
+    const useful = table.kind === 'view' && table.stored ? [] : conditionsOfAny(uses.map(conditionsOf));
+    const columns = fields.map((field) => own[field]!);
+    const filters = table.kind === 'view' ? undefined : conjunctsOfFilter(anyOf(uses.map(filterOf)));
+    const relation = filters
+      ? filteredBy({ kind: 'scan', table, columns, fields, filters }, useful)
+      : pushDown(filteredBy(whole, useful), columns, [], planScan);
     return [{ table, fields, relation, readers: uses.length }];
   }
 
@@ -111,12 +125,30 @@ export function schedule(datasets: readonly Dataset[]): Schedule {
   }));
   // Readers are planned first, since they decide which columns a stored table needs.
   const stored = [...reads.keys()].reverse().flatMap(planStored).reverse();
-  return {
-    stored,
-    outputs: new Map(outputs.map((output) => [output.table, output])),
-    stages: new Stages(rdds),
-    functions,
-  };
+  return { ...withCommonPartsStored(stored, outputs), stages: new Stages(rdds), functions };
+}
+
+function withCommonPartsStored(planned: readonly Stored[], asked: readonly Output[]) {
+  const { rewritten, views } = shareSubplans([...planned, ...asked].map(({ relation }) => relation));
+  const order: (Stored | View)[] = [];
+  function placed<Statement extends { relation: Relation }>(statement: Statement): Statement {
+    const known = views.size;
+    const relation = rewritten(statement.relation);
+    order.push(...[...views.keys()].slice(known));
+    return { ...statement, relation };
+  }
+  for (const each of planned) order.push(placed(each));
+  const outputs = new Map(asked.map((output) => [output.table, placed(output)]));
+  const stored = order.map((each): Stored => {
+    if ('table' in each) return each;
+    return { table: each, fields: [...each.schema.keys()], relation: each.relation, readers: views.get(each)! };
+  });
+  return { stored, outputs };
+}
+
+function filterOf({ scan: { table, columns, fields }, conditions }: Read): SourceFilter | undefined {
+  const names = new Map(columns.map(({ id }, position) => [id, table.schema[fields[position]!]!.name]));
+  return allOf(conditions.map((condition) => sourceFilterOf(condition, ({ id }) => names.get(id))));
 }
 
 /** How many scans read each table. A table comes after all that it reads. */

@@ -8,6 +8,7 @@ import { outputOf, type Relation } from '../../sql/relation.ts';
 import { INT } from '../../sql/types.ts';
 import type { Leaf } from '../leaves.ts';
 import { columnName, type DuckEmitter } from './emitter.ts';
+import { filtersFirst } from './filters-first.ts';
 import { lowerSortKeys } from './lower-aggregate.ts';
 import { lowerJoin } from './lower-join.ts';
 import { type KeyedSetting, lowerDistinct, lowerGroups, lowerWindows } from './lower-keyed.ts';
@@ -24,6 +25,8 @@ export function lowerRelation(relation: Relation, emit: DuckEmitter, read: (leaf
     () => lowering.query(relation),
   );
 }
+
+const prepared = (node: Relation) => filtersFirst(withRowPlaces(node));
 
 /** DuckDB gives no row for a correlated OFFSET without a LIMIT. */
 const NO_LIMIT = 2n ** 61n;
@@ -51,7 +54,7 @@ class RelationLowering {
   }
 
   query(given: Relation): string {
-    const node = withRowPlaces(given);
+    const node = prepared(given);
     const all = selectList(namesOf(node));
     switch (node.kind) {
       case 'scan':
@@ -97,14 +100,14 @@ class RelationLowering {
   }
 
   #fromWhere(given: Relation): string {
-    const node = withRowPlaces(given);
+    const node = prepared(given);
     return node.kind === 'filter'
       ? `FROM ${this.#from(node.input)} WHERE ${this.#emit.expression(node.condition, 'condition')}`
       : `FROM ${this.#from(node)}`;
   }
 
   #from(given: Relation): string {
-    const node = withRowPlaces(given);
+    const node = prepared(given);
     switch (node.kind) {
       case 'scan':
       case 'apply':

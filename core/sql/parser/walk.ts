@@ -12,7 +12,8 @@ type Part = { readonly kind?: string; readonly at?: number };
 
 function partsOf(part: Part): Part[] {
   if (part.kind === 'literal') return [];
-  return Object.entries(part).flatMap(([key, value]) => (key !== 'type' && typeof value === 'object' ? [value] : []));
+  const { type } = part as { type?: unknown };
+  return Object.values(part as object).filter((value) => typeof value === 'object' && value !== type);
 }
 
 /** Refuses a tree that the recursive passes after the parser could not finish. It does not itself recurse. */
