@@ -19,6 +19,7 @@ if (release) rmSync('dist', { recursive: true, force: true });
 
 const metafiles = [];
 const options = {
+  absWorkingDir: process.cwd(),
   outdir: 'dist',
   bundle: true,
   format: 'esm',

@@ -3,7 +3,7 @@ import { duckType } from '../duckdb/syntax.ts';
 import { wrapped } from '../duckdb/wrapped.ts';
 import type { Expression } from '../expression.ts';
 import type { Emitter } from '../lowering.ts';
-import { type DataType, INTEGRAL_BITS, type IntegralKind, isIntegral } from '../types.ts';
+import { type DataType, isIntegral } from '../types.ts';
 
 /** A CASE of condition and result pairs. A last odd item is the ELSE. */
 export function when(...items: readonly string[]): string {
@@ -28,13 +28,12 @@ export const asDouble = (sql: string): string => `CAST(${sql} AS DOUBLE)`;
 /** Narrows a whole number to an integral or interval type, and fails or wraps as Spark does when it does not fit. */
 export function narrow(wide: string, type: DataType, name: string, emit: Emitter): string {
   if (emit.nonAnsi && isIntegral(type)) return wrapped(`CAST(${wide} AS HUGEINT)`, type.kind);
-  const bits = INTEGRAL_BITS[type.kind as IntegralKind] ?? (type.kind === 'yearMonth' ? 32 : 64);
-  const limit = 1n << BigInt(bits - 1);
   const overflow = emit.fail(
     'ARITHMETIC_OVERFLOW',
     `The result of ${name} overflows. Use a wider type, such as a decimal.`,
   );
-  return when(`${wide} < -${limit} OR ${wide} >= ${limit}`, overflow, asType(wide, type));
+  // With two comparisons in its place, DuckDB's planning would take the square of a query's sums.
+  return `coalesce(TRY_CAST(${wide} AS ${duckType(type)}), CASE WHEN ${wide} IS NOT NULL THEN ${overflow} END)`;
 }
 
 /** The value of a string argument, if it is known before the run and is not NULL. */
