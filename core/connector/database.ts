@@ -19,6 +19,8 @@ export interface Database {
   newName(): string;
   /** Pieces of SQL with one meaning. The statement runs with the first, and with the next whenever memory runs out. */
   byMemory(...forms: string[]): string;
+  /** These columns of a query, in ascending order of those that are `keys`. Unlike ORDER BY, it spills rows of any width. */
+  sorted(query: string, columns: readonly string[], keys: readonly string[]): string;
   /** Gives the number of rows that the statement wrote. */
   run(sql: string): Promise<number>;
   /** Streams a query whose columns have these types. */

@@ -69,17 +69,18 @@ function arranged(
   keys: readonly Column[],
   stored: readonly Column[],
   { partitions, ordered }: SinkData,
-  { emit }: Database,
+  database: Database,
 ): string {
   const keyText = ({ sql, type }: Column) =>
-    `coalesce(nullif(${emit.cast(sql, type, STRING)}, ''), ${quote(DEFAULT_PARTITION)})`;
+    `coalesce(nullif(${database.emit.cast(sql, type, STRING)}, ''), ${quote(DEFAULT_PARTITION)})`;
   const part = partitions === undefined ? [] : ['part'];
   const values = [...keys.map((key, index) => `${keyText(key)} AS k${index}`), ...part, ...stored.map((c) => c.sql)];
   const order = [...keys.map((_, index) => `k${index}`), ...part];
+  const columns = [...order, ...stored.map((column) => column.sql)];
   const select = `SELECT ${values.join(', ')}`;
   if (order.length === 0) return `${select} FROM (${sql})`;
-  if (!ordered) return `${select} FROM (${sql}) ORDER BY ${order.join(', ')}`;
-  return `${select} FROM (SELECT *, row_number() OVER () AS place FROM (${sql})) ORDER BY ${order.join(', ')}, place`;
+  if (!ordered) return database.sorted(`${select} FROM (${sql})`, columns, order);
+  return database.sorted(`${select}, row_number() OVER () AS place FROM (${sql})`, columns, [...order, 'place']);
 }
 
 /** In the order of the table. With no rows there is one empty group, so that a file keeps the schema. */

@@ -14,8 +14,8 @@ import { storable } from '../typed/spark-write.ts';
 export const localWriter = copyWriter((columns) => ({
   values: columns.map(({ sql, type, name }) => `${parquetValue(sql, type)} AS ${identifier(name)}`),
   options: ['FORMAT parquet', `KV_METADATA {${quote(SPARK_SCHEMA_KEY)}: ${quote(sparkSchemaJson(columns))}}`],
-  // Each thread holds a row group whole, whatever the width of its rows.
-  frugal: ['ROW_GROUP_SIZE 16384', 'ROW_GROUP_SIZE 2048'],
+  // Each thread holds a row group whole, whatever the width of its rows. The least is what arrives at once.
+  frugal: ['ROW_GROUP_SIZE 8192', 'ROW_GROUP_SIZE 1'],
 }));
 
 export const sparkWriter: SparkWriter = (columns) => ({

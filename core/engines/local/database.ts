@@ -13,8 +13,9 @@ import { columnOfDatums, columnsOfRows, rowsOfColumns } from '../../task/rows/da
 import { type BlockScan, BlockScans, type ScannedBlocks } from './block-scans.ts';
 import { DuckEmitter, withoutMarks } from './emitter.ts';
 import { Failures } from './failures.ts';
-import { byMemory, frugalForms } from './frugal-forms.ts';
-import { isOutOfMemory } from './native-errors.ts';
+import { Fitting } from './fitting.ts';
+import { byMemory, formAt, sortedInPieces } from './frugal-forms.ts';
+import { bufferLimit, MemoryLimits } from './memory-limits.ts';
 import { logicalType, readChunk, writeChunk, writeVector } from './vectors.ts';
 
 export interface DatabaseSettings extends Mode {
@@ -31,10 +32,6 @@ const LONGEST_TURN = 5;
 
 const MEGABYTE = 2 ** 20;
 
-/** DuckDB's limit counts only its buffers. The rest is for Node, and for what DuckDB does not count. */
-const bufferLimit = (memory: number, share: number) =>
-  `${Math.floor(Math.max(Math.min(memory, 256 * MEGABYTE), share * memory - 128 * MEGABYTE))}B`;
-
 /**
  * Threads work side by side on a streamed query only while each can buffer a row group. DuckDB counts no string's
  * own bytes against this size, so it is a tiny share of the memory.
@@ -49,6 +46,7 @@ export class DuckDatabase implements Database {
   readonly #handle: duckdb.Database;
   readonly #signal: AbortSignal;
   readonly #failures: Failures;
+  readonly #limits: MemoryLimits;
   readonly #warn: DatabaseSettings['warn'];
   readonly #scripts = new Map<Script, string>();
   readonly #unregistered: Script[] = [];
@@ -62,7 +60,7 @@ export class DuckDatabase implements Database {
     const config = duckdb.create_config();
     const options = {
       threads: settings.threads,
-      memory_limit: bufferLimit(settings.memory, 0.7),
+      memory_limit: `${bufferLimit(settings.memory)}B`,
       temp_directory: join(settings.scratch, 'spill'),
       autoinstall_known_extensions: false,
       autoload_known_extensions: false,
@@ -84,6 +82,7 @@ export class DuckDatabase implements Database {
     this.threads = settings.threads;
     this.memory = settings.memory;
     this.#failures = new Failures(settings);
+    this.#limits = new MemoryLimits(settings, (sql) => this.#connected((connection) => duckdb.query(connection, sql)));
     this.emit = new DuckEmitter(settings, this.#failures, (script) => this.#nameOf(script));
     this.#signal.addEventListener('abort', this.#cancel);
   }
@@ -99,12 +98,20 @@ export class DuckDatabase implements Database {
   };
 
   /** Leaves memory to the worker threads. */
-  async makeRoom(): Promise<void> {
-    await this.run(`SET memory_limit = '${bufferLimit(this.memory, 0.4)}'`);
+  makeRoom(): Promise<void> {
+    return this.#limits.makeRoom();
   }
 
   byMemory(...forms: string[]): string {
     return byMemory(forms);
+  }
+
+  sorted(query: string, columns: readonly string[], keys: readonly string[]): string {
+    return sortedInPieces(
+      columns,
+      `FROM (${query})`,
+      keys.map((key) => [key, 'ASC NULLS LAST']),
+    );
   }
 
   newName(): string {
@@ -144,18 +151,20 @@ export class DuckDatabase implements Database {
     // Any statement registers the scripts that the query calls.
     await this.#query('SELECT 1');
     const connection = await this.#connect();
+    const watch = this.#limits.watch(() => duckdb.interrupt(connection));
     try {
       await duckdb.query(connection, `SET streaming_buffer_size = '${streamBuffer(this)}B'`);
       const result = await duckdb
-        .prepare(connection, frugalForms(withoutMarks(typed(sql, types)))[0]!)
+        .prepare(connection, formAt(withoutMarks(typed(sql, types)), 0))
         .then(duckdb.execute_prepared_streaming)
         .catch(() => undefined);
       if (!result) return false;
       const pack = blockPacker();
       for await (const chunk of chunksOf(result)) take(pack(readChunk(chunk, types)));
       // A result that has failed has no type any more.
-      return duckdb.result_return_type(result) === duckdb.ResultType.QUERY_RESULT;
+      return !watch.hasStopped && duckdb.result_return_type(result) === duckdb.ResultType.QUERY_RESULT;
     } finally {
+      watch.end();
       // Any statement ends a stream that was left half read.
       await duckdb.query(connection, 'RESET streaming_buffer_size').catch(() => {});
       this.#release(connection);
@@ -262,7 +271,7 @@ export class DuckDatabase implements Database {
       this.#signal.throwIfAborted();
       for (const script of this.#unregistered.filter(({ prepare }) => prepare)) await script.prepare!();
       for (const script of this.#unregistered.splice(0)) this.#register(connection, script);
-      return await this.#firstThatFits(connection, frugalForms(withoutMarks(sql)));
+      return await new Fitting(connection, this.#limits, this.#signal, () => this.newName()).run(sql);
     } catch (error) {
       this.#signal.throwIfAborted();
       throw this.#failures.translate(error);
@@ -271,12 +280,9 @@ export class DuckDatabase implements Database {
     }
   }
 
-  /** A statement that fails has changed nothing, so it can be tried again. */
-  #firstThatFits(connection: Connection, [sql, ...others]: readonly string[]): Promise<Result> {
-    return duckdb.query(connection, sql!).catch((error: unknown) => {
-      if (others.length === 0 || !isOutOfMemory(error) || this.#signal.aborted) throw error;
-      return this.#firstThatFits(connection, others);
-    });
+  async #connected<Value>(work: (connection: Connection) => Promise<Value>): Promise<Value> {
+    const connection = await this.#connect();
+    return work(connection).finally(() => this.#release(connection));
   }
 
   async #connect(): Promise<Connection> {

@@ -118,6 +118,11 @@ export class DuckEmitter implements Emitter {
     return `error(${[quote(this.#failures.tag({ errorClass, origin: this.#origin, hint }) + first), ...parts].join(' || ')})`;
   }
 
+  /** The start of the text of an error that is to be reported at this place. */
+  tag(origin: Origin | undefined, hint: string): string {
+    return this.#failures.tag({ origin, hint });
+  }
+
   cast(sql: string, from: DataType, to: DataType, safe = false): string {
     const lowered = this.share(sql, (value) => lowerCast(value, from, to, safe, this));
     return lowered === sql ? sql : `(${lowered})`;

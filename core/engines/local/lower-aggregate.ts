@@ -6,19 +6,38 @@ import type { AggregateEmitter } from '../../sql/lowering.ts';
 import type { FrameBound, WindowCall } from '../../sql/relation.ts';
 import { isNested } from '../../sql/types.ts';
 import type { DuckEmitter } from './emitter.ts';
+import { type Ordering, orderBy } from './frugal-forms.ts';
 
 /** The keys of an ORDER BY. A constant orders nothing, and DuckDB would take it for a position. */
-export function lowerSortKeys(keys: readonly SortKey[], emit: DuckEmitter): string {
-  return keys
-    .filter((key) => key.expression.kind !== 'literal')
-    .map((key) => sortKey(key, emit))
-    .join(', ');
+export const orderingsOf = (keys: readonly SortKey[], emit: DuckEmitter): Ordering[] =>
+  keys.filter((key) => key.expression.kind !== 'literal').map((key) => ordering(key, emit));
+
+export const lowerSortKeys = (keys: readonly SortKey[], emit: DuckEmitter): string => orderBy(orderingsOf(keys, emit));
+
+const ordering = ({ expression, descending, nullsFirst }: SortKey, emit: DuckEmitter): Ordering => [
+  orderKey(emit.expression(expression), expression.type, emit),
+  `${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`,
+];
+
+/** One of DuckDB's own aggregates, of which a call is made. */
+export interface NativeCall {
+  readonly sql: string;
+  readonly name: string;
+  readonly args: readonly string[];
+  readonly distinct: boolean;
+  readonly filter: string;
 }
 
-const sortKey = ({ expression, descending, nullsFirst }: SortKey, emit: DuckEmitter) =>
-  `${orderKey(emit.expression(expression), expression.type, emit)} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+export interface AggregateContext {
+  readonly over?: string;
+  readonly onNative?: (call: NativeCall) => void;
+}
 
-export function lowerAggregate(call: AggregateCall, emit: DuckEmitter, over = ''): string {
+export function lowerAggregate(
+  call: AggregateCall,
+  emit: DuckEmitter,
+  { over = '', onNative }: AggregateContext = {},
+): string {
   const ownOrder = lowerSortKeys(call.orderBy, emit);
   const ownFilter = call.filter && emit.expression(call.filter);
   const emitter: AggregateEmitter = {
@@ -45,7 +64,9 @@ export function lowerAggregate(call: AggregateCall, emit: DuckEmitter, over = ''
         return `struct_extract(${name}(CASE WHEN ${wanted} THEN {item: ${args[0]}} END IGNORE NULLS)${over}, 'item')`;
       }
       const inside = `${distinct ? 'DISTINCT ' : ''}${args.join(', ')}${order && ` ORDER BY ${order}`}`;
-      return `${name}(${inside}${ignoreNulls ? ' IGNORE NULLS' : ''})${conditions && ` FILTER (WHERE ${conditions})`}${over}`;
+      const sql = `${name}(${inside}${ignoreNulls ? ' IGNORE NULLS' : ''})${conditions && ` FILTER (WHERE ${conditions})`}${over}`;
+      onNative?.({ sql, name, args, distinct, filter: conditions });
+      return sql;
     },
   };
   // DuckDB computes the arguments for every row, where Spark skips those that FILTER drops: they might fail.
@@ -67,10 +88,14 @@ function zonedOffset({ expression, descending }: SortKey, offset: Expression, pr
   return `to_microseconds(coalesce(abs(${to} - ${from}), 0))`;
 }
 
-export function lowerWindow({ call, partitionBy, orderBy, frame }: WindowCall, emit: DuckEmitter): string {
+export function lowerWindow(
+  { call, partitionBy, orderBy: order, frame }: WindowCall,
+  emit: DuckEmitter,
+  onNative?: AggregateContext['onNative'],
+): string {
   const offset = (value: Expression, preceding: boolean) => {
-    const key = frame?.unit === 'range' ? orderBy[0]?.expression.type.kind : undefined;
-    if (key === 'timestamp' && emit.timeZone !== 'UTC') return zonedOffset(orderBy[0]!, value, preceding, emit);
+    const key = frame?.unit === 'range' ? order[0]?.expression.type.kind : undefined;
+    if (key === 'timestamp' && emit.timeZone !== 'UTC') return zonedOffset(order[0]!, value, preceding, emit);
     const sql = emit.expression(value);
     if (key !== 'date' && key !== 'timestamp' && key !== 'timestamp_ntz') return sql;
     if (value.type.kind === 'dayTime') return `to_microseconds(${sql})`;
@@ -83,8 +108,8 @@ export function lowerWindow({ call, partitionBy, orderBy, frame }: WindowCall, e
   const clauses = [
     partitionBy.length > 0 &&
       `PARTITION BY ${partitionBy.map((key) => equalityKey(emit.expression(key), key.type, emit)).join(', ')}`,
-    orderBy.length > 0 && `ORDER BY ${orderBy.map((key) => sortKey(key, emit)).join(', ')}`,
+    order.length > 0 && `ORDER BY ${orderBy(order.map((key) => ordering(key, emit)))}`,
     frame && `${frame.unit.toUpperCase()} BETWEEN ${bound(frame.start)} AND ${bound(frame.end)}`,
   ];
-  return lowerAggregate(call, emit, ` OVER (${clauses.filter(Boolean).join(' ')})`);
+  return lowerAggregate(call, emit, { over: ` OVER (${clauses.filter(Boolean).join(' ')})`, onNative });
 }

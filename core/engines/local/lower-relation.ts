@@ -11,7 +11,7 @@ import { columnName, type DuckEmitter } from './emitter.ts';
 import { filtersFirst } from './filters-first.ts';
 import { lowerSortKeys } from './lower-aggregate.ts';
 import { lowerJoin } from './lower-join.ts';
-import { type KeyedSetting, lowerDistinct, lowerGroups, lowerWindows } from './lower-keyed.ts';
+import { type KeyedSetting, lowerDistinct, lowerGroups, lowerSort, lowerWindows } from './lower-keyed.ts';
 import { lowerRecursive, rowsOfRecursion } from './lower-recursion.ts';
 import { Inlining, merged } from './projections.ts';
 import { withRowPlaces } from './row-places.ts';
@@ -78,10 +78,8 @@ class RelationLowering {
         return this.#generate(node);
       case 'distinct':
         return lowerDistinct(node, this.#keyed());
-      case 'sort': {
-        const keys = lowerSortKeys(node.keys, this.#emit);
-        return `SELECT ${all} ${this.#fromWhere(node.input)}${keys && ` ORDER BY ${keys}`}`;
-      }
+      case 'sort':
+        return lowerSort(node, this.#keyed());
       case 'limit':
         return this.#limit(node);
       case 'sample':

@@ -17,13 +17,20 @@ const CLASSES: readonly (readonly [pattern: RegExp, errorClass: string])[] = [
 
 export const isOutOfMemory = (error: unknown): boolean => messageOf(error).startsWith('Out of Memory Error');
 
+export const outOfMemory = (reason: string): Error => new Error(`Out of Memory Error: ${reason}`);
+
+/** Whether a query names a column or a table that it does not have. */
+export const isUnbound = (error: unknown): boolean => /^(Binder|Catalog) Error/.test(messageOf(error));
+
 /** DuckDB reports a failure only as text, so this is the one place that reads it. */
 export function nativeFailure(text: string, cause: unknown, mode: Mode): RunError {
   const [, kind, message = text] = /^([\w ]+) Error: (.*)/.exec(text) ?? [];
   const errorClass = CLASSES.find(([pattern]) => pattern.test(message))?.[1];
   if (errorClass) return new QueryFailure(message, { errorClass, hint: ansiHint(errorClass, mode), cause });
-  if (kind === 'Out of Memory')
-    return new RunError(`The engine ran out of memory: ${message}`, { hint: 'Give it more with --memory.', cause });
+  if (kind === 'Out of Memory') {
+    const hint = 'Give it more with --memory, or make the rows narrower: it holds 2,048 of them at once.';
+    return new RunError(`The engine ran out of memory: ${message}`, { hint, cause });
+  }
   if (kind && ['Binder', 'Parser', 'Catalog', 'Not implemented', 'INTERNAL'].includes(kind)) {
     const hint = 'Spark can run it: see --master.';
     return new ReaderFailure(`The local engine cannot run this query: ${message}`, { hint, cause });

@@ -1,0 +1,99 @@
+const MEGABYTE = 2 ** 20;
+
+/** What Node and DuckDB's code take before any work. */
+const IDLE_PROCESS = 128 * MEGABYTE;
+
+/** How often resident memory is read while a statement runs, in milliseconds. */
+const WATCH_INTERVAL = 15;
+
+/** DuckDB's limit counts only its buffers, and a large join or aggregate takes up to two thirds as much again. */
+export const bufferLimit = (memory: number, share = 0.6): number =>
+  Math.floor(Math.max(Math.min(memory, 256 * MEGABYTE), share * memory - IDLE_PROCESS));
+
+/** What a statement needs changed while it runs. DuckDB has these settings only for all statements together. */
+export interface Terms {
+  /** One thread holds the least, and lets DuckDB write rows in order without gathering them first. */
+  readonly oneThread?: boolean;
+  /** Bytes that DuckDB will count, but that will not become resident. */
+  readonly untouched?: number;
+}
+
+export interface Watch {
+  readonly hasStopped: boolean;
+  end(): void;
+}
+
+/** Keeps DuckDB's settings in step with the statements that are running, and watches what DuckDB does not count. */
+export class MemoryLimits {
+  readonly #held = new Set<Terms>();
+  /** The resident size at which a statement is stopped. It leaves time to stop, and leaves out a host program's own. */
+  readonly #ceiling: number;
+  #buffers: number;
+  #applied: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly settings: { readonly memory: number; readonly threads: number },
+    private readonly execute: (sql: string) => Promise<unknown>,
+  ) {
+    this.#buffers = bufferLimit(settings.memory);
+    const host = Math.max(0, process.memoryUsage.rss() - IDLE_PROCESS);
+    this.#ceiling = host + Math.max(0.86 * settings.memory, this.#buffers + 320 * MEGABYTE);
+  }
+
+  get buffers(): number {
+    return this.#buffers;
+  }
+
+  /** Leaves memory to the worker threads. */
+  async makeRoom(): Promise<void> {
+    this.#buffers = bufferLimit(this.settings.memory, 0.4);
+    await this.apply();
+  }
+
+  /**
+   * DuckDB reserves a vector for every node of every expression. Those of guards, which are most of a statement on
+   * thousands of columns, are never written to.
+   */
+  untouchedBy(sql: string): number {
+    const bytes = 160 * sql.length;
+    return bytes < 32 * MEGABYTE ? 0 : Math.floor(Math.min(bytes, this.settings.memory / 2));
+  }
+
+  async under<Result>(terms: Terms, work: () => Promise<Result>): Promise<Result> {
+    if (!terms.oneThread && !terms.untouched) return work();
+    this.#held.add(terms);
+    try {
+      await this.apply();
+      return await work();
+    } finally {
+      this.#held.delete(terms);
+      await this.apply();
+    }
+  }
+
+  /** Setting the limit also hands freed memory back to the system. */
+  apply(): Promise<unknown> {
+    this.#applied = this.#applied.then(() => {
+      const held = [...this.#held];
+      const threads = held.some(({ oneThread }) => oneThread) ? 1 : this.settings.threads;
+      const limit = this.#buffers + Math.max(0, ...held.map(({ untouched = 0 }) => untouched));
+      // DuckDB keeps its old limit if running statements hold more than the new one. The next call sets it.
+      return this.execute(`SET threads = ${threads}; SET memory_limit = '${limit}B'`).catch(() => {});
+    });
+    return this.#applied;
+  }
+
+  /** Calls `stop` for as long as the process is too large, if it has grown since now. */
+  watch(stop: () => void): Watch {
+    const watch = { hasStopped: false, end: () => clearInterval(timer) };
+    let least = Number.POSITIVE_INFINITY;
+    const timer = setInterval(() => {
+      const resident = process.memoryUsage.rss();
+      least = Math.min(least, resident);
+      if (resident <= Math.max(this.#ceiling, least + this.#ceiling / 8)) return;
+      watch.hasStopped = true;
+      stop();
+    }, WATCH_INTERVAL);
+    return watch;
+  }
+}
