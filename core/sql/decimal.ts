@@ -6,7 +6,10 @@ export interface Exact {
   readonly scale: number;
 }
 
-export const powerOfTen = (exponent: number): bigint => 10n ** BigInt(exponent);
+/** Enough for the product of any two decimals. */
+const POWERS_OF_TEN = Array.from({ length: 2 * MAX_PRECISION + 1 }, (_, exponent) => 10n ** BigInt(exponent));
+
+export const powerOfTen = (exponent: number): bigint => POWERS_OF_TEN[exponent] ?? 10n ** BigInt(exponent);
 export const magnitude = (value: bigint): bigint => (value < 0n ? -value : value);
 
 /** The quotient, with a half rounded away from zero. */
@@ -16,15 +19,18 @@ export function divideHalfUp(dividend: bigint, divisor: bigint): bigint {
 }
 
 export function rescale(unscaled: bigint, from: number, to: number): bigint {
-  return to >= from ? unscaled * powerOfTen(to - from) : divideHalfUp(unscaled, powerOfTen(from - to));
+  if (to === from) return unscaled;
+  return to > from ? unscaled * powerOfTen(to - from) : divideHalfUp(unscaled, powerOfTen(from - to));
 }
 
 /** The number as a datum of the type, rounded HALF_UP, unless it is too large. */
 export function fitDecimal({ unscaled, scale }: Exact, type: DecimalType): bigint | undefined {
   // Counting digits first keeps an exponent such as 1e999999999 from being worked out.
-  const wholeDigits = String(magnitude(unscaled)).length - scale;
-  if (unscaled === 0n || wholeDigits < -type.scale) return 0n;
-  if (wholeDigits > type.precision - type.scale) return undefined;
+  if (Math.abs(scale) >= POWERS_OF_TEN.length) {
+    const wholeDigits = String(magnitude(unscaled)).length - scale;
+    if (unscaled === 0n || wholeDigits < -type.scale) return 0n;
+    if (wholeDigits > type.precision - type.scale) return undefined;
+  }
   const rounded = rescale(unscaled, scale, type.scale);
   return magnitude(rounded) < powerOfTen(type.precision) ? rounded : undefined;
 }

@@ -36,13 +36,13 @@ export interface Script {
   readonly returns: DataType;
   /** Unless set, a NULL argument gives NULL without a call. */
   readonly takesNulls?: boolean;
-  /** DuckDB must not move it into a filter, where it could meet rows that an earlier filter drops. */
+  /** DuckDB must not move it into a filter, where it could meet rows that an earlier filter drops. No result of it is reused. */
   readonly pinned?: boolean;
   /** What the user must be told of such arguments, for which the result is not quite Spark's. */
   readonly warning?: (...args: never[]) => string | undefined;
   /** Loads what `run` needs, before the first query that calls it. */
   prepare?(): Promise<void>;
-  /** May throw a `RunError` with Spark's error class. */
+  /** May throw a `RunError` with Spark's error class. Rows share arguments and results, so it changes neither. */
   readonly run: (...args: never[]) => Datum;
 }
 

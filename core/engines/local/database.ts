@@ -2,21 +2,22 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import duckdb, { type Connection, type DataChunk, type Result } from '@duckdb/node-bindings';
 import type { CountedBlocks, Database } from '../../connector/database.ts';
-import type { Datum, Row } from '../../sql/datum.ts';
+import type { Row } from '../../sql/datum.ts';
 import { duckType } from '../../sql/duckdb/syntax.ts';
 import type { Script } from '../../sql/lowering.ts';
 import type { Mode } from '../../sql/non-ansi.ts';
 import type { DataType } from '../../sql/types.ts';
 import { BLOCK_ROWS, blockPacker, packBlock, sliceColumns, unpackBlock } from '../../task/rows/block.ts';
 import type { Columns } from '../../task/rows/column.ts';
-import { columnOfDatums, columnsOfRows, rowsOfColumns } from '../../task/rows/datums.ts';
+import { columnsOfRows, rowsOfColumns } from '../../task/rows/datums.ts';
 import { type BlockScan, BlockScans, type ScannedBlocks } from './block-scans.ts';
 import { DuckEmitter, withoutMarks } from './emitter.ts';
 import { Failures } from './failures.ts';
 import { Fitting } from './fitting.ts';
 import { byMemory, formAt, sortedInPieces } from './frugal-forms.ts';
 import { bufferLimit, MemoryLimits } from './memory-limits.ts';
-import { logicalType, readChunk, writeChunk, writeVector } from './vectors.ts';
+import { chunkCaller } from './script-calls.ts';
+import { logicalType, readChunk, writeChunk } from './vectors.ts';
 
 export interface DatabaseSettings extends Mode {
   readonly scratch: string;
@@ -311,7 +312,7 @@ export class DuckDatabase implements Database {
 
   #register(connection: Connection, script: Script): void {
     const native = duckdb.create_scalar_function();
-    const run = script.run as (...args: Row) => Datum;
+    const call = chunkCaller(script, this.#warn);
     duckdb.scalar_function_set_name(native, this.#scripts.get(script)!);
     for (const type of script.parameters) duckdb.scalar_function_add_parameter(native, logicalType(type));
     duckdb.scalar_function_set_return_type(native, logicalType(script.returns));
@@ -319,13 +320,7 @@ export class DuckDatabase implements Database {
     if (script.pinned) duckdb.scalar_function_set_volatile(native);
     duckdb.scalar_function_set_function(native, (info, input, output) => {
       try {
-        const values = rowsOf(input, script.parameters).map((args) => {
-          if (!script.takesNulls && args.includes(null)) return null;
-          const warning = script.warning?.(...(args as never[]));
-          if (warning) this.#warn?.(warning);
-          return run(...args);
-        });
-        writeVector(output, script.returns, columnOfDatums(values, script.returns));
+        call(input, output);
       } catch (error) {
         duckdb.scalar_function_set_error(info, this.#failures.carry(error));
       }

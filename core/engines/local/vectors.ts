@@ -70,7 +70,7 @@ function childOf(vector: Vector, type: DataType, index: number): Vector {
   return isList(type) ? duckdb.list_vector_get_child(vector) : duckdb.struct_vector_get_child(vector, index);
 }
 
-function readVector(vector: Vector, type: DataType, length: number): Column {
+export function readVector(vector: Vector, type: DataType, length: number): Column {
   const size = length * cellWidth(type);
   const childLength = length > 0 && isList(type) ? duckdb.list_vector_get_size(vector) : length;
   const column = {

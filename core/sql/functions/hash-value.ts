@@ -11,6 +11,14 @@ export interface Hasher<Hash> {
 
 const scratch = new DataView(new ArrayBuffer(8));
 
+const encoded = Buffer.allocUnsafeSlow(4096);
+
+/** The bytes last only until the next call. */
+function utf8Of(text: string): Uint8Array {
+  if (3 * text.length > encoded.length) return Buffer.from(text);
+  return new Uint8Array(encoded.buffer, 0, encoded.write(text));
+}
+
 /** Java's `BigInteger.toByteArray`: two's complement, in as few bytes as hold the sign. */
 function bytesOf(value: bigint): Uint8Array {
   let length = 1;
@@ -46,7 +54,7 @@ export function hashValue<Hash>(hasher: Hasher<Hash>, value: Datum, type: DataTy
       scratch.setFloat64(0, (value as number) + 0);
       return hasher.long(Number.isNaN(value) ? 0x7ff8000000000000n : scratch.getBigInt64(0), seed);
     case 'string':
-      return hasher.bytes(Buffer.from(value as string), seed);
+      return hasher.bytes(utf8Of(value as string), seed);
     case 'binary':
       return hasher.bytes(value as Uint8Array, seed);
     case 'array':

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash as digestOf } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import type { Datum } from '../datum.ts';
 import type { Script } from '../lowering.ts';
@@ -32,11 +32,7 @@ const hashOfValues = <Hash extends Datum>(hasher: Hasher<Hash>, returns: DataTyp
 
 /** A length of 0 means 256. One that SHA-2 does not have gives NULL. */
 function digest(bytes: Uint8Array, bits: number): string | null {
-  return [0, 224, 256, 384, 512].includes(bits)
-    ? createHash(`sha${bits || 256}`)
-        .update(bytes)
-        .digest('hex')
-    : null;
+  return [0, 224, 256, 384, 512].includes(bits) ? digestOf(`sha${bits || 256}`, bytes) : null;
 }
 
 const sha2 = define(

@@ -15,13 +15,15 @@ const RANK_BITS = 6;
 /** The bias is the mean of that at so many of the nearest estimates. */
 const NEIGHBOURS = 6;
 
+const scratch = new DataView(new ArrayBuffer(8));
+
 /** A register and the rank that a hash gives it, in one number. There are few of them, however many the values. */
 function markOf(hash: bigint, bits: number): number {
-  const unsigned = BigInt.asUintN(64, hash);
-  const rest = BigInt.asUintN(64, unsigned << BigInt(bits)) | (1n << BigInt(bits - 1));
-  const [high, low] = [Number(rest >> 32n), Number(rest & 0xffffffffn)];
-  const rank = 1 + (high === 0 ? 32 + Math.clz32(low) : Math.clz32(high));
-  return (Number(unsigned >> BigInt(64 - bits)) << RANK_BITS) | rank;
+  scratch.setBigInt64(0, hash);
+  const [high, low] = [scratch.getUint32(0), scratch.getUint32(4)];
+  const rest = high << bits;
+  const rank = 1 + (rest === 0 ? 32 - bits + Math.clz32(low) : Math.clz32(rest));
+  return ((high >>> (32 - bits)) << RANK_BITS) | rank;
 }
 
 function estimator(bits: number): (marks: readonly number[]) => bigint {

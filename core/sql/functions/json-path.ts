@@ -1,5 +1,6 @@
 import { JsonObject, type JsonValue } from '../json/parser.ts';
 import { printJson, readJson } from '../json/text.ts';
+import { rememberingLast } from '../remembering.ts';
 
 /** A key, an index, or every element. */
 export type PathStep = { readonly key: string } | { readonly index: number } | 'every';
@@ -47,9 +48,11 @@ function find(json: JsonValue | undefined, path: readonly PathStep[], style: Sty
   return found > 0;
 }
 
+const stepsOf = rememberingLast(readPath);
+
 /** Spark's `get_json_object`. */
 export function getJsonObject(text: string, path: string): string | null {
-  const steps = readPath(path);
+  const steps = stepsOf(path);
   const output: string[] = [];
   return steps && find(readJson(text), steps, 'raw', output) ? output.join(' ') : null;
 }

@@ -1,4 +1,5 @@
 import { RunError } from '../../errors.ts';
+import { rememberingLast } from '../remembering.ts';
 import { RegexFault } from './syntax.ts';
 import { type Regex, translateRegex } from './translate.ts';
 
@@ -33,7 +34,16 @@ export function firstMatch(text: string, { javascript }: Regex): RegExpExecArray
   return match;
 }
 
-export const allMatches = (text: string, regex: Regex): RegExpExecArray[] => [...text.matchAll(regex.javascript)];
+/** `matchAll` would copy the expression for each text. */
+export function allMatches(text: string, { javascript }: Regex): RegExpExecArray[] {
+  const matches: RegExpExecArray[] = [];
+  javascript.lastIndex = 0;
+  for (let match = javascript.exec(text); match; match = javascript.exec(text)) {
+    matches.push(match);
+    if (match[0] === '') javascript.lastIndex += (text.codePointAt(match.index) ?? 0) > 0xffff ? 2 : 1;
+  }
+  return matches;
+}
 
 export function groupText(match: RegExpExecArray, index: number, regex: Regex): string {
   if (index < 0 || index > regex.groupCount) {
@@ -64,13 +74,15 @@ export function readReplacement(replacement: string, regex: Regex): (string | nu
   return parts.some((part) => typeof part === 'number' && part > regex.groupCount) ? undefined : parts;
 }
 
+const replacementOf = rememberingLast(readReplacement);
+
 export function replaceMatches(text: string, pattern: string, replacement: string, position = 1): string {
   if (position > 1 && position > text.length) return text;
   const regex = regexOf(pattern);
   const rest = text.slice(position - 1);
   const matches = allMatches(rest, regex);
   if (matches.length === 0) return text;
-  const parts = readReplacement(replacement, regex);
+  const parts = replacementOf(replacement, regex);
   if (!parts) {
     throw new RunError(`'${replacement}' is not a valid replacement for the regular expression '${pattern}'.`, {
       errorClass: 'INVALID_REGEXP_REPLACE',
