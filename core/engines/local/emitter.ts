@@ -11,6 +11,7 @@ import { outputOf, type Relation } from '../../sql/relation.ts';
 import type { DataType, StructType } from '../../sql/types.ts';
 import type { Failures } from './failures.ts';
 import { lowerMembership, operandRole, type Role } from './lower-membership.ts';
+import { roundedQuotient } from './rounded-quotient.ts';
 
 // `quote` spells a NUL out, so these marks cannot be mistaken for a user's text. None reaches DuckDB.
 const mark = (name: string) => `\0${name}\0`;
@@ -21,6 +22,13 @@ export const withoutMarks = (sql: string): string => sql.replaceAll(ONCE, '').re
 
 /** Up to this many characters of repeated SQL, repeating beats the list that sharing needs. */
 const REPEAT_LIMIT = 1500;
+
+/** The functions that take longer for a row than that list does. */
+const COSTLY =
+  /\b(?:regexp_\w+|json_\w+|try_strptime|strftime|timezone|[lr]?trim|replace|translate|string_split\w*|printf|md5|sha\d+|list_transform)\(/;
+
+/** A shared value is computed for every row, and a constant is no longer folded. So it must not fail, and must vary. */
+const isWorthSharing = (sql: string): boolean => COSTLY.test(sql) && /\b[nv]\d+\b/.test(sql) && !sql.includes('error(');
 
 /** Not c0, c1..., since a leaf's query may have more columns of those names than the plan takes from it. */
 export const columnName = ({ id }: { readonly id: number }): string => `n${id}`;
@@ -67,6 +75,8 @@ export class DuckEmitter implements Emitter {
 
   /** SQL that is safe as an operand. */
   expression(node: Expression, role: Role = 'value'): string {
+    const fused = (node.kind === 'call' || node.kind === 'cast') && roundedQuotient(node, this.at.bind(this));
+    if (fused) return this.expression(fused);
     switch (node.kind) {
       case 'literal':
         return lowerLiteral(node.value, node.type);
@@ -81,7 +91,9 @@ export class DuckEmitter implements Emitter {
       case 'call': {
         const args = node.args.map((arg) => this.expression(arg, operandRole(node, role)));
         if (role === 'condition' && staysBare(node)) return lowerBare(node, args);
-        const sql = this.at(node.origin, () => this.shareAll(args, (shared) => node.lower(shared, this)));
+        // DuckDB could not join by a comparison that is inside a lambda.
+        const isCostly = node.type.kind === 'boolean' ? () => false : isWorthSharing;
+        const sql = this.at(node.origin, () => this.shareAll(args, (shared) => node.lower(shared, this), isCostly));
         return `(${node.volatile ? ONCE : ''}${sql})`;
       }
       case 'field':
@@ -128,12 +140,12 @@ export class DuckEmitter implements Emitter {
     return lowered === sql ? sql : `(${lowered})`;
   }
 
-  share(sql: string, body: (value: string) => string): string {
+  share(sql: string, body: (value: string) => string, isCostly = isWorthSharing): string {
     if (/^(\w+|\0\w+\0|'[^']*')$/.test(sql)) return body(sql);
     const name = this.#newName();
     const pieces = body(`(${mark(name)})`).split(mark(name));
     const repeats = pieces.length - 2;
-    const worthIt = repeats > 0 && (sql.includes(ONCE) || repeats * sql.length > REPEAT_LIMIT);
+    const worthIt = repeats > 0 && (sql.includes(ONCE) || repeats * sql.length > REPEAT_LIMIT || isCostly(sql));
     // DuckDB allows no subquery inside a lambda.
     if (!worthIt || pieces.some((piece) => piece.includes(SUBQUERY))) return pieces.join(sql);
     return `list_transform([${sql}], lambda ${name}: ${pieces.join(name)})[1]`;
@@ -143,17 +155,23 @@ export class DuckEmitter implements Emitter {
     return ONCE + sql;
   }
 
-  shareAll(values: readonly string[], body: (values: readonly string[]) => string): string {
+  shareAll(values: readonly string[], body: (values: readonly string[]) => string, isCostly = isWorthSharing): string {
     // Short values stay as they are: a lowering may look at a constant, and long lists must not nest deeply.
-    const costly = values.flatMap((sql, index) => (sql.includes(ONCE) || sql.length > 100 ? [index] : [])).slice(0, 64);
+    const costly = values
+      .flatMap((sql, index) => (sql.includes(ONCE) || sql.length > 100 || isCostly(sql) ? [index] : []))
+      .slice(0, 64);
     const shared = [...values];
     const next = (step: number): string => {
       const index = costly[step];
       if (index === undefined) return body(shared);
-      return this.share(values[index]!, (value) => {
-        shared[index] = value;
-        return next(step + 1);
-      });
+      return this.share(
+        values[index]!,
+        (value) => {
+          shared[index] = value;
+          return next(step + 1);
+        },
+        isCostly,
+      );
     };
     return next(0);
   }

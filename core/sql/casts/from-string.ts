@@ -50,8 +50,9 @@ function toTimestamp(conversion: Conversion, value: string): string {
     (part) => `CAST(${part} AS INTEGER)`,
   );
   const branches = [
+    // DuckDB passes over a Z.
+    `WHEN ends_with(${value}, 'Z') AND ${matches(value, `${DAY}${TIME}Z`)} THEN ${clock(0)}`,
     `WHEN ${matches(value, `${DAY}(${TIME})?`)} THEN ${toInstant(clock(0), conversion.emit)}`,
-    `WHEN ${matches(value, `${DAY}${TIME}Z`)} THEN ${clock(1)}`,
     `WHEN ${matches(value, DAY + TIME + OFFSET)} THEN ${clock(6)} - to_minutes(${hours} * 60 + ${minutes})`,
     `WHEN ${value} IS NOT NULL THEN ${scripted({ ...conversion, sql: value })}`,
   ];

@@ -1,4 +1,5 @@
 import { decimalFor, wholeDigits } from '../decimal.ts';
+import { narrowly } from '../duckdb/decimal-digits.ts';
 import { type DecimalType, DOUBLE, INTEGRAL_BITS, isFloating, isIntegral } from '../types.ts';
 import { attempt, type Conversion, nativeCast, usually } from './conversion.ts';
 
@@ -13,7 +14,9 @@ export function toNumber(conversion: Conversion): string {
     if (isIntegral(from)) return emit.share(sql, (value) => attempt(conversion, value, false));
     // DuckDB rounds where Spark cuts.
     if (from.kind === 'decimal')
-      return emit.share(sql, (value) => attempt(conversion, value, false, `trunc(${value})`));
+      return emit.share(sql, (value) =>
+        narrowly({ ...from, sql: value }, (each) => attempt(conversion, each, false, `trunc(${each})`)),
+      );
     const limit = `${2 ** (INTEGRAL_BITS[to.kind] - 1)}e0`;
     return usually(conversion, (value) => [`abs(${value}) < ${limit}`, nativeCast(`trunc(${value})`, to)]);
   }
@@ -45,6 +48,8 @@ function toDecimal(conversion: Conversion, to: DecimalType): string {
   }
   const source = decimalFor(from)!;
   const carry = source.scale > to.scale ? 1 : 0;
-  if (wholeDigits(source) + carry <= wholeDigits(to)) return nativeCast(sql, to);
-  return emit.share(sql, (value) => attempt(conversion, value, false, carry ? `round(${value}, ${to.scale})` : value));
+  const fits = wholeDigits(source) + carry <= wholeDigits(to);
+  const convert = (value: string) =>
+    fits ? nativeCast(value, to) : attempt(conversion, value, false, carry ? `round(${value}, ${to.scale})` : value);
+  return emit.share(sql, (value) => (carry ? narrowly({ ...source, sql: value }, convert) : convert(value)));
 }

@@ -1,3 +1,4 @@
+import { narrowly } from '../duckdb/decimal-digits.ts';
 import { getField } from '../duckdb/syntax.ts';
 import { toLocal } from '../duckdb/zone.ts';
 import { isVector } from '../linear-types.ts';
@@ -25,7 +26,7 @@ export function toText(conversion: Conversion): string {
       return text(sql);
     case 'decimal':
       // DuckDB leaves out the 0 before the point when the type has no room for it.
-      return from.precision > from.scale ? text(sql) : `replace(${text(sql)}, '.', '0.')`;
+      return from.precision > from.scale ? narrowly({ ...from, sql }, text) : `replace(${text(sql)}, '.', '0.')`;
     case 'float':
       // DuckDB and Java choose differently among the spellings of a float that needs more than seven digits.
       return usually(conversion, (value) => [

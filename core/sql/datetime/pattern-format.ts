@@ -3,7 +3,8 @@ import type { Datum } from '../datum.ts';
 import { quote } from '../duckdb/syntax.ts';
 import { toLocal } from '../duckdb/zone.ts';
 import type { Emitter } from '../lowering.ts';
-import { type DataType, STRING } from '../types.ts';
+import { rememberingLast } from '../remembering.ts';
+import { type DataType, STRING, TIMESTAMP } from '../types.ts';
 import { civilFromDays, daysFromCivil, MICROS_PER_DAY } from './calendar.ts';
 import {
   isOffset,
@@ -15,7 +16,7 @@ import {
   readPattern,
   WEEKDAYS,
 } from './pattern-syntax.ts';
-import { offsetAt } from './zone.ts';
+import { offsetAt, zoneOf } from './zone.ts';
 import { hasKnownName, zoneName } from './zone-names.ts';
 
 const QUARTERS = ['1st', '2nd', '3rd', '4th'];
@@ -35,7 +36,7 @@ interface Reading {
 
 /** Prints a date, timestamp or timestamp_ntz. A date stands for its midnight. */
 export function formatWithPattern(datum: Datum, type: DataType, pattern: string, timeZone: string): string {
-  return print(formatParts(pattern, type, timeZone), read(datum, type, timeZone));
+  return print(partsOf(pattern, type, timeZone), read(datum, type, timeZone));
 }
 
 export const isPrintable = ({ letter }: PatternField, timeZone: string): boolean =>
@@ -57,13 +58,16 @@ function formatParts(pattern: string, type: DataType, timeZone: string): Pattern
   return parts;
 }
 
+const partsOf = rememberingLast(formatParts);
+
 function read(datum: Datum, type: DataType, timeZone: string): Reading {
   const micros = type.kind === 'date' ? BigInt(datum as number) * MICROS_PER_DAY : (datum as bigint);
   const offset = type.kind === 'timestamp' ? Number(offsetAt(micros, timeZone) / 1_000_000n) : 0;
   const local = micros + BigInt(offset) * 1_000_000n;
   const microOfDay = ((local % MICROS_PER_DAY) + MICROS_PER_DAY) % MICROS_PER_DAY;
   const days = Number((local - microOfDay) / MICROS_PER_DAY);
-  return { ...civilFromDays(days), instant: micros, days, microOfDay: Number(microOfDay), offset, timeZone };
+  const { year, month, day } = civilFromDays(days);
+  return { year, month, day, instant: micros, days, microOfDay: Number(microOfDay), offset, timeZone };
 }
 
 function print(parts: readonly PatternPart[], reading: Reading): string {
@@ -152,14 +156,35 @@ const STRFTIME: Readonly<Record<string, string>> = {
   ...{ m: '%-M', mm: '%M', s: '%-S', ss: '%S', SSS: '%g', SSSSSS: '%f', SSSSSSSSS: '%f000' },
 };
 
+/** SQL for the other fields that are in common use, from the wall clock. */
+function lowerField({ letter, width }: PatternField, local: string): string | undefined {
+  const number = (value: string) => `printf('%0${width}d', ${value})`;
+  if (letter === 'S') return `rpad(strftime(${local}, '%f'), ${width}, '0')`;
+  if (letter === 'y' && width < 4) return number(`year(${local})`);
+  if (letter === 'Q' || letter === 'q') {
+    return width < 3 ? number(`quarter(${local})`) : width === 3 ? `'Q' || quarter(${local})` : undefined;
+  }
+  if (letter === 'k') return number(`(hour(${local}) + 23) % 24 + 1`);
+  return letter === 'K' ? number(`hour(${local}) % 12`) : undefined;
+}
+
+const specifierOf = ({ letter, width }: PatternField): string | undefined => STRFTIME[letter.repeat(width)];
+
+/** A zone's id, or the name of one whose clocks never change, is the same text in every row. */
+function withFixedZone(part: PatternPart, timeZone: string): PatternPart {
+  if (part.kind !== 'field') return part;
+  const isFixed = part.letter === 'V' || (part.letter === 'z' && typeof zoneOf(timeZone) === 'number');
+  return isFixed ? { kind: 'text', text: printField(part, read(0n, TIMESTAMP, timeZone), false) } : part;
+}
+
 /** SQL that prints a date, timestamp or timestamp_ntz. JavaScript steps in for rare letters and far years. */
 export function lowerFormat(sql: string, type: DataType, pattern: string, emit: Emitter): string {
   const { timeZone } = emit;
-  const parts = formatParts(pattern, type, timeZone);
+  const parts = formatParts(pattern, type, timeZone).map((part) => withFixedZone(part, timeZone));
   const run = (datum: Datum) => print(parts, read(datum, type, timeZone));
   const byScript = (value: string) => emit.script({ parameters: [type], returns: STRING, run }, value);
   const isNative = (part: PatternPart) =>
-    part.kind !== 'field' || isOffset(part) || part.letter.repeat(part.width) in STRFTIME;
+    part.kind !== 'field' || isOffset(part) || (specifierOf(part) ?? lowerField(part, sql)) !== undefined;
   if (pattern === '' || !parts.every(isNative)) return byScript(sql);
   return emit.share(sql, (value) => {
     const native =
@@ -181,11 +206,12 @@ function strftime(parts: readonly PatternPart[], local: string, instant: string)
   for (const part of parts) {
     if (part.kind === 'text') format += part.text.replaceAll('%', '%%');
     if (part.kind !== 'field') continue;
-    if (!isOffset(part)) format += STRFTIME[part.letter.repeat(part.width)];
-    else if (local === instant) format += printOffset(0, offsetStyle(part));
+    const specifier = isOffset(part) && local === instant ? printOffset(0, offsetStyle(part)) : specifierOf(part);
+    if (specifier) format += specifier;
     else {
       flush();
-      pieces.push(lowerOffset(`((epoch_us(${local}) - epoch_us(${instant})) // 1000000)`, offsetStyle(part)));
+      const offset = `((epoch_us(${local}) - epoch_us(${instant})) // 1000000)`;
+      pieces.push(lowerField(part, local) ?? lowerOffset(offset, offsetStyle(part)));
     }
   }
   flush();

@@ -3,6 +3,7 @@ import { quote } from '../duckdb/syntax.ts';
 import { toInstant } from '../duckdb/zone.ts';
 import type { Emitter } from '../lowering.ts';
 import type { DataType } from '../types.ts';
+import { byStrptime, escapeText, type Finish } from './pattern-strptime.ts';
 import { isOffset, MONTHS, offsetStyle, type PatternField, type PatternPart, readPattern } from './pattern-syntax.ts';
 import { LONG_ZONE_SHAPE, ZONE_SHAPE, zoneOffsetScript } from './pattern-zone.ts';
 
@@ -65,61 +66,6 @@ export function lowerParse(sql: string, type: DataType, pattern: string, emit: E
     });
   };
   return emit.share(sql, (text) => byStrptime(text, parts, finish, byGroups(text, parts, finish, emit)));
-}
-
-type Finish = (local: string, offset?: string) => string;
-
-const escapeText = (text: string): string =>
-  text.replace(/[^\p{L}\d]/gu, (character) => `\\x{${character.codePointAt(0)!.toString(16)}}`);
-
-/** For each field, its specifier and the text on which strptime, which is lax, agrees with Spark. */
-const STRPTIME: Readonly<Record<string, readonly [specifier: string, shape: string]>> = {
-  yyyy: ['%Y', '\\d{4}'],
-  MM: ['%m', '\\d\\d'],
-  dd: ['%d', '\\d\\d'],
-  HH: ['%H', '(?:[01]\\d|2[0-3])'],
-  mm: ['%M', '[0-5]\\d'],
-  ss: ['%S', '[0-5]\\d'],
-  SSS: ['%g', '\\d{3}'],
-  SSSSSS: ['%f', '\\d{6}'],
-  MMM: ['%b', `(?:${MONTHS.map((month) => month.slice(0, 3)).join('|')})`],
-  MMMM: ['%B', `(?:${MONTHS.join('|')})`],
-  hh: ['%I', '(?:0[1-9]|1[0-2])'],
-  h: ['%I', '(?:0?[1-9]|1[0-2])'],
-  a: ['%p', '[AP]M'],
-  y: ['%Y', '\\d{4}'],
-  M: ['%m', '\\d\\d?'],
-  d: ['%d', '\\d\\d?'],
-  H: ['%H', '(?:[01]?\\d|2[0-3])'],
-};
-
-/** The quick way, for patterns of plain numbers. Text of another shape, such as a signed year, is left to `rest`. */
-function byStrptime(text: string, given: readonly PatternPart[], finish: Finish, rest: string): string {
-  const last = given.at(-1);
-  const offset = last?.kind === 'field' && isOffset(last) ? last : undefined;
-  const parts = offset ? given.slice(0, -1) : given;
-  const pieces = parts.map((part, index) => {
-    // Where a number of varying length runs into the next, the two would share out the digits differently.
-    if (part.kind === 'field' && part.width === 1 && parts[index + 1]?.kind === 'field') return undefined;
-    if (part.kind === 'field') return STRPTIME[part.letter.repeat(part.width)];
-    return part.kind === 'text' && /^[-/.,: TZ_]+$/.test(part.text) ? [part.text, escapeText(part.text)] : undefined;
-  });
-  const format = pieces.map((piece) => piece?.[0]).join('');
-  if (pieces.includes(undefined) || !format.includes('%Y') || format.includes('%I') !== format.includes('%p'))
-    return rest;
-  const shape = pieces.map((piece) => piece![1]).join('');
-  const parsed = (local: string, end = '') => `try_strptime(${local}, ${quote(format + end)})`;
-  const branch = (end: string, value: string) => `WHEN regexp_full_match(${text}, ${quote(shape + end)}) THEN ${value}`;
-  if (!offset) return `(CASE ${branch('', finish(parsed(text)))} ELSE ${rest} END)`;
-
-  const { separator, zulu } = offsetStyle(offset);
-  const length = '+hhmm'.length + separator.length;
-  const shifted = finish(parsed(`left(${text}, ${-length})`), offsetSeconds(`right(${text}, ${length})`));
-  const branches = [
-    zulu ? branch('Z', finish(parsed(text, 'Z'), '0')) : '',
-    branch(`[+-](?:0\\d|1[0-7])${separator}[0-5]\\d`, shifted),
-  ];
-  return `(CASE ${branches.join(' ')} ELSE ${rest} END)`;
 }
 
 function shapeOf(field: PatternField): string {

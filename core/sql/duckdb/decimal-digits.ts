@@ -4,6 +4,7 @@ import { powerOfTen, wholeDigits } from '../decimal.ts';
 import { type DecimalType, decimal, MAX_PRECISION } from '../types.ts';
 import { lowerLiteral } from './literal.ts';
 import { duckType } from './syntax.ts';
+import { allOf, firstOf, type Way } from './ways.ts';
 
 /** Up to this precision DuckDB holds a decimal in 64 bits, and it does not leave them unasked. */
 export const NARROW_PRECISION = 18;
@@ -14,23 +15,6 @@ export const DOUBLE_DIGITS = 15;
 export interface DecimalSql extends DecimalType {
   readonly sql: string;
 }
-
-/** How DuckDB computes a value: for the rows that pass `when`, or for all. */
-export interface Way {
-  readonly when?: string;
-  readonly sql: string;
-}
-
-/** Each row takes the first way that is open to it. */
-export function firstOf(ways: readonly Way[], rest: string): string {
-  return ways.reduceRight(
-    (other, { when, sql }) => (when ? `(CASE WHEN ${when} THEN ${sql} ELSE ${other} END)` : sql),
-    rest,
-  );
-}
-
-export const allOf = (...tests: (string | undefined)[]): string | undefined =>
-  tests.filter(Boolean).join(' AND ') || undefined;
 
 /** The condition that the operands have at most so many digits before the point, unless their types say so. */
 export function below(digits: number, ...operands: DecimalSql[]): string | undefined {
@@ -72,26 +56,45 @@ const ESTIMATE_ERROR = 2 ** -49;
 /** A way that takes only shorter dividends than this is not worth its test. */
 const FEWEST_DIGITS = 6;
 
-/** The quick ways to a quotient, rounded HALF_UP. The divisor is not zero. */
-export function quickQuotients(a: DecimalSql, b: DecimalSql, result: DecimalType): Way[] {
-  const shift = result.scale + b.scale - a.scale;
-  const [dividend, divisor] = [shortDigits(a), shortDigits(b)];
-  const upTo = (digits: number, sql: string): Way[] =>
-    digits < Math.min(a.precision, FEWEST_DIGITS)
-      ? []
-      : [{ when: allOf(hasAtMost(Math.min(digits, DOUBLE_DIGITS), a), hasAtMost(DOUBLE_DIGITS, b)), sql }];
+const takingUpTo = (digits: number, a: DecimalSql, b: DecimalSql, sql: string): Way => ({
+  when: allOf(hasAtMost(Math.min(digits, DOUBLE_DIGITS), a), hasAtMost(DOUBLE_DIGITS, b)),
+  sql,
+});
 
-  // The quotient gets one digit more, by which the cast to BIGINT rounds it.
-  const tenths = `CAST(${dividend} * ${powerOfTen(shift + 1)} // ${divisor} AS DECIMAL(${NARROW_PRECISION},0)) * 0.1`;
+/** A quotient in 64 bits, which must hold a dividend of so many digits with the result's places and one more. */
+export function narrowQuotient(a: DecimalSql, b: DecimalSql, result: DecimalType, digits: number): Way {
+  // The cast to BIGINT rounds by that last place.
+  const tenths = `${shortDigits(a)} * ${powerOfTen(result.scale + b.scale - a.scale + 1)} // ${shortDigits(b)}`;
+  const rounded = `CAST(CAST(${tenths} AS DECIMAL(${NARROW_PRECISION},0)) * 0.1 AS BIGINT)`;
+  return takingUpTo(digits, a, b, fromDigits(rounded, NARROW_PRECISION, result));
+}
 
+function estimatedQuotient(a: DecimalSql, b: DecimalSql, result: DecimalType, digits: number): Way {
   // The estimate is never too far from zero, so the remainder has the dividend's sign and is rounded as that would be.
   const factor = (Number(`1e${result.scale}`) * (1 - ESTIMATE_ERROR)).toExponential();
   const estimate = `CAST(trunc(CAST(${a.sql} AS DOUBLE) / CAST(${b.sql} AS DOUBLE) * ${factor}) AS HUGEINT)`;
-  const remainder = `CAST(CAST(${dividend} AS HUGEINT) * ${powerOfTen(shift)} - ${estimate} * ${divisor} AS BIGINT)`;
-  const corrected = `${estimate} + (${remainder} * 2 // ${divisor} + sign(${a.sql}) * sign(${b.sql})) // 2`;
+  const dividend = `CAST(${shortDigits(a)} AS HUGEINT) * ${powerOfTen(result.scale + b.scale - a.scale)}`;
+  const remainder = `CAST(${dividend} - ${estimate} * ${shortDigits(b)} AS BIGINT)`;
+  const corrected = `${estimate} + (${remainder} * 2 // ${shortDigits(b)} + sign(${a.sql}) * sign(${b.sql})) // 2`;
+  return takingUpTo(digits, a, b, fromDigits(corrected, MAX_PRECISION, result));
+}
 
+/** The quick ways to a quotient, rounded HALF_UP. The divisor is not zero. */
+export function quickQuotients(a: DecimalSql, b: DecimalSql, result: DecimalType): Way[] {
+  const shift = result.scale + b.scale - a.scale;
+  const [narrow, estimated] = [NARROW_PRECISION - 1 - shift, ESTIMATED_DIGITS - shift];
+  const fewest = Math.min(a.precision, FEWEST_DIGITS);
   return [
-    ...upTo(NARROW_PRECISION - 1 - shift, fromDigits(`CAST(${tenths} AS BIGINT)`, NARROW_PRECISION, result)),
-    ...upTo(ESTIMATED_DIGITS - shift, fromDigits(corrected, MAX_PRECISION, result)),
+    ...(narrow < fewest ? [] : [narrowQuotient(a, b, result, narrow)]),
+    ...(estimated < fewest ? [] : [estimatedQuotient(a, b, result, estimated)]),
   ];
+}
+
+/** Applies a step that divides, as rounding and printing do, to a wide decimal in 64 bits where those hold its value. */
+export function narrowly(operand: DecimalSql, step: (value: string) => string): string {
+  const { sql, precision, scale } = operand;
+  if (precision <= NARROW_PRECISION || NARROW_PRECISION - scale < FEWEST_DIGITS) return step(sql);
+  // One digit is left for a carry.
+  const when = hasAtMost(NARROW_PRECISION - 1, operand);
+  return firstOf([{ when, sql: step(`CAST(${sql} AS DECIMAL(${NARROW_PRECISION},${scale}))`) }], step(sql));
 }

@@ -2,7 +2,6 @@ import { sameExpression } from '../analyser/equality.ts';
 import { magnitude } from '../decimal.ts';
 import {
   DOUBLE_DIGITS,
-  firstOf,
   fromDigits,
   hasAtMost,
   longDigits,
@@ -13,6 +12,7 @@ import {
 import { lowerLiteral } from '../duckdb/literal.ts';
 import { equalityKey, orderKey } from '../duckdb/order-key.ts';
 import { duckType, quote } from '../duckdb/syntax.ts';
+import { firstOf } from '../duckdb/ways.ts';
 import type { SortKey } from '../expression.ts';
 import type { AggregateEmitter, AggregateLowering, Emitter } from '../lowering.ts';
 import {

@@ -108,7 +108,13 @@ const concat = define([repeated(ANY)], (given, site) => {
 /** DuckDB keeps an accent on its letter, where Spark reverses code points. */
 const reverse = byType(
   { array: scalar([ARRAY], 'same', 'list_reverse'), binary: ofBytes.reverse },
-  scalar([STRING], STRING, ([text]) => `array_to_string(list_reverse(string_split(${text}, '')), '')`),
+  scalar([STRING], STRING, ([text]) =>
+    when(
+      `strlen(${text}) = length(${text})`,
+      `reverse(${text})`,
+      `array_to_string(list_reverse(string_split(${text}, '')), '')`,
+    ),
+  ),
 );
 
 export const collection: Family = {

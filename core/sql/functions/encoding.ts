@@ -129,7 +129,8 @@ export const encoding: Family = {
   decode,
   base64: scalar([BINARY], STRING, ([bytes]) => {
     const lines = `regexp_replace(base64(${bytes}), '.{${BASE64_LINE}}', ${quote('\\0\r\n')}, 'g')`;
-    return `rtrim(${lines}, ${quote('\r\n')})`;
+    const isOneLine = `octet_length(${bytes}) <= ${(BASE64_LINE / 4) * 3}`;
+    return when(isOneLine, `base64(${bytes})`, `rtrim(${lines}, ${quote('\r\n')})`);
   }),
   unbase64: scripted([STRING], BINARY, fromBase64),
   to_base32: scripted([BINARY], STRING, toBase32),

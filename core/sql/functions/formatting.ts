@@ -2,11 +2,14 @@ import { RunError } from '../../errors.ts';
 import { coerce } from '../coercion.ts';
 import type { Datum } from '../datum.ts';
 import { decimalFor } from '../decimal.ts';
+import { filledTemplate, groupedNumber } from '../duckdb/number-text.ts';
+import { firstOf } from '../duckdb/ways.ts';
 import { type Expression, literal } from '../expression.ts';
 import type { Script } from '../lowering.ts';
+import { rememberingLast } from '../remembering.ts';
 import { type DecimalPattern, formatByPattern, parseDecimalPattern } from '../text/decimal-format.ts';
 import { type NumberTemplate, numberReader, parseNumberTemplate, writeNumber } from '../text/number-template.ts';
-import { fillTemplate, parseTemplate, unsupportedSpecifier } from '../text/printf.ts';
+import { fillTemplate, parseTemplate, type Template, unsupportedSpecifier } from '../text/printf.ts';
 import {
   DOUBLE,
   decimal,
@@ -23,7 +26,7 @@ import { datetimeText } from './datetime-text.ts';
 import type { CallSite, Family, ScalarFunction } from './definition.ts';
 import { delegate } from './delegate.ts';
 import { encoding } from './encoding.ts';
-import { knownText } from './guards.ts';
+import { knownNumber, knownText, unlessNull } from './guards.ts';
 import { math } from './math.ts';
 import {
   ANY,
@@ -40,13 +43,14 @@ import {
 
 const SCRIPTED = { scripted: true };
 
-/** A format seldom changes from one row to the next. */
-function rememberingLast<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
-  let last: { key: Key; value: Value } | undefined;
-  return (key) => {
-    if (!last || last.key !== key) last = { key, value: compute(key) };
-    return last.value;
-  };
+/** A format that is not valid fails only the rows that reach it. */
+function validTemplate(format: string): Template {
+  try {
+    return parseTemplate(format);
+  } catch (error) {
+    if (error instanceof RunError) return [];
+    throw error;
+  }
 }
 
 const formatString = define(
@@ -70,7 +74,12 @@ const formatString = define(
       run: (text: string | null, ...values: Datum[]) =>
         text === null ? null : fillTemplate(templateOf(text), values, types),
     };
-    return { args: [format, ...args], type: STRING, lower: (values, emit) => emit.script(script, ...values) };
+    return {
+      args: [format, ...args],
+      type: STRING,
+      lower: (values, emit) =>
+        filledTemplate(validTemplate(known), values.slice(1), types) ?? emit.script(script, ...values),
+    };
   },
   SCRIPTED,
 );
@@ -93,7 +102,7 @@ const formatNumber = define(
     if (known !== undefined && !parseDecimalPattern(known)) site.refuse(`format_number with the pattern '${known}'`);
     const scale = type.kind === 'decimal' ? type.scale : 0;
     const patternOf = rememberingLast(decimalPattern);
-    return byScript(args, STRING, (value: number | bigint, style: string | number) => {
+    const slow = byScript(args, STRING, (value: number | bigint, style: string | number) => {
       if (typeof style === 'number' && style < 0) return null;
       if (!isFloating(type)) return formatByPattern({ unscaled: BigInt(value), scale }, patternOf(style));
       return formatByPattern(
@@ -101,6 +110,13 @@ const formatNumber = define(
         patternOf(typeof style === 'number' ? Math.min(style, MAX_DOUBLE_PLACES) : style),
       );
     });
+    return {
+      type: STRING,
+      lower(values, emit) {
+        const ways = groupedNumber(values[0]!, type, knownNumber(format) ?? -1);
+        return firstOf(ways, unlessNull([values[0]], slow.lower(values, emit)));
+      },
+    };
   },
   SCRIPTED,
 );

@@ -1,16 +1,17 @@
-import { LAX_JSON, lowerFromJson } from '../duckdb/from-json.ts';
-import { quote } from '../duckdb/syntax.ts';
+import { readSureJson } from '../duckdb/from-json.ts';
+import { lowerJsonPath, type PlainStep } from '../duckdb/json-path.ts';
+import { getField } from '../duckdb/syntax.ts';
 import { lowerToJson } from '../duckdb/to-json.ts';
 import { literal } from '../expression.ts';
 import { describeJson } from '../json/inference.ts';
 import { type JsonDialect, JsonObject } from '../json/parser.ts';
 import { MAX_DEPTH, NON_NUMBERS, plainText, readJson } from '../json/text.ts';
 import { jsonDatum } from '../json/values.ts';
-import { arrayOf, containsType, INT, isNested, STRING, typeName } from '../types.ts';
+import { arrayOf, containsType, INT, isNested, STRING, structOf, typeName } from '../types.ts';
 import type { Family, GeneratorFunction } from './definition.ts';
 import { generatedRow } from './generator.ts';
 import { knownText, when } from './guards.ts';
-import { getJsonObject, readPath } from './json-path.ts';
+import { getJsonObject, type PathStep, readPath } from './json-path.ts';
 import { parseRecords, schemaArgument } from './record-parsing.ts';
 import {
   ANY,
@@ -42,33 +43,16 @@ const toJson = define([ANY, optional(ANY)], ([{ type }, map], site) => {
   return { type: STRING, lower: ([value], emit) => lowerToJson(value!, type, emit, options) };
 });
 
-/** DuckDB answers for strings, short whole numbers, booleans and absent keys, which need no reprinting. */
+const isPlain = (step: PathStep): step is PlainStep =>
+  step !== 'every' && ('key' in step ? /^[\w @$-]+$/.test(step.key) : step.index < 2 ** 31);
+
 const getObject = define(
   [exactly(STRING), exactly(STRING)],
   (args) => {
     const slow = byScript(args, STRING, getJsonObject);
-    const path = knownText(args[1]) ?? '';
-    if (!/^\$(?:\.\w+|\[\d{1,9}\])+$/.test(path)) return slow;
-    const keys = readPath(path)!.flatMap((step) => (step !== 'every' && 'key' in step ? step.key : []));
-    return {
-      type: STRING,
-      lower([text, ...rest], emit) {
-        const byScript = slow.lower([text!, ...rest], emit);
-        const lacksKey = keys.map((key) => `NOT contains(${text}, ${quote(key)})`).join(' OR ') || 'false';
-        const extracted = when(
-          `json_valid(${text}) AND NOT regexp_matches(${text}, ${quote(LAX_JSON)})`,
-          `json_extract(${text}, ${quote(path)})`,
-        );
-        const answer = emit.share(`CAST(${extracted} AS VARCHAR)`, (found) =>
-          when(
-            `regexp_matches(${found}, '^(?:"|(?:-?[1-9]\\d{0,17}|true|false)$)')`,
-            `json_extract_string(${found}, '$')`,
-            byScript,
-          ),
-        );
-        return when(`${text} IS NULL OR (${lacksKey}) AND NOT contains(${text}, '\\')`, 'NULL', answer);
-      },
-    };
+    const steps = readPath(knownText(args[1]) ?? '');
+    if (!steps?.length || !steps.every(isPlain)) return slow;
+    return { type: STRING, lower: (values, emit) => lowerJsonPath(values[0]!, steps, slow.lower(values, emit), emit) };
   },
   { scripted: true },
 );
@@ -109,7 +93,7 @@ const fromJson = define(
         const lone = json instanceof JsonObject && wanted.kind === 'array' && wanted.element.kind === 'struct';
         return jsonDatum(lone ? [json] : json, wanted, reading);
       },
-      { native: lowerFromJson },
+      { native: readSureJson },
     );
   },
   { scripted: true },
@@ -146,15 +130,26 @@ const tuple: GeneratorFunction = {
     if (args.some((arg) => arg.type.kind !== 'string')) {
       site.reject('DATATYPE_MISMATCH.NON_STRING_TYPE', 'Every argument of json_tuple must be a string.');
     }
+    // A name that is not a constant leaves its field without one, which only the script can read.
+    const record = structOf(args.slice(1).map((name) => ({ name: knownText(name) ?? '', type: STRING })));
     const script = { parameters: [STRING, arrayOf(STRING)], returns: arrayOf(STRING), run: membersNamed };
     return {
       args,
       columns: args.slice(1).map((_, index) => ({ name: `c${index}`, type: STRING })),
-      lower: ([text, ...names], emit) =>
-        emit.share(
-          emit.script(script, text!, `[${names.join(', ')}]`),
-          (found) => `[${generatedRow(names.map((_, index) => `list_extract(${found}, ${index + 1})`))}]`,
-        ),
+      lower([text, ...names], emit) {
+        const rowsOf = (sql: string, pick: (found: string, index: number) => string) =>
+          emit.share(sql, (found) => `[${generatedRow(names.map((_, index) => pick(found, index)))}]`);
+        const listed = emit.script(script, text!, `[${names.join(', ')}]`);
+        const rest = rowsOf(listed, (found, index) => `list_extract(${found}, ${index + 1})`);
+        const way = readSureJson(text!, record, new Map(), emit);
+        return way
+          ? when(
+              way.when,
+              rowsOf(way.sql, (found, index) => getField(found, record, index)),
+              rest,
+            )
+          : rest;
+      },
     };
   },
 };

@@ -2,7 +2,9 @@ import { RunError, SpecError } from '../../errors.ts';
 import { placedText } from '../../placed-text.ts';
 import { constantOf } from '../constant.ts';
 import type { Datum } from '../datum.ts';
+import type { Patterns } from '../duckdb/from-json.ts';
 import { lowerLeaves } from '../duckdb/leaves.ts';
+import type { Way } from '../duckdb/ways.ts';
 import { type Expression, literal } from '../expression.ts';
 import type { Reading } from '../json/values.ts';
 import type { Emitter } from '../lowering.ts';
@@ -10,6 +12,7 @@ import { parseSchema, parseType } from '../parser/index.ts';
 import { arrayOf, containsType, type DataType, isNested, mapOf, STRING, structOf } from '../types.ts';
 import { patternParser } from './datetime-text.ts';
 import type { CallSite } from './definition.ts';
+import { when } from './guards.ts';
 import type { BindingResult } from './signature.ts';
 import { FORMAT_OPTIONS, type TextOptions } from './text-options.ts';
 
@@ -32,8 +35,6 @@ export function schemaArgument(site: CallSite, arg: Expression): DataType {
   }
   return site.reject('PARSE_SYNTAX_ERROR', `The schema of ${site.name} cannot be read. ${faults[0]}`);
 }
-
-type Patterns = ReadonlyMap<DataType['kind'], (text: string, emit: Emitter) => string>;
 
 function patternsOf(site: CallSite, type: DataType, options: TextOptions): Patterns {
   const kinds = Object.keys(FORMAT_OPTIONS) as (keyof typeof FORMAT_OPTIONS)[];
@@ -73,8 +74,8 @@ const UNREADABLE = new Set<DataType['kind']>(['interval', 'yearMonth', 'dayTime'
 interface RecordReader {
   /** Loads what `read` needs. */
   prepare?(): Promise<void>;
-  /** SQL that reads sound records by itself, and leaves the others to `rest`. */
-  native?(text: string, type: DataType, rest: string): string;
+  /** How DuckDB reads sound records by itself. */
+  native?(text: string, type: DataType, patterns: Patterns, emit: Emitter): Required<Way> | undefined;
 }
 
 /**
@@ -139,7 +140,8 @@ export function parseRecords(
     type,
     lower([text], emit) {
       const scripted = applyPatterns(emit.script(script, text!), type, patterns, emit);
-      return native && corrupt < 0 ? native(text!, type, scripted) : scripted;
+      const way = corrupt < 0 && native?.(text!, type, patterns, emit);
+      return way ? when(way.when, way.sql, `${text} IS NOT NULL`, scripted) : scripted;
     },
   };
 }

@@ -105,11 +105,29 @@ const extractAll = matcher(
   },
 );
 
-const replace = matcher([STRING, optional(INT)], STRING, replaceMatches, (regex, [replacement, position]) => {
+/** A pattern that is only text: no special character, or one that is escaped. */
+const PLAIN_TEXT = /^(?:[^\\^$.|?*+()[\]{}]|\\[^A-Za-z\d])+$/;
+
+/** The text that the call's pattern stands for, if it is no more than that. */
+function plainText(site: CallSite): string | undefined {
+  const written = knownText(site.args[1]) ?? '';
+  return PLAIN_TEXT.test(written) ? written.replace(/\\(.)/gs, '$1') : undefined;
+}
+
+const replace = matcher([STRING, optional(INT)], STRING, replaceMatches, (regex, [replacement, position], site) => {
   const template = knownText(replacement);
   const parts = template === undefined ? undefined : readReplacement(template, regex);
-  if (!parts || regex.matchesEmpty || (position && knownNumber(position) !== 1)) return false;
+  if (!parts || (position && knownNumber(position) !== 1)) return false;
   if (parts.some((part) => typeof part === 'number' && part > MAX_NATIVE_GROUP)) return false;
+  // RE2 passes over an empty match right after another match. That shows only if it would be replaced by something.
+  const addsText = parts.some((part) => typeof part === 'string' && part !== '');
+  if (regex.matchesEmpty && !regex.onlyEmpty && addsText) return false;
+  const [plain, { runs }] = [plainText(site), regex];
+  if (plain && parts.every((part) => typeof part === 'string')) {
+    return (text) => `replace(${text}, ${quote(plain)}, ${quote(parts.join(''))})`;
+  }
+  // Each match costs a search, so characters are removed a run at a time.
+  if (template === '' && runs) return (text) => `regexp_replace(${text}, ${quote(runs)}, '', 'g')`;
   const rewrite = parts
     .map((part) => (typeof part === 'number' ? `\\${part}` : part.replaceAll('\\', '\\\\')))
     .join('');
@@ -127,16 +145,23 @@ const regexpReplace: ScalarFunction = {
   },
 };
 
-/** A pattern that is only text: no special character, or one that is escaped. */
-const PLAIN_TEXT = /^(?:[^\\^$.|?*+()[\]{}]|\\[^A-Za-z\d])+$/;
-
 const split = matcher([optional(INT)], arrayOf(STRING), splitAtMatches, (regex, [limit], site) => {
+  const most = limit ? knownNumber(limit) : 0;
+  const plain = plainText(site);
+  if (most === undefined) return false;
+  if (most > 0)
+    return plain !== undefined && most > 1 && ((text, _, emit) => splitAtMost(text, quote(plain), most, emit));
+  if (plain || knownText(site.args[1]) === '') return (text) => `string_split(${text}, ${quote(plain ?? '')})`;
   // DuckDB searches each remainder afresh, so an anchor would match there too.
-  if (regex.matchesEmpty || regex.anchored || (limit && (knownNumber(limit) ?? 1) > 0)) return false;
-  const written = knownText(site.args[1]) ?? '';
-  if (PLAIN_TEXT.test(written)) return (text) => `string_split(${text}, ${quote(written.replace(/\\(.)/gs, '$1'))})`;
-  return (text, pattern) => `string_split_regex(${text}, ${pattern})`;
+  return !regex.matchesEmpty && !regex.anchored && ((text, pattern) => `string_split_regex(${text}, ${pattern})`);
 });
+
+function splitAtMost(text: string, separator: string, most: number, emit: Emitter): string {
+  return emit.share(`string_split(${text}, ${separator})`, (pieces) => {
+    const last = `array_to_string(${pieces}[${most}:], ${separator})`;
+    return when(`len(${pieces}) > ${most}`, `list_append(${pieces}[:${most - 1}], ${last})`, pieces);
+  });
+}
 
 export const regex: Family = {
   rlike,

@@ -1,6 +1,7 @@
 import { RunError } from '../../errors.ts';
 import { coerce } from '../coercion.ts';
 import { decimalFor } from '../decimal.ts';
+import { narrowly } from '../duckdb/decimal-digits.ts';
 import { typedNull } from '../duckdb/syntax.ts';
 import type { Expression } from '../expression.ts';
 import type { Emitter } from '../lowering.ts';
@@ -77,12 +78,16 @@ function roundDecimal(args: readonly Expression[], input: DecimalType, scale: nu
   const kept = Math.max(0, Math.min(input.scale, scale));
   const type = decimal(Math.min(MAX_PRECISION, scale < 0 ? Math.max(whole, 1 - scale) : whole + kept), kept);
   if (scale >= input.scale) return { args, type, lower: ([value]) => asType(value!, type) };
-  if (mode === 'halfUp' && (scale >= 0 || input.precision < MAX_PRECISION)) {
+  if (mode === 'halfUp' && scale >= 0) {
+    const rounded = (value: string) => asType(`round(${value}, ${scale})`, type);
+    return { args, type, lower: ([value]) => narrowly({ ...input, sql: value! }, rounded) };
+  }
+  if (mode === 'halfUp' && input.precision < MAX_PRECISION) {
     // A carry may need one more digit, for which DuckDB leaves no room.
-    const roomy = scale < 0 ? decimal(input.precision + 1, input.scale) : input;
+    const roomy = decimal(input.precision + 1, input.scale);
     const rounded = (value: string) => asType(`round(${asType(value, roomy)}, ${scale})`, type);
     // Rounding away every digit, DuckDB makes a zero even of NULL.
-    return { args, type, lower: ([value]) => (scale < 0 ? unlessNull([value], rounded(value!)) : rounded(value!)) };
+    return { args, type, lower: ([value]) => unlessNull([value], rounded(value!)) };
   }
   return byScript(args, type, (value: bigint) => {
     const rounded = dropDigits(value, input.scale - scale, mode) * 10n ** BigInt(kept - scale);
@@ -134,7 +139,10 @@ function toWhole(mode: 'floor' | 'ceil'): ScalarFunction {
     1: define([NUMERIC], ([{ type: input }], site) => {
       if (input.kind === 'decimal') {
         const type = input.scale === 0 ? input : decimal(input.precision - input.scale + 1, 0);
-        return { type, lower: ([value]) => asType(`${mode}(${value})`, type) };
+        return {
+          type,
+          lower: ([value]) => narrowly({ ...input, sql: value! }, (each) => asType(`${mode}(${each})`, type)),
+        };
       }
       if (!isFloating(input)) return { type: BIGINT, lower: ([value]) => asBigint(value!) };
       return {

@@ -7,7 +7,7 @@ import { withAsciiDigits } from '../text/java-digits.ts';
 import { arrayOf, BIGINT, BINARY, BOOLEAN, INT, STRING } from '../types.ts';
 import { ofBytes } from './bytes.ts';
 import type { Family, ScalarFunction } from './definition.ts';
-import { asBigint, asInt, atLeast, knownNumber, unlessNull, when } from './guards.ts';
+import { asBigint, asInt, atLeast, knownNumber, knownText, unlessNull, when } from './guards.ts';
 import {
   byArity,
   byScript,
@@ -86,10 +86,16 @@ const substring = byType(
   }),
 );
 
-/** DuckDB's own default strips every kind of space. With two arguments, Spark takes the characters first. */
+/** DuckDB's own default strips every kind of space. It reads the whole text, so one that is bare is kept from it. */
+function withoutSpaces(name: string, text: string): string {
+  const ends = [name !== 'rtrim' && `starts_with(${text}, ' ')`, name !== 'ltrim' && `ends_with(${text}, ' ')`];
+  return when(ends.filter(Boolean).join(' OR '), `${name}(${text}, ' ')`, text);
+}
+
+/** With two arguments, Spark takes the characters first. */
 const trimmer = (name: string): ScalarFunction =>
   byArity({
-    1: scalar([STRING], STRING, ([text]) => `${name}(${text}, ' ')`),
+    1: scalar([STRING], STRING, ([text]) => withoutSpaces(name, text!)),
     2: scalar([STRING, STRING], STRING, ([characters, text]) => `${name}(${text}, ${characters})`),
   });
 
@@ -207,7 +213,7 @@ const splitPart = scalar([STRING, STRING, INT], STRING, ([text, delimiter, part]
 );
 
 /** Occurrences may overlap, as they do in Spark. */
-function substringIndex(text: string, delimiter: string, count: number): string {
+function cutAtOccurrence(text: string, delimiter: string, count: number): string {
   if (delimiter === '' || count === 0) return '';
   let index = count > 0 ? -1 : text.length;
   for (let left = Math.abs(count); left > 0; left--) {
@@ -217,11 +223,33 @@ function substringIndex(text: string, delimiter: string, count: number): string 
   return count > 0 ? text.slice(0, index) : text.slice(index + delimiter.length);
 }
 
+/** Whether two occurrences of the text can overlap. */
+const overlapsItself = (text: string): boolean => /^(.+).*\1$/s.test(text);
+
+const substringIndex = define(
+  [STRING, STRING, INT],
+  (args) => {
+    const [delimiter, count] = [knownText(args[1]), knownNumber(args[2])];
+    if (!delimiter || !count || overlapsItself(delimiter)) return byScript(args, STRING, cutAtOccurrence);
+    return {
+      type: STRING,
+      lower([text]) {
+        if (Math.abs(count) === 1) return unlessNull([text], `split_part(${text}, ${quote(delimiter)}, ${count})`);
+        const pieces = `string_split(${text}, ${quote(delimiter)})[${count > 0 ? `:${count}` : `${count}:`}]`;
+        return `array_to_string(${pieces}, ${quote(delimiter)})`;
+      },
+    };
+  },
+  { scripted: true },
+);
+
 /** The letters whose capital at the start of a word is not their upper case. */
 const TITLE_CASE: Readonly<Record<string, string>> = { ǆ: 'ǅ', ǉ: 'ǈ', ǌ: 'ǋ', ǳ: 'ǲ' };
 
 function titleCase(word: string): string {
   const lowered = word.toLowerCase();
+  // Before ß, each letter has one capital, which is its upper case.
+  if (word < 'ß') return word.charAt(0).toUpperCase() + lowered.slice(1);
   const [first = ''] = word;
   const [capital = '', ...rest] = TITLE_CASE[first.toLowerCase()] ?? first.toUpperCase();
   return capital + rest.join('').toLowerCase() + lowered.slice(first.toLowerCase().length);
@@ -251,12 +279,18 @@ const mask = define(
       if (value === null || [...value].length === 1) return value;
       return site.reject('DATATYPE_MISMATCH.INPUT_SIZE_NOT_ONE', `mask replaces with one character, not '${value}'.`);
     });
-    const run = (text: string) =>
-      text.replace(
+    const maskOf = (character: string) =>
+      character.replace(
         MASKED,
         (found, isCapital, isSmall, isDigit) =>
           (isCapital ? capital : isSmall ? small : isDigit ? digit : other) ?? found,
       );
+    const ofAscii = Array.from({ length: 128 }, (_, code) => maskOf(String.fromCharCode(code)));
+    const run = (text: string) => {
+      let masked = '';
+      for (const character of text) masked += ofAscii[character.charCodeAt(0)] ?? maskOf(character);
+      return masked;
+    };
     return {
       type: STRING,
       lower: ([text], emit) => emit.script({ parameters: [STRING], returns: STRING, run }, text!),
@@ -318,7 +352,7 @@ export const string: Family = {
   startswith: orBytes(ofBytes.startswith, test('starts_with')),
   endswith: orBytes(ofBytes.endswith, test('ends_with')),
   split_part: splitPart,
-  substring_index: scripted([STRING, STRING, INT], STRING, substringIndex),
+  substring_index: substringIndex,
   ascii: scalar([STRING], INT, 'ascii'),
   chr: character,
   char: character,

@@ -11,24 +11,17 @@ import {
   unionOfDecimals,
   wholeDigits,
 } from '../decimal.ts';
-import {
-  below,
-  type DecimalSql,
-  firstOf,
-  fromDigits,
-  longDigits,
-  NARROW_PRECISION,
-  quickQuotients,
-  type Way,
-} from '../duckdb/decimal-digits.ts';
+import { below, type DecimalSql, NARROW_PRECISION, quickQuotients } from '../duckdb/decimal-digits.ts';
 import { lowerLiteral } from '../duckdb/literal.ts';
+import { firstOf, type Way } from '../duckdb/ways.ts';
 import type { Expression } from '../expression.ts';
 import type { Binding } from '../functions/definition.ts';
+import { unlessNull } from '../functions/guards.ts';
 import type { Emitter, Script } from '../lowering.ts';
 import { BIGINT, type DecimalType, decimal, MAX_PRECISION } from '../types.ts';
 import { guardDivisor, type Operation, type Operator, overflow } from './operation.ts';
 
-/** Arithmetic on two decimals. It is native wherever 38 digits hold every step, and in JavaScript elsewhere. */
+/** Arithmetic on two decimals. It is native wherever that is exact and quick, and in JavaScript elsewhere. */
 export function bindDecimals(operation: Operation): Binding {
   const { operator, left, right } = operation;
   const [a, b] = [left.type as DecimalType, right.type as DecimalType];
@@ -45,16 +38,11 @@ export function bindDecimals(operation: Operation): Binding {
     },
   };
   const lower = (x: string, y: string, emit: Emitter) => {
-    const native = lowerNative(
-      { ...operation, safe: operation.safe || emit.nonAnsi },
-      { ...a, sql: x },
-      { ...b, sql: y },
-      exact,
-      result,
-    );
-    if (!native) return emit.script(script, x, y);
-    const sql = nativeCast(native.sql, type);
-    return native.when ? `CASE WHEN NOT (${native.when}) THEN ${emit.script(script, x, y)} ELSE ${sql} END` : sql;
+    const safe = operation.safe || emit.nonAnsi;
+    const ways = nativeWays({ ...operation, safe }, { ...a, sql: x }, { ...b, sql: y }, exact, result);
+    if (ways.length === 0) return emit.script(script, x, y);
+    const typed = ways.map((way) => ({ ...way, sql: nativeCast(way.sql, type) }));
+    return firstOf(typed, unlessNull([x, y], emit.script(script, x, y)));
   };
   const args = [left, right];
   if (operator === '+' || operator === '-' || operator === '*') {
@@ -106,13 +94,15 @@ function compute(operator: Operator, a: Exact, b: Exact, resultScale: number): E
   }
 }
 
-function lowerNative(
+function nativeWays(
   { operator, safe, right }: Operation,
   a: DecimalSql,
   b: DecimalSql,
   exact: DecimalType,
   result: DecimalType,
-): Way | undefined {
+): Way[] {
+  // DuckDB drops the places of a long sum or product more slowly than JavaScript does.
+  if (operator !== '/' && exact.scale > Math.max(result.scale, NARROW_PRECISION - 1)) return [];
   // Where no digit is dropped, DuckDB's own overflow is Spark's.
   const unguarded = exact.precision <= MAX_PRECISION || (exact.scale === result.scale && !safe);
   const spareDigits = MAX_PRECISION - 1 - exact.scale;
@@ -121,27 +111,26 @@ function lowerNative(
     case '-': {
       const outgrows = exact.precision > NARROW_PRECISION && b.precision <= NARROW_PRECISION;
       const sql = `${outgrows ? widen(a) : a.sql} ${operator} ${b.sql}`;
-      if (exact.precision <= MAX_PRECISION + 1 && unguarded) return { sql };
-      return spareDigits < 0 ? undefined : { sql, when: below(spareDigits, a, b) };
+      if (exact.precision <= MAX_PRECISION + 1 && unguarded) return [{ sql }];
+      return spareDigits < 0 ? [] : [{ sql, when: below(spareDigits, a, b) }];
     }
     case '*': {
-      if (spareDigits < 0) return undefined;
+      if (spareDigits < 0) return [];
       const sql = multiply(a, b, exact);
-      if (unguarded) return { sql };
-      return { sql, when: `abs(CAST(${a.sql} AS DOUBLE) * CAST(${b.sql} AS DOUBLE)) < 1e${spareDigits}` };
+      if (unguarded) return [{ sql }];
+      return [{ sql, when: `abs(CAST(${a.sql} AS DOUBLE) * CAST(${b.sql} AS DOUBLE)) < 1e${spareDigits}` }];
     }
     case '/': {
       const factor = reciprocal(right, result.scale - a.scale);
       const product = factor && exactType('*', a, factor);
-      return product && product.precision <= MAX_PRECISION
-        ? { sql: multiply(a, factor, product) }
-        : divide(a, b, result);
+      if (product && product.precision <= MAX_PRECISION) return [{ sql: multiply(a, factor, product) }];
+      return quickQuotients(a, b, result);
     }
     case '%':
-      return unionOfDecimals(a, b).precision <= MAX_PRECISION ? { sql: `${a.sql} % ${b.sql}` } : undefined;
+      return unionOfDecimals(a, b).precision <= MAX_PRECISION ? [{ sql: `${a.sql} % ${b.sql}` }] : [];
     case 'div':
     case 'pmod':
-      return undefined;
+      return [];
   }
 }
 
@@ -159,16 +148,6 @@ function multiply(a: DecimalSql, b: DecimalSql, exact: DecimalType): string {
 
 function widen({ sql, precision, scale }: DecimalSql): string {
   return precision > NARROW_PRECISION ? sql : nativeCast(sql, decimal(NARROW_PRECISION + 1, scale));
-}
-
-/** DuckDB divides decimals as doubles, so this divides their digits as integers. */
-function divide(a: DecimalSql, b: DecimalSql, result: DecimalType): Way | undefined {
-  const spareDigits = MAX_PRECISION - 1 - result.scale - b.scale;
-  if (spareDigits < 0) return undefined;
-  const dividend = `${longDigits(a)} * CAST('${powerOfTen(result.scale + b.scale - a.scale)}' AS HUGEINT)`;
-  const half = `sign(${a.sql}) * (abs(${longDigits(b)}) >> 1)`;
-  const quotient = fromDigits(`(${dividend} + ${half}) // ${longDigits(b)}`, MAX_PRECISION, result);
-  return { sql: firstOf(quickQuotients(a, b, result), quotient), when: below(spareDigits, a) };
 }
 
 /** For a constant divisor such as 2 or 100, the factor that gives the same result with nothing to round. */

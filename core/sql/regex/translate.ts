@@ -11,6 +11,10 @@ export interface Regex extends Omit<RegexTree, 'root'> {
   readonly exceptions?: string;
   /** Whether a match may be empty. Each dialect steps past such a match in its own way. */
   readonly matchesEmpty: boolean;
+  /** Whether every match is empty. */
+  readonly onlyEmpty: boolean;
+  /** If its matches are together just the characters of one set, an RE2 pattern for whole runs of those. */
+  readonly runs?: string;
   /** Whether it looks at anything outside the match. */
   readonly anchored: boolean;
   /** The groups that a loop's last round may leave out. Java keeps their earlier text, and JavaScript forgets it. */
@@ -58,6 +62,8 @@ export function translateRegex(pattern: string): Regex {
     re2: fitsRe2 ? print(root, 're2', nodes) : undefined,
     exceptions: [...new Set(anchors.flatMap((anchor) => anchor.exceptions ?? []))].join('|') || undefined,
     matchesEmpty: matchesEmpty(root),
+    onlyEmpty: nodes.every(({ kind }) => kind !== 'set'),
+    runs: runsOf(root),
     anchored: anchors.length > 0,
     fickleGroups: nodes.flatMap(fickleGroups),
   };
@@ -71,6 +77,13 @@ function matchesEmpty(node: RegexNode): boolean {
   if (node.kind === 'set') return false;
   if (node.kind === 'choice') return node.items.some(matchesEmpty);
   return node.kind === 'look' || (node.kind === 'repeat' && node.least === 0) || childrenOf(node).every(matchesEmpty);
+}
+
+function runsOf(node: RegexNode): string | undefined {
+  if (node.kind === 'set') return `${printSet(node.set, 'x')}+`;
+  if (node.kind === 'repeat') return node.least <= 1 && node.most >= 1 && !node.lazy ? runsOf(node.body) : undefined;
+  const [only, ...others] = childrenOf(node);
+  return only && others.length === 0 && node.kind !== 'look' ? runsOf(only) : undefined;
 }
 
 function repeatCount(node: RegexNode): number {
