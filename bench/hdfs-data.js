@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { randomWord, seededRandom, textFile } from './text-data.js';
 
-export const LINES = 2_500_000;
+const LINES = 2_500_000;
 export const LINE_BYTES = 200;
 
-/** 500 MB of text on this machine. */
-export const localLines = () =>
-  textFile('long-lines', LINES, () => {
+/** 500 MB of text on this machine, or that many times as much. */
+export const localLines = (scale) =>
+  textFile(scale > 1 ? `long-lines-x${scale}` : 'long-lines', scale * LINES, () => {
     const random = seededRandom(0x1f123bb5);
     const words = Array.from({ length: 1000 }, () => randomWord(random, LINE_BYTES - 11));
     return (number) => String(number).padStart(10, '0') + words[random(words.length)];

@@ -20,10 +20,11 @@ export function ask(statements) {
 export const dump = (table, file) => ['sh', '-c', '"$@" > "$0"', file, ...client(`SELECT * FROM ${table}`)];
 
 /** Makes the table of orders, unless it is there, and gives its name. */
-export function ordersTable() {
-  ask(`CREATE TABLE IF NOT EXISTS bench_orders (${COLUMNS}) CHARSET utf8mb4
+export function ordersTable(scale = 1) {
+  const table = scale > 1 ? `bench_orders_x${scale}` : 'bench_orders';
+  ask(`CREATE TABLE IF NOT EXISTS ${table} (${COLUMNS}) CHARSET utf8mb4
     SELECT seq AS id, seq * 7919 % 50000 AS customer, concat('order ', left(md5(seq), 4 + seq % 20)) AS name,
       seq * 31 % 100000 / 100 AS price, if(seq % 10, seq % 977 / 8e0, NULL) AS ratio,
-      TIMESTAMP'2024-01-01 00:00:00' + INTERVAL seq * 31000007 MICROSECOND AS placed FROM seq_1_to_${ROWS}`);
-  return 'bench_orders';
+      TIMESTAMP'2024-01-01 00:00:00' + INTERVAL seq * 31000007 MICROSECOND AS placed FROM seq_1_to_${scale * ROWS}`);
+  return table;
 }

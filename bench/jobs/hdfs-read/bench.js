@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { call, curl, hdfsPath, LINE_BYTES, LINES, localLines, remove, upload } from '../../hdfs-data.js';
+import { call, curl, hdfsPath, LINE_BYTES, localLines, remove, upload } from '../../hdfs-data.js';
 import { peersIn } from '../../peers.js';
 import { forEachLine } from '../../text-data.js';
 
@@ -13,8 +13,12 @@ export const peers = {
   tsspark: tsspark('job.yaml'),
 };
 
-export function prepare() {
-  call(upload(localLines(), 'lines.txt'));
+let lines;
+
+export function prepare(scale) {
+  const file = localLines(scale);
+  lines = statSync(file).size / LINE_BYTES;
+  call(upload(file, 'lines.txt'));
   return hdfsPath('lines.txt');
 }
 
@@ -22,6 +26,6 @@ export async function check([downloaded, counted]) {
   remove('lines.txt');
   const counts = [statSync(downloaded.output).size / LINE_BYTES];
   await forEachLine(counted.output, (line) => counts.push(Number(line)));
-  if (String(counts) !== String([LINES, LINES])) throw new Error(`Of ${LINES} lines, the peers read ${counts}.`);
-  return LINES;
+  if (String(counts) !== String([lines, lines])) throw new Error(`Of ${lines} lines, the peers read ${counts}.`);
+  return lines;
 }

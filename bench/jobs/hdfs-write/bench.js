@@ -1,4 +1,5 @@
-import { call, curl, hdfsPath, LINE_BYTES, LINES, localLines, remove, upload } from '../../hdfs-data.js';
+import { statSync } from 'node:fs';
+import { call, curl, hdfsPath, LINE_BYTES, localLines, remove, upload } from '../../hdfs-data.js';
 import { peersIn } from '../../peers.js';
 
 const { tsspark } = peersIn(import.meta.url);
@@ -11,11 +12,12 @@ export const peers = {
   tsspark: ({ input }) => tsspark('job.yaml')({ input, output: hdfsPath('tsspark').replace('//', '//hdfs@') }),
 };
 
-export function check(entrants) {
+export function check(entrants, input) {
+  const { size } = statSync(input);
   for (const { peer } of entrants) {
     const { length } = JSON.parse(call(curl(peer, 'GETCONTENTSUMMARY'))).ContentSummary;
     remove(peer);
-    if (length !== LINES * LINE_BYTES) throw new Error(`${peer} wrote ${length} bytes of ${LINES * LINE_BYTES}.`);
+    if (length !== size) throw new Error(`${peer} wrote ${length} bytes of ${size}.`);
   }
-  return LINES;
+  return size / LINE_BYTES;
 }

@@ -1,8 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DATA } from '../../data.js';
-import { ask, COLUMNS, client, dump, ordersTable, ROWS } from '../../mysql.js';
+import { dataset } from '../../data.js';
+import { ask, COLUMNS, client, dump, ordersTable } from '../../mysql.js';
 import { peersIn } from '../../peers.js';
 
 const load = peersIn(import.meta.url).tsspark('job.yaml');
@@ -17,13 +16,16 @@ const after = (statements, command) => {
 export const summary = 'load 1M rows of six columns from tab-separated text into MySQL';
 export const needs = ['MYSQL_URL'];
 
-export function prepare() {
-  const file = join(DATA, 'mysql-orders.csv');
-  mkdirSync(DATA, { recursive: true });
-  const [command, ...flags] = dump(ordersTable(), file);
-  execFileSync(command, flags);
-  writeFileSync(file, readFileSync(file, 'utf8').replaceAll('\tNULL', '\t\\N'));
-  return file;
+let original;
+
+export function prepare(scale) {
+  original = ordersTable(scale);
+  const folder = dataset(original, (draft) => {
+    const [command, ...flags] = dump(original, join(draft, 'dump'));
+    execFileSync(command, flags);
+    execFileSync('sh', ['-c', String.raw`sed 's/\tNULL/\t\\N/g' dump > orders.csv && rm dump`], { cwd: draft });
+  });
+  return join(folder, 'orders.csv');
 }
 
 export const peers = {
@@ -33,12 +35,13 @@ export const peers = {
   'new table': ({ input }) => after('DROP TABLE IF EXISTS bench_new', load({ input, output: 'bench_new' })),
 };
 
-export function check() {
+export function check(entrants) {
   const digest = (table) =>
     ask(`SELECT count(*), sum(crc32(concat_ws('|', id, customer, name, price, ratio, placed))) FROM ${table}`);
-  for (const table of ['bench_mariadb', 'bench_tsspark', 'bench_new']) {
-    if (digest(table) !== digest('bench_orders')) throw new Error(`${table} differs from bench_orders.`);
+  const expected = digest(original);
+  for (const table of entrants.map(({ peer }) => `bench_${peer.split(' ')[0]}`)) {
+    if (digest(table) !== expected) throw new Error(`${table} differs from ${original}.`);
     ask(`DROP TABLE ${table}`);
   }
-  return ROWS;
+  return Number.parseInt(expected, 10);
 }
