@@ -25,7 +25,7 @@ export {
   requireSchemaFor,
 } from './connector/schema-change.ts';
 export type { DisplaySink, Fingerprint, Publishing, Sink, TargetSink } from './connector/sink.ts';
-export type { DistributedRows, ElementData, FileTree, Lines, SinkData } from './connector/sink-data.ts';
+export type { DistributedRows, ElementData, FileTree, Lines, SinkData, StoredBytes } from './connector/sink-data.ts';
 export type { ElementSource, Inference, InlineSource, OpenedSource, Rejects, Source } from './connector/source.ts';
 export { contains, LOCAL_SYSTEM, overlap, pathTarget, type Target } from './connector/target.ts';
 export {

@@ -6,7 +6,6 @@ import {
   type IncomingHttpHeaders,
   type IncomingMessage,
 } from 'node:http';
-import { pipeline } from 'node:stream/promises';
 import { messageOf, RunError } from '../../core/kit.ts';
 import { TransientError } from './retry.ts';
 
@@ -25,6 +24,7 @@ export interface HttpRequest extends HttpSettings {
   /** With `http:` or `https:`. A user and password in it are not sent. */
   readonly url: string | URL;
   readonly headers?: Readonly<Record<string, string | number>>;
+  /** A chunk has been sent before the next is asked for, so its buffer may be filled again. */
   readonly body?: string | Uint8Array | AsyncIterable<Uint8Array>;
   readonly signal?: AbortSignal;
 }
@@ -88,22 +88,25 @@ export async function send(request: HttpRequest): Promise<HttpResponse> {
     whenConnected(outgoing, () => {
       wait();
       if (whole || body === undefined) outgoing.end(body);
-      else pipeline(upload(body), outgoing).catch(() => {}); // The request's own `error` event reports it.
+      else void upload(body);
     });
 
-    async function* upload(chunks: AsyncIterable<Uint8Array>) {
+    async function upload(chunks: AsyncIterable<Uint8Array>): Promise<void> {
       try {
         rest();
         for await (const chunk of chunks) {
           if (!incoming) wait();
-          yield chunk;
+          await written(outgoing, chunk);
+          // The request's own `error` event reports why.
+          if (outgoing.destroyed) return;
           if (!incoming) rest();
         }
         if (!incoming) wait();
+        outgoing.end();
       } catch (error) {
         // A fault of the data's source is not the server's.
         if (!outgoing.destroyed) reject(error);
-        throw error;
+        outgoing.destroy();
       }
     }
   }).finally(rest);
@@ -148,6 +151,17 @@ export async function send(request: HttpRequest): Promise<HttpResponse> {
 }
 
 const ignore = () => {};
+
+/** Resolves once the system has taken the chunk, or the request has been destroyed. */
+function written(outgoing: ClientRequest, chunk: Uint8Array): Promise<void> {
+  return new Promise((resolve) => {
+    outgoing.once('close', resolve).write(chunk, (error) => {
+      if (error) outgoing.destroy(error);
+      outgoing.off('close', resolve);
+      resolve();
+    });
+  });
+}
 
 function whenConnected(outgoing: ClientRequest, then: () => void): void {
   outgoing.once('socket', (socket) => (socket.connecting ? socket.once('connect', then) : then()));

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import type { Cluster } from '../../core/kit.ts';
+import type { Cluster, StoredBytes } from '../../core/kit.ts';
 
 /** Paths are absolute and separated by `/`. A file system that has links follows them, except where it says not. */
 export interface FileSystem {
@@ -38,8 +38,8 @@ export interface FileSystem {
   sync?(paths: readonly string[], whole?: boolean): Promise<void>;
   /** Gives `to` the mode and ACL of `from`, and its owner and group as far as this user may. */
   copyAccess(from: FileStatus, to: string): Promise<void>;
-  /** Copies a file from this machine's disk. */
-  upload(localFile: string, path: string, signal?: AbortSignal): Promise<void>;
+  /** Makes a file of any size. */
+  upload(content: StoredBytes, path: string, signal?: AbortSignal): Promise<void>;
   /** The path with every link resolved. Its end need not exist. */
   realPath(path: string): Promise<string>;
   /** Where DuckDB can open the path, if it is on this machine's disk. */

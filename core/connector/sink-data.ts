@@ -53,6 +53,15 @@ export interface ElementData {
 export interface Lines {
   readonly partitions: number;
   readonly count: number;
+  /** The bytes of these partitions, if they lie on this machine. */
+  stored?(partitions: readonly number[]): StoredBytes;
   /** Whole lines of UTF-8, and how many elements they are. */
   read(partition: number): AsyncIterable<{ readonly bytes: Uint8Array; readonly count: number }>;
+}
+
+/** Bytes that can be read any number of times, as by each try at an upload. */
+export interface StoredBytes {
+  readonly size: number;
+  /** A block is valid only until the next is asked for. A new buffer for each would keep the garbage collector busy. */
+  blocks(): AsyncIterable<Uint8Array>;
 }

@@ -185,6 +185,8 @@ export class FileText implements AsyncIterable<string> {
     private readonly file: DataFile,
     private readonly reading: Decoding,
     private readonly range?: ByteRange,
+    /** The range's bytes, if its reader finds their exact bounds as it goes. */
+    private readonly blocks?: AsyncIterable<Buffer>,
   ) {
     this.encoding = reading.options.encoding ?? 'UTF-8';
   }
@@ -207,7 +209,7 @@ export class FileText implements AsyncIterable<string> {
       started ||= text !== '';
       return marked ? text.slice(1) : text;
     };
-    for await (const block of readBytes(file, reading.context.signal, range)) {
+    for await (const block of this.blocks ?? readBytes(file, reading.context.signal, range)) {
       if (!decoder) {
         if (!range) this.encoding = encodingOf(block, this.encoding);
         decoder = await decoderFor(this.encoding);

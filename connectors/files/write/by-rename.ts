@@ -81,7 +81,13 @@ class RenameCommitter implements Committer {
       const staging = await Staging.create(target, runId);
       this.#staging = staging;
       this.#schema = content.kind === 'rows' ? content.data.schema : undefined;
-      const production = { output, runId, signal, deliver: staging.add.bind(staging) };
+      const production = {
+        output,
+        runId,
+        signal,
+        deliver: staging.add.bind(staging),
+        send: staging.send.bind(staging),
+      };
       const rows = await staging.uploads.during(signal, () => this.#produce(content, production, staging));
       this.#isEmpty = rows === 0;
       if (!output.singleFile) await fileSystem.write(join(staging.draft, SUCCESS_MARKER), '');

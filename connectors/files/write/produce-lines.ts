@@ -4,7 +4,7 @@ import { LineCursor, linesIn, textOfJson } from '../../line-cursor.ts';
 import { printedAs } from './output.ts';
 import { checkFileCount, evenShare, partName } from './part-names.ts';
 import type { Production } from './produce.ts';
-import { writeWhole } from './whole-file.ts';
+import { isVerbatim, writeWhole } from './whole-file.ts';
 
 /** Writes a line for each element of an RDD, and a file for each partition. Gives the number of elements. */
 export async function produceLines(data: ElementData, production: Production): Promise<number> {
@@ -15,6 +15,7 @@ export async function produceLines(data: ElementData, production: Production): P
   const needsEnds = (partitions ?? 1) > 1 || !!maxRecordsPerFile || lineSep !== '\n';
   const unquotes = asText && needsEnds;
   const lines = await data.lines(asText && !needsEnds ? 'text' : 'json');
+  if (!needsEnds && partitions === undefined && isVerbatim(output) && lines.stored) return sendParts(lines, production);
 
   async function* respelled(blocks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     for await (const block of blocks) {
@@ -24,6 +25,16 @@ export async function produceLines(data: ElementData, production: Production): P
   return writeParts(lines, production, (file, blocks) =>
     writeWhole(file, unquotes || lineSep !== '\n' ? respelled(blocks) : blocks, output, signal),
   );
+}
+
+/** The stored lines of each partition are a file as they stand. */
+async function sendParts(lines: Lines, { output, runId, send }: Production): Promise<number> {
+  const all = [...Array(lines.partitions).keys()];
+  const files = output.singleFile || all.length === 0 ? [all] : all.map((partition) => [partition]);
+  checkFileCount(files.length);
+  for (const [part, held] of files.entries())
+    await send(output.singleFile ? '' : partName({ part, piece: 0, pieces: 0 }, output, runId), lines.stored!(held));
+  return lines.count;
 }
 
 /** The same for a format that stores the elements, and does not print them. */

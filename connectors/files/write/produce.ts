@@ -1,4 +1,4 @@
-import type { Database, SinkData } from '../../../core/kit.ts';
+import type { Database, SinkData, StoredBytes } from '../../../core/kit.ts';
 import { BIGINT, quote, STRING } from '../../../core/kit.ts';
 import { sideBySide } from '../../side-by-side.ts';
 import { DEFAULT_PARTITION, partitionFolder } from '../partition-path.ts';
@@ -19,6 +19,8 @@ export interface Production {
   readonly runId: string;
   readonly signal: AbortSignal;
   readonly deliver: Deliver;
+  /** Takes a file whose bytes are stored already. */
+  send(path: string, content: StoredBytes): Promise<void>;
 }
 
 /** Has DuckDB compute the rows, once, and write them as files. Gives the number of rows. */

@@ -7,6 +7,9 @@ const WRITE_BUFFER = 1024 * 1024;
 
 const isRecoded = ({ encoding = 'utf-8' }: Output) => !/^utf-?8$/i.test(encoding);
 
+/** Whether UTF-8 text is written as it is. */
+export const isVerbatim = (output: Output): boolean => output.compression === 'uncompressed' && !isRecoded(output);
+
 /** Writes a file under the output's codec. If the output names an encoding, the content is UTF-8 text. */
 export async function writeWhole(
   file: string,

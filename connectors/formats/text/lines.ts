@@ -1,7 +1,7 @@
 import type { Value } from '../../../core/kit.ts';
 import { MALFORMED, RunError } from '../../../core/kit.ts';
 import type { FileSplit } from '../../files/read/element-splits.ts';
-import { type Decoding, FileText, unreadable } from '../../files/read/file-text.ts';
+import { type Decoding, FileText } from '../../files/read/file-text.ts';
 import { hasInvalidBytes, INVALID_BYTES } from '../../files/read/invalid-bytes.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { MAX_RECORD_CHARACTERS } from '../../files/read/reader.ts';
@@ -9,11 +9,7 @@ import { type RecordParser, RecordStream } from '../../files/read/record-stream.
 import type { Rejected } from '../../files/read/rejects.ts';
 import { openTaskFile } from '../../files/read/task-file.ts';
 import type { ByteRange } from '../../stores/file-system.ts';
-
-const [LF, CR] = [0x0a, 0x0d];
-
-/** No encoding takes more than four bytes for a character, so a line of this many is surely over the limit. */
-const OVERLONG_BYTES = 4 * (MAX_RECORD_CHARACTERS + 1);
+import { linesStartingIn } from './line-range.ts';
 
 export interface TextSplit extends FileSplit {
   readonly encoding?: string;
@@ -39,14 +35,16 @@ class LineParser implements RecordParser<string> {
 
 const splitLines = (text: string) => text.split(text.includes('\r') ? /\r\n?|\n/ : '\n');
 
-/** A file's lines in batches, or those in a range that is bounded by the starts of lines. */
+/** A file's lines in batches, or those that start in a range. */
 export function readLines(file: DataFile, reading: Decoding, range?: ByteRange): AsyncIterable<string[]> {
   const batches = allLines(file, reading, range);
   return reading.options.rejects ? validLines(batches) : batches;
 }
 
-const allLines = (file: DataFile, reading: Decoding, range?: ByteRange) =>
-  new RecordStream(file, new FileText(file, reading, range), new LineParser());
+function allLines(file: DataFile, reading: Decoding, range?: ByteRange): AsyncIterable<string[]> {
+  const blocks = range && linesStartingIn(range, file, reading.context.signal);
+  return new RecordStream(file, new FileText(file, reading, range, blocks), new LineParser());
+}
 
 async function* validLines(batches: AsyncIterable<string[]>): AsyncGenerator<string[]> {
   for await (const lines of batches) yield lines.filter((line) => !hasInvalidBytes(line));
@@ -85,43 +83,15 @@ export async function* readTextSplit(split: TextSplit): AsyncGenerator<readonly 
   const file = await openTaskFile(split);
   // A task is stopped from outside, between batches.
   const reading = { options: { encoding, rejects }, context: { signal: new AbortController().signal } };
-  if (split.wholetext) yield [[file.fileSystem.prefix + file.path, await wholeText(file, reading)]];
-  else yield* range ? linesStartingIn(range, file, reading) : readLines(file, reading);
-}
+  if (split.wholetext) return yield [[file.fileSystem.prefix + file.path, await wholeText(file, reading)]];
 
-/** Neighbours move their common boundary to the same start of a line, so no line is lost or read twice. */
-async function* linesStartingIn(range: ByteRange, file: DataFile, reading: Decoding): AsyncGenerator<string[]> {
-  const start = await nextLineStart(file, range.start, range.end ?? Infinity);
-  if (start >= (range.end ?? Infinity)) return;
-  const end = range.end && (await nextLineStart(file, range.end, range.end + OVERLONG_BYTES));
   try {
-    yield* readLines(file, reading, { start, end });
+    yield* readLines(file, reading, range);
   } catch (error) {
     // Only a reading from the top knows the number of the line at fault.
-    if (error instanceof RunError && error.diagnostics[0]?.errorClass === MALFORMED) {
+    if (range && error instanceof RunError && error.diagnostics[0]?.errorClass === MALFORMED) {
       for await (const _ of readLines(file, reading));
     }
     throw error;
   }
-}
-
-/** The first position at or after `from` where a line starts, or `limit` if there is none before it. */
-async function nextLineStart(file: DataFile, from: number, limit: number): Promise<number> {
-  if (from === 0) return 0;
-  let position = from - 1;
-  let afterReturn = false;
-  try {
-    for await (const block of file.fileSystem.read(file.path, { start: position }, file) as AsyncIterable<Buffer>) {
-      if (afterReturn) return block[0] === LF ? position + 1 : position;
-      const at = Math.min(...[LF, CR].map((byte) => block.indexOf(byte)).filter((index) => index >= 0));
-      if (block[at] === LF) return position + at + 1;
-      if (at < block.length - 1) return position + at + (block[at + 1] === LF ? 2 : 1);
-      afterReturn = block[at] === CR;
-      position += block.length;
-      if (position > limit && !afterReturn) break;
-    }
-  } catch (error) {
-    throw unreadable(file, error);
-  }
-  return limit;
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path/posix';
-import { ownIdentity, RunError } from '../../../core/kit.ts';
+import { ownIdentity, RunError, type StoredBytes } from '../../../core/kit.ts';
 import { type Destination, holds } from './destination.ts';
 import { findHidden, hiddenPath, parentsOf } from './hidden-names.ts';
 import { Uploads } from './uploads.ts';
@@ -64,20 +64,28 @@ export class Staging {
 
   /** Adds a file that `write` makes on this machine: in place if it can be, else by way of `scratch` and `uploads`. */
   async add(relative: string, scratch: string, write: (localFile: string) => Promise<void>): Promise<void> {
-    const { fileSystem } = this.target;
-    this.hasUnsignedFiles ||= !relative.includes(this.runId);
-    await this.makeFolder(dirname(relative));
-    const path = join(this.draft, relative);
-    const local = fileSystem.localPath(path);
+    const path = await this.#placeFor(relative);
+    const local = this.target.fileSystem.localPath(path);
     if (local !== undefined) return write(local);
     const spooled = join(scratch, randomUUID());
     try {
       await write(spooled);
-      await this.uploads.start(spooled, path);
+      await this.uploads.startFile(spooled, path);
     } catch (error) {
       await rm(spooled, { force: true });
       throw error;
     }
+  }
+
+  /** Adds a file whose bytes are at hand, and so need no copy on this machine. */
+  async send(relative: string, content: StoredBytes): Promise<void> {
+    await this.uploads.start(content, await this.#placeFor(relative));
+  }
+
+  async #placeFor(relative: string): Promise<string> {
+    this.hasUnsignedFiles ||= !relative.includes(this.runId);
+    await this.makeFolder(dirname(relative));
+    return join(this.draft, relative);
   }
 
   /** Marks the draft as complete, once it is safe on the disk. */

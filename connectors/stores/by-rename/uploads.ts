@@ -1,7 +1,9 @@
-import { rm } from 'node:fs/promises';
+import { open, rm, stat } from 'node:fs/promises';
+import type { StoredBytes } from '../../../core/kit.ts';
 import type { FileSystem } from '../file-system.ts';
 
 const MAX_UNDER_WAY = 4;
+const BLOCK = 1024 * 1024;
 
 /** Sends finished files to a remote file system while the next ones are being made. */
 export class Uploads {
@@ -10,14 +12,20 @@ export class Uploads {
 
   constructor(private readonly fileSystem: FileSystem) {}
 
-  /** Resolves once the upload has begun, so that few files wait on the disk. It removes the local file when done. */
-  async start(localFile: string, path: string): Promise<void> {
+  /** Removes the local file when it is done. */
+  async startFile(localFile: string, path: string): Promise<void> {
+    const { size } = await stat(localFile);
+    await this.start({ size, blocks: () => blocksOf(localFile, size) }, path, () => rm(localFile, { force: true }));
+  }
+
+  /** Resolves once the upload has begun, so that few files wait on the disk. */
+  async start(content: StoredBytes, path: string, release?: () => Promise<void>): Promise<void> {
     const { signal } = this.#stop;
     while (this.#underWay.size >= MAX_UNDER_WAY) await Promise.race(this.#underWay);
     signal.throwIfAborted();
     const upload = this.fileSystem
-      .upload(localFile, path, signal)
-      .finally(() => rm(localFile, { force: true }))
+      .upload(content, path, signal)
+      .finally(release)
       .catch((error: unknown) => this.#stop.abort(error))
       .finally(() => this.#underWay.delete(upload));
     this.#underWay.add(upload);
@@ -32,5 +40,16 @@ export class Uploads {
     signal.removeEventListener('abort', cancel);
     this.#stop.signal.throwIfAborted();
     return result as Result;
+  }
+}
+
+async function* blocksOf(path: string, size: number): AsyncGenerator<Buffer> {
+  const file = await open(path);
+  try {
+    const space = Buffer.allocUnsafe(Math.min(size, BLOCK));
+    for (let read = await file.read(space); read.bytesRead > 0; read = await file.read(space))
+      yield space.subarray(0, read.bytesRead);
+  } finally {
+    await file.close();
   }
 }

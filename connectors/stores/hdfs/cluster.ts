@@ -59,6 +59,13 @@ export class Cluster {
     return this.retrying(() => this.#onActive(ask));
   }
 
+  /** Asks a question, and gives one member of its answer. */
+  get<Member>(member: string, path: string, parameters: Operation['parameters']): Promise<Member> {
+    return this.retrying(async () =>
+      memberOf<Member>(await answerOf(await this.ask({ method: 'GET', path, parameters })), member),
+    );
+  }
+
   /** Tries each NameNode at most once, for a 200 or a redirect. `onSend` hears of each try. */
   ask({ method, path, parameters, signal }: Operation, onSend?: () => void): Promise<Reply> {
     return this.#onActive(async (root) => {

@@ -1,8 +1,6 @@
-import { createReadStream } from 'node:fs';
-import { stat as localStat } from 'node:fs/promises';
 import { dirname } from 'node:path/posix';
 import { Readable } from 'node:stream';
-import { RunError } from '../../../core/kit.ts';
+import { RunError, type StoredBytes } from '../../../core/kit.ts';
 import { type HttpRequest, TransientError } from '../../http/index.ts';
 import type { ByteRange, DropFolder, FileStatus, FileSystem, FileVersion } from '../file-system.ts';
 import { copyAccess } from './access.ts';
@@ -10,9 +8,7 @@ import type { HdfsAddress } from './address.ts';
 import { memberOf, Refusal, refusedWith } from './answers.ts';
 import { answerOf, Cluster, encodePath, locationOf, type Operation } from './cluster.ts';
 import { listFolder, type RemoteStatus, statusOf } from './listing.ts';
-import { readRange } from './read.ts';
-
-const UPLOAD_BLOCK = 1024 * 1024;
+import { type RemoteFile, readRange } from './read.ts';
 
 /** What `{"boolean": false}` means. */
 const declined = () => new RunError('The NameNode declined, and gave no reason.');
@@ -55,12 +51,12 @@ export class HdfsFileSystem implements FileSystem {
   isOpen({ path, size }: FileStatus): Promise<boolean> {
     return this.#doing('look up', path, () =>
       this.#cluster
-        .retrying(async () => {
-          const parameters = { op: 'GET_BLOCK_LOCATIONS', offset: Math.max(0, size - 1), length: 1 };
-          const answer = await answerOf(await this.#cluster.ask({ method: 'GET', path, parameters }));
-          const blocks = memberOf<{ isUnderConstruction: boolean; fileLength: number }>(answer, 'LocatedBlocks');
-          return blocks.isUnderConstruction || blocks.fileLength !== size;
+        .get<{ isUnderConstruction: boolean; fileLength: number }>('LocatedBlocks', path, {
+          op: 'GET_BLOCK_LOCATIONS',
+          offset: Math.max(0, size - 1),
+          length: 1,
         })
+        .then((blocks) => blocks.isUnderConstruction || blocks.fileLength !== size)
         .catch((error: unknown) => {
           // Some gateways lack the call, and a file that is gone is reported by whoever reads it.
           if (error instanceof Refusal) return false;
@@ -71,7 +67,7 @@ export class HdfsFileSystem implements FileSystem {
 
   read(path: string, range: ByteRange = { start: 0 }, listed?: FileVersion): Readable {
     const stop = new AbortController();
-    const blocks = this.#read(path, range, listed, stop.signal);
+    const blocks = readRange(this.#cluster, () => this.#find(path, listed), range, stop.signal);
     // Unlike `Readable.from`, this ends a request that is waiting when the stream is destroyed.
     return new Readable({
       read() {
@@ -87,18 +83,19 @@ export class HdfsFileSystem implements FileSystem {
     });
   }
 
-  async *#read(path: string, range: ByteRange, listed: FileVersion | undefined, signal: AbortSignal) {
+  async #find(path: string, listed: FileVersion | undefined): Promise<RemoteFile> {
     const version = listed ?? (await this.#stat(path));
     if (!version) throw new RunError(`${this.prefix}${path} does not exist.`);
     const { size, modified } = version;
     const checkUnchanged = async () => {
-      const now = await this.#stat(path);
+      // Asked without the `webhdfs` package, which takes each worker longer to load than a split takes to read.
+      const now = await this.#stat(path, () => this.#cluster.get('FileStatus', path, { op: 'GETFILESTATUS' }));
       if (now?.size === size && now.modified === modified) return;
       throw new RunError(`The file was ${now ? 'changed' : 'removed'} while the job was reading it.`, {
         hint: 'Run the job again when nothing is writing there.',
       });
     };
-    yield* readRange(this.#cluster, { path, size, modified, checkUnchanged }, range, signal);
+    return { path, size, modified, checkUnchanged };
   }
 
   mkdir(folder: string): Promise<void> {
@@ -175,11 +172,8 @@ export class HdfsFileSystem implements FileSystem {
     await this.rename(copy, file);
   }
 
-  async upload(localFile: string, path: string, signal?: AbortSignal): Promise<void> {
-    async function* blocks() {
-      yield* createReadStream(localFile, { highWaterMark: UPLOAD_BLOCK });
-    }
-    await this.#create(path, (await localStat(localFile)).size, blocks, signal);
+  upload({ size, blocks }: StoredBytes, path: string, signal?: AbortSignal): Promise<void> {
+    return this.#create(path, size, blocks, signal);
   }
 
   async realPath(path: string): Promise<string> {
@@ -224,9 +218,7 @@ export class HdfsFileSystem implements FileSystem {
   /** Lets a folder's owner change whatever other users make below it, unless the NameNode has ACLs turned off. */
   #keepAccessBelow(folder: string): Promise<void> {
     return this.#doing('set the ACL of', folder, async () => {
-      const { owner } = await this.#cluster.metadata<{ owner: string }>('FileStatus', (client, done) =>
-        client.stat(encodePath(folder), done),
-      );
+      const { owner } = await this.#status(folder);
       await this.#change(folder, { op: 'MODIFYACLENTRIES', aclspec: `default:user:${owner}:rwx` }).catch((error) => {
         if (!refusedWith(error, 'AclException', 'UnsupportedOperationException')) throw error;
       });
@@ -237,20 +229,21 @@ export class HdfsFileSystem implements FileSystem {
     await this.#cluster.retrying(async () => answerOf(await this.#cluster.ask({ method: 'PUT', path, parameters })));
   }
 
-  async #stat(path: string): Promise<FileStatus | undefined> {
+  async #stat(path: string, ask = () => this.#status(path)): Promise<FileStatus | undefined> {
     // No name holds a colon, and to ask for one is an error.
     if (path.includes(':')) return undefined;
     try {
-      const found = await this.#cluster.metadata<RemoteStatus>('FileStatus', (client, done) =>
-        client.stat(encodePath(path), done),
-      );
-      return statusOf(path, found);
+      return statusOf(path, await ask());
     } catch (error) {
       if (refusedWith(error, 'FileNotFoundException', 'ParentNotDirectoryException')) return undefined;
       if (refusedWith(error, 'AccessControlException') && error.message.includes('is not a directory'))
         return undefined;
       throw error;
     }
+  }
+
+  #status(path: string): Promise<RemoteStatus> {
+    return this.#cluster.metadata('FileStatus', (client, done) => client.stat(encodePath(path), done));
   }
 
   #delete(path: string, recursive: boolean): Promise<boolean> {

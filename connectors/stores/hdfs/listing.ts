@@ -1,13 +1,14 @@
 import { basename, join } from 'node:path/posix';
 import { RunError } from '../../../core/kit.ts';
 import type { FileStatus } from '../file-system.ts';
-import { memberOf, refusedWith } from './answers.ts';
-import { answerOf, type Cluster, type Operation } from './cluster.ts';
+import { refusedWith } from './answers.ts';
+import type { Cluster } from './cluster.ts';
 
 /** WebHDFS's `FileStatus`. */
 export interface RemoteStatus {
   readonly pathSuffix: string;
   readonly type: 'FILE' | 'DIRECTORY' | 'SYMLINK';
+  readonly owner: string;
   readonly length: number;
   readonly blockSize?: number;
   readonly modificationTime: number;
@@ -45,16 +46,14 @@ export async function listFolder(
   folder: string,
   { enough = Infinity, start = '' } = {},
 ): Promise<FileStatus[]> {
-  const get = <Member>(member: string, parameters: Operation['parameters']) =>
-    cluster.retrying(async () =>
-      memberOf<Member>(await answerOf(await cluster.ask({ method: 'GET', path: folder, parameters })), member),
-    );
-
   async function inPages(): Promise<RemoteStatus[]> {
     const pages: (readonly RemoteStatus[])[] = [];
     for (let after = start, count = 0; ; ) {
       // Hadoop ignores the documented `startAfter`, and then repeats the first page.
-      const page = await get<Page>('DirectoryListing', { op: 'LISTSTATUS_BATCH', ...(after && { startafter: after }) });
+      const page = await cluster.get<Page>('DirectoryListing', folder, {
+        op: 'LISTSTATUS_BATCH',
+        ...(after && { startafter: after }),
+      });
       const entries = page.partialListing.FileStatuses.FileStatus;
       const stuck = entries[0] ? after !== '' && !sortsAfter(entries[0].pathSuffix, after) : page.remainingEntries > 0;
       if (stuck) throw new RunError(`The server's listing does not advance past "${after}".`);
@@ -70,7 +69,7 @@ export async function listFolder(
     // Old servers and some gateways know no pages.
     if (!refusedWith(error, 'IllegalArgumentException', 'UnsupportedOperationException', 'QueryParamException'))
       throw error;
-    return (await get<Statuses>('FileStatuses', { op: 'LISTSTATUS' })).FileStatus;
+    return (await cluster.get<Statuses>('FileStatuses', folder, { op: 'LISTSTATUS' })).FileStatus;
   });
   return entries
     .map((entry) => statusOf(join(folder, entry.pathSuffix), entry))

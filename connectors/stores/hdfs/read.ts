@@ -16,21 +16,28 @@ export interface RemoteFile extends FileVersion {
   checkUnchanged(): Promise<void>;
 }
 
-export async function* readRange(cluster: Cluster, file: RemoteFile, range: ByteRange, signal: AbortSignal) {
+/** Goes on from where a fault stopped it. WebHDFS cannot pin a version, so the file is checked after each request. */
+export async function* readRange(
+  cluster: Cluster,
+  find: () => Promise<RemoteFile>,
+  range: ByteRange,
+  signal: AbortSignal,
+) {
+  const file = await find();
   const end = Math.min(range.end ?? Infinity, file.size);
   const pause = range.end === undefined ? Math.min(end, range.start + FIRST_WINDOW) : end;
-  yield* resuming(cluster, file, range.start, pause, signal);
-  if (pause < end) yield* resuming(cluster, file, pause, end, signal);
-}
-
-/** Goes on from where a fault stopped it. WebHDFS cannot pin a version, so the file is checked after each request. */
-async function* resuming(cluster: Cluster, file: RemoteFile, start: number, end: number, signal: AbortSignal) {
   const backoff = new Backoff({ ...cluster.address.patience, signal });
-  let position = start;
+  let position = range.start;
   do {
     let failure: unknown;
     try {
-      for await (const block of open(cluster, file.path, position, end - position, signal)) {
+      for await (const block of open(
+        cluster,
+        file.path,
+        position,
+        (position < pause ? pause : end) - position,
+        signal,
+      )) {
         position += block.length;
         backoff.progressed();
         yield block;

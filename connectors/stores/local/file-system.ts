@@ -101,7 +101,7 @@ export const localFileSystem: FileSystem = {
     await sideBySide([...paths, ...(whole ? await Promise.all(paths.map(below)) : []).flat()], SYNCS_AT_ONCE, syncOne);
   },
   copyAccess,
-  upload: (localFile, path) => disk.copyFile(localFile, path),
+  upload: ({ blocks }, path, signal) => disk.writeFile(path, blocks(), { signal }),
   localPath: (path) => path,
   sparkPrefix: async () => `file://${BEFORE_PATH}`,
   openDropFolder: async (...request) => (await import('./drop-folder.ts')).openDropFolder(...request),

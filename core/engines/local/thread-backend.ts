@@ -1,9 +1,9 @@
-import type { Lines, SinkData } from '../../connector/sink-data.ts';
+import type { Lines, SinkData, StoredBytes } from '../../connector/sink-data.ts';
 import type { Table, View } from '../../sql/relation.ts';
 import type { DataType, Schema } from '../../sql/types.ts';
 import type { Program } from '../../task/task.ts';
 import { type Exchange, type Finished, type StageRun, sliceStart, type TaskBackend } from '../stage-driver.ts';
-import { readBlocks, type StoredBlock } from './block-file.ts';
+import { BlockReader, readBlocks, type StoredBlock } from './block-file.ts';
 import type { DuckDatabase } from './database.ts';
 import { queryData } from './query-data.ts';
 import { dealRows, spoolRows } from './row-spool.ts';
@@ -117,6 +117,7 @@ export class ThreadBackend implements TaskBackend<LocalExchange> {
     return {
       partitions: partitions.length,
       count: counts.reduce((sum, count) => sum + count, 0),
+      stored: (wanted) => storedBytes(wanted.flatMap((partition) => partitions[partition]!)),
       async *read(partition) {
         const blocks = partitions[partition]!;
         let index = 0;
@@ -163,6 +164,14 @@ export const isOnDisk = (storage: View['storage']): boolean => storage?.level?.s
 const bytesOf = (blocks: readonly StoredBlock[]) => blocks.reduce((sum, block) => sum + block.length, 0);
 
 const countOf = (blocks: readonly StoredBlock[]) => blocks.reduce((sum, block) => sum + block.count, 0);
+
+const storedBytes = (blocks: readonly StoredBlock[]): StoredBytes => ({
+  size: bytesOf(blocks),
+  async *blocks() {
+    const reader = new BlockReader();
+    for (const block of blocks) yield reader.read(block);
+  },
+});
 
 function exchangeOf(blocks: readonly StoredBlock[], width: number): LocalExchange {
   const partitions = Array.from({ length: width }, (): StoredBlock[] => []);
