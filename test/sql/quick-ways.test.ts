@@ -163,6 +163,34 @@ test('a quotient that is rounded at once', { tags: 'slow' }, () => {
   return expectAgreement(texts, pairs);
 });
 
+test('a sum of products is the same in 64 bits and in 128', { tags: 'slow' }, async () => {
+  const size = fc.tuple(fc.bigInt(-(10n ** 15n) + 1n, 10n ** 15n - 1n), fc.nat(15));
+  const value = fc.option(
+    size.map(([digits, cut]) => `${digits / 10n ** BigInt(cut)}e-2`),
+    { freq: 20 },
+  );
+  const rows = fc.sample(fc.record({ k: fc.nat(300), a: value, b: value, c: fc.integer() }), {
+    numRuns: COUNT,
+    seed: SEED,
+  });
+  const products = [
+    'a * (1 - b)',
+    'k * (1 - b) * (1.5 + k)',
+    '(a + 0.001) * (100 - b)',
+    'c * a',
+    'a * b',
+    '(a - b) * k',
+  ];
+  const sums = products.map(
+    (product) => `sum(${product}) FILTER (WHERE k + c > 9) <=> sum(if(k + c > 9, ${product}, NULL))`,
+  );
+  const space = workspace({ 't.json': rows.map((row) => JSON.stringify(row)).join('\n') });
+  const typed = 'SELECT k, c, CAST(a AS decimal(15, 2)) a, CAST(b AS decimal(15, 2)) b FROM t';
+  const query = `SELECT DISTINCT array(${sums}) agree FROM (${typed}) GROUP BY k`;
+  const source = { path: 't.json', schema: 'k bigint, a string, b string, c int' };
+  expect(await rowsOf(space, source, query)).toEqual([{ agree: products.map(() => true) }]);
+});
+
 test('date_format', () => {
   const seconds = fc.double({ min: -7e10, max: 3e11, noNaN: true }).map((value) => value.toFixed(6));
   const pattern = "'y yyy Q QQ qqq k kk K KK S SS SSSSS SSSSSSSS z VV X'";

@@ -7,6 +7,7 @@ import type { FrameBound, WindowCall } from '../../sql/relation.ts';
 import { isNested } from '../../sql/types.ts';
 import type { DuckEmitter } from './emitter.ts';
 import { type Ordering, orderBy } from './frugal-forms.ts';
+import { narrowProduct, splitSum } from './narrow-sums.ts';
 
 /** The keys of an ORDER BY. A constant orders nothing, and DuckDB would take it for a position. */
 export const orderingsOf = (keys: readonly SortKey[], emit: DuckEmitter): Ordering[] =>
@@ -77,7 +78,12 @@ export function lowerAggregate(
       ? `(CASE WHEN ${ownFilter} THEN ${sql} END)`
       : sql;
   });
-  return emit.at(call.origin, () => call.lower(args, emitter));
+  const narrow = call.name === 'sum' && !call.distinct && !over && narrowProduct(call.args[0]!);
+  const aggregate: AggregateEmitter['aggregate'] = (name, values, options) =>
+    narrow && !options
+      ? splitSum(narrow, values[0]!, (value) => emitter.aggregate(name, [value]))
+      : emitter.aggregate(name, values, options);
+  return emit.at(call.origin, () => call.lower(args, { ...emitter, aggregate }));
 }
 
 /** Days and months pass on the clock of the session's zone, so the length of an offset differs from row to row. */
