@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { decodeValues, encodeConstant, encodeValues } from '../../core/task/codec.ts';
 import { Decimal } from '../../core/task/decimal.ts';
-import { toJson } from '../../core/task/lines.ts';
+import { JsonWriter } from '../../core/task/json-writer.ts';
 import { Runner } from '../../core/task/runner.ts';
 import { workspace } from '../support/workspace.ts';
 
@@ -166,8 +166,35 @@ test.each([
 });
 
 describe('JSON', () => {
+  function toJson(value) {
+    const writer = new JsonWriter();
+    writer.value(value);
+    return writer.bytes.toString('utf8', 0, writer.length);
+  }
+
   test('is JSON.stringify for plain data', () => {
-    fc.assert(fc.property(fc.jsonValue(), (value) => toJson(value) === JSON.stringify(value)));
+    const edges = fc.constantFrom(
+      -0,
+      9,
+      10,
+      1e9,
+      2 ** 31 - 1,
+      2 ** 31,
+      -(2 ** 31),
+      2 ** 32,
+      '\ud800',
+      '\x7f',
+      'é',
+      '\u0122',
+    );
+    const scalars = fc.array(
+      fc.oneof(edges, fc.integer(), fc.string({ unit: 'binary-ascii', maxLength: 60, size: 'max' })),
+    );
+    const plain = fc.oneof(fc.jsonValue({ stringUnit: 'binary' }), scalars);
+    fc.assert(
+      fc.property(plain, (value) => toJson(value) === JSON.stringify(value)),
+      { seed: 1, numRuns: 300 },
+    );
   });
 
   test('keeps what JSON.stringify loses', () => {
