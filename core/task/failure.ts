@@ -2,6 +2,7 @@ import { SourceMap } from 'node:module';
 import { inspect, types } from 'node:util';
 import { JobError, type Place, RunError } from '../errors.ts';
 import { BUNDLE_NAME, type InlineFunction, inlineName, placeInFunction, SOURCE_MAP_MARK } from './function-text.ts';
+import { writtenColumn } from './leading-spread.ts';
 import type { StepLabel, UserFunction, Value } from './operation.ts';
 
 /** Stands for the element where a failure has none. `undefined` is an element like any other. */
@@ -51,7 +52,7 @@ export class Blame {
       // The Function constructor puts two lines before the text, and the compiler a third.
       const position = { line: Number(line) - 3, column: Number(column) };
       const fn = this.inline.find((_, index) => inlineName(index) === script);
-      if (fn) return placeInFunction(fn, position.line, position.column);
+      if (fn) return placeInFunction(fn, position.line, writtenColumn(fn.text, position.line, position.column));
       if (script !== BUNDLE_NAME || !this.bundle) continue;
       const { bundle } = this;
       map ??= new SourceMap(JSON.parse(bundle.slice(bundle.lastIndexOf(SOURCE_MAP_MARK) + SOURCE_MAP_MARK.length)));

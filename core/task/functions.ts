@@ -8,6 +8,7 @@ import { type Blame, shorten } from './failure.ts';
 import { type Pausing, settled } from './flow.ts';
 import { compileInline, inlineName, SCOPE_NAMES } from './function-text.ts';
 import { SPLITTER_NAME, splitAtCharacter, textForStrings } from './leading-split.ts';
+import { withEmptySpread } from './leading-spread.ts';
 import type { UserFunction, Value } from './operation.ts';
 import type { Scope } from './scope.ts';
 import type { TaskCode } from './task.ts';
@@ -72,7 +73,7 @@ export class Functions {
     };
     const scope = [...SCOPE_NAMES.map((part) => task[part]), requireBuiltin];
     const text = translated ?? fn.text;
-    const written = compileInline(text, name)(...scope);
+    const written = compileInline(withEmptySpread(text), name)(...scope);
     const rewritten = textForStrings(text);
     if (!rewritten) return written;
     const forStrings = compileInline(rewritten, name, SPLITTER_NAME)(...scope, splitAtCharacter) as Callable;

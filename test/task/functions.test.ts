@@ -101,11 +101,11 @@ export function parse(n: number) {
   });
 });
 
-describe('a function that starts by splitting its argument', () => {
+describe('a function that is rewritten for speed', () => {
   const over = (rows, fn) =>
     workspace({ 'job.yaml': job(`map: ${JSON.stringify(fn)}`).replace('[1, 2, 3]', JSON.stringify(rows)) });
 
-  test("gives JavaScript's pieces, and sees JavaScript's own split", async () => {
+  test("as it starts with split gives JavaScript's pieces, and sees JavaScript's own split", async () => {
     const piece = fc.oneof(fc.constantFrom(',', 'a', ' ', 'é', '😀'), fc.constant('long,'.repeat(100)));
     const lines = ['', ',', ','.repeat(1024), ','.repeat(1025), ...fc.sample(fc.string({ unit: piece }), 200)];
     const fn = "line => { const all = line.split(','); return [all, /native code/.test(String(''.split))] }";
@@ -113,7 +113,14 @@ describe('a function that starts by splitting its argument', () => {
     expect(stdout).toBe(lines.map((line) => `${JSON.stringify([line.split(','), true])}\n`).join(''));
   });
 
+  test('as its object starts with a spread keeps its fields and their order', async () => {
+    const job = over([[{ b: 1, a: 2 }], ['xy'], [null]], '([row]) => ({ ...row, c: 3, b: 4 })');
+    const { stdout } = await job.ok(['show', 'job.yaml', 'out', '--format', 'jsonl']);
+    expect(stdout).toBe('{"b":4,"a":2,"c":3}\n{"0":"x","1":"y","c":3,"b":4}\n{"c":3,"b":4}\n');
+  });
+
   test.each([
+    [[1], 'row => ({ ...row, more: row.a.trim() })', /job\.yaml:7:45: .*reading 'trim'/],
     [[1], "line => line.split(',')", /job\.yaml:7:28: .*line\.split is not a function/],
     [['a'], "line => line.split(',')[1].trim()", /job\.yaml:7:41: .*reading 'trim'/],
   ])('fails on %j where it is written', async (rows, fn, message) => {
