@@ -8,7 +8,7 @@ export function callStage({ callee, wanted, args }: Apply, kept: Schema): { stag
   const sent = [wanted, ...args].map(({ type }, index) => ({ name: `argument ${index}`, type }));
   const stage: Stage = {
     input: { kind: 'rows', schema: [...kept, ...sent], as: 'array' },
-    operations: [{ kind: 'call', fn: callee.fn, kept: kept.length, step }],
+    operations: [{ kind: 'call', fn: callee.fn, kept: kept.length, arity: args.length, step }],
     output: { kind: 'rows', schema: [...kept, { name: callee.name, type: callee.returns }], step },
   };
   return { stage, step };

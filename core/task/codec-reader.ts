@@ -1,4 +1,5 @@
 import { BINARY_TYPES, Tag } from './codec-format.ts';
+import { MOST_NAMES, rootShape, type Shape, setField } from './codec-shapes.ts';
 import { Decimal } from './decimal.ts';
 import type { Value } from './operation.ts';
 
@@ -11,10 +12,13 @@ const recentNames: string[] = new Array(NAME_SLOTS).fill('');
 /** Decodes or skips the values of a block. What it gives shares no memory with the block. */
 export class BlockReader {
   readonly bytes: Buffer;
+  readonly view: DataView;
   position = 0;
   /** Set when `skip` passes a value that is equal, as a key, to one with other bytes. */
   ambiguous = false;
-  private readonly view: DataView;
+  /** The values of the objects that are being read. */
+  private readonly fields: Value[] = [];
+  private fieldCount = 0;
 
   constructor(block: Uint8Array) {
     this.bytes = Buffer.from(block.buffer, block.byteOffset, block.byteLength);
@@ -84,9 +88,9 @@ export class BlockReader {
       case Tag.Map:
         return new Map(Array.from({ length: this.integer() }, () => [this.read(), this.read()]));
       case Tag.Object:
-        return this.fill({});
+        return this.object(this.integer());
       case Tag.ObjectWithoutPrototype:
-        return this.fill(Object.create(null));
+        return this.fill(Object.create(null), this.integer());
       default:
         throw this.damage();
     }
@@ -162,13 +166,50 @@ export class BlockReader {
     return items;
   }
 
-  private fill(object: Record<string, Value>): Value {
-    for (let left = this.integer(); left > 0; left--) {
-      const name = this.name();
+  private object(size: number): Value {
+    if (size < 0 || size > MOST_NAMES) return this.fill({}, size);
+    const { fields, fieldCount: start } = this;
+    let shape = rootShape(size);
+    for (let index = 0; index < size; index++) {
+      const branch = this.branchOf(shape);
+      if (!branch) {
+        this.fieldCount = start;
+        return this.fill(shape.make(fields, start) as Record<string, Value>, size - index);
+      }
+      shape = branch;
       const value = this.read();
-      if (name !== '__proto__') object[name] = value;
-      else Object.defineProperty(object, name, { value, writable: true, enumerable: true, configurable: true });
+      fields[this.fieldCount++] = value;
     }
+    this.fieldCount = start;
+    return shape.make(fields, start);
+  }
+
+  /** Passes a name and gives the shape with it, unless the tree of shapes has no room for that. */
+  private branchOf(shape: Shape): Shape | undefined {
+    const { branches } = shape;
+    const { position } = this;
+    for (let index = 0; index < branches.length; index++) {
+      const branch = branches[index]!;
+      if (!this.isAtName(branch)) continue;
+      this.position = position + 1 + branch.name.length;
+      return branch;
+    }
+    const branch = shape.branch(this.name());
+    if (!branch) this.position = position;
+    return branch;
+  }
+
+  private isAtName({ words, lastMask }: Shape): boolean {
+    const { view, position } = this;
+    const last = words.length - 1;
+    if (position + 4 * words.length > this.bytes.length) return false;
+    for (let index = 0; index < last; index++)
+      if (view.getInt32(position + 4 * index, true) !== words[index]) return false;
+    return (view.getInt32(position + 4 * last, true) & lastMask) === words[last];
+  }
+
+  private fill(object: Record<string, Value>, size: number): Value {
+    for (let left = size; left > 0; left--) setField(object, this.name(), this.read());
     return object;
   }
 

@@ -1,24 +1,32 @@
 import { BINARY_TYPES, Limit, Tag } from './codec-format.ts';
+import { MOST_NAMES, rootShape, type Shape } from './codec-shapes.ts';
 import { Decimal } from './decimal.ts';
 import type { Value } from './operation.ts';
 
 /** Below this many bytes, a loop is faster than a call into Node. */
 const SHORT_COPY = 48;
+const SHORT_WORD_COPY = 128;
 /** Values are seldom this deep, so only deeper ones are searched for a cycle. */
 const CYCLE_DEPTH = 16;
 const MOST_BYTES = 2 ** 31 - 1;
 const WIDE_CHARACTER = /[\u0100-\uffff]/;
 
+/** A reader or a writer, as that from which bytes are copied. */
+interface Encoded {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+}
+
 /** Encodes values into a buffer that grows as needed and can be used again. */
 export class BlockWriter {
   bytes: Buffer;
+  view: DataView;
   /** How many bytes are written. */
   length = 0;
   /** How many values are written. */
   count = 0;
   /** Set when it writes a value that is equal, as a key, to one with other bytes. */
   ambiguous = false;
-  private view: DataView;
   private readonly ancestors: object[] = [];
 
   constructor(capacity = 256) {
@@ -39,7 +47,7 @@ export class BlockWriter {
   }
 
   /** Appends one value that is encoded already. */
-  copy(source: Uint8Array, start: number, end: number): void {
+  copy(source: Encoded, start: number, end: number): void {
     this.append(source, start, end);
     this.count++;
   }
@@ -68,15 +76,23 @@ export class BlockWriter {
   }
 
   /** Appends a part of a value, which is not counted. */
-  append(source: Uint8Array, start: number, end: number): void {
-    this.reserve(end - start);
-    const bytes = this.bytes;
-    if (end - start > SHORT_COPY) {
-      bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), this.length);
-    } else {
-      for (let from = start, to = this.length; from < end; ) bytes[to++] = source[from++]!;
+  append(source: Encoded, start: number, end: number): void {
+    const size = end - start;
+    // Whole words are copied, so there must be bytes to spare at both ends.
+    if (size > SHORT_WORD_COPY || end + 4 > source.bytes.length) {
+      this.appendBytes(source.bytes, start, size);
+      return;
     }
-    this.length += end - start;
+    this.reserve(size + 4);
+    const { view, length } = this;
+    for (let at = 0; at < size; at += 4) view.setInt32(length + at, source.view.getInt32(start + at, true), true);
+    this.length += size;
+  }
+
+  private appendBytes({ buffer, byteOffset }: ArrayBufferView, start: number, size: number): void {
+    this.reserve(size);
+    this.bytes.set(new Uint8Array(buffer, byteOffset + start, size), this.length);
+    this.length += size;
   }
 
   /** Begins a value whose parts follow. */
@@ -171,12 +187,7 @@ export class BlockWriter {
     if (depth >= CYCLE_DEPTH) this.checkNesting(value, depth);
     const prototype: unknown = Object.getPrototypeOf(value);
     if (prototype === Object.prototype || prototype === null) {
-      const names = Object.keys(value);
-      this.tagged(prototype ? Tag.Object : Tag.ObjectWithoutPrototype, names.length);
-      for (const name of names) {
-        this.string(name);
-        this.value((value as Record<string, Value>)[name], depth + 1);
-      }
+      this.record(prototype ? Tag.Object : Tag.ObjectWithoutPrototype, value as Record<string, Value>, depth);
     } else if (value instanceof Decimal) {
       this.tag(Tag.Decimal);
       this.value(value.unscaled, depth);
@@ -196,12 +207,32 @@ export class BlockWriter {
     } else this.binary(value);
   }
 
+  private record(tag: Tag, record: Record<string, Value>, depth: number): void {
+    const names = Object.keys(record);
+    this.tagged(tag, names.length);
+    let shape = names.length <= MOST_NAMES ? rootShape(names.length) : undefined;
+    for (let index = 0; index < names.length; index++) {
+      const name = names[index]!;
+      shape = shape?.branch(name);
+      if (shape) this.name(shape);
+      else this.string(name);
+      this.value(record[name], depth + 1);
+    }
+  }
+
+  private name({ name, words }: Shape): void {
+    this.reserve(4 * words.length);
+    const { view, length } = this;
+    for (let index = 0; index < words.length; index++) view.setInt32(length + 4 * index, words[index]!, true);
+    this.length += 1 + name.length;
+  }
+
   private binary(value: object): void {
     const type = BINARY_TYPES.findIndex((candidate) => value instanceof candidate);
     if (type < 0 || !ArrayBuffer.isView(value)) throw refuseInstance(value);
     this.tag(Tag.Binary);
     this.tagged(type, value.byteLength);
-    this.append(new Uint8Array(value.buffer, value.byteOffset, value.byteLength), 0, value.byteLength);
+    this.appendBytes(value, 0, value.byteLength);
   }
 
   private checkNesting(value: object, depth: number): void {

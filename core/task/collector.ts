@@ -9,8 +9,8 @@ export type ElementBatch = readonly Value[];
 export interface Collector {
   /** Gives a promise only if a user's function did. That must settle before the next call. */
   add(element: Value): Promise<void> | undefined;
-  /** Takes a whole block of encoded elements, for a collector that is faster without decoding them. */
-  addBlock?(block: Uint8Array): void;
+  /** The same for a whole block of encoded elements, for a collector that is faster without decoding them. */
+  addBlock?(block: Uint8Array): Promise<void> | undefined;
   /** What it gives, lazily; nothing for an output. A promise must settle before the next batch is asked for. */
   finish(): Iterable<ElementBatch | Promise<ElementBatch>>;
 }

@@ -78,21 +78,21 @@ function source(links: readonly Link[], collects: boolean): string {
   const end = collects
     ? `at = -1; result = collector.add(${last}); if (result !== undefined) yield* settled(result);`
     : `at = -1; if (out.push(${last}) === ${BATCH_LENGTH}) { yield out; out = []; }`;
-  const body = links.reduceRight((rest, link, index) => `at = ${index};\n${code(link, index, rest)}`, end);
+  const body = links.reduceRight((rest, link, index) => `${enter(index)}\n${code(link, index, rest)}`, end);
   const values = [...links.keys(), links.length].map((index) => `v${index}`);
   const iterators = links.flatMap(({ kind }, index) => (EXPANDING.has(kind) ? [`iterator${index}`] : []));
   // V8 shares what it has learnt between functions of the same text, so each loop has a name of its own.
   return `'use strict';
     return function* loop${loops++}(batch, state) {
       const { collector, slots } = state;
-      let at = -1, out = [], full = false, result, ${[...values, ...iterators].join(', ')};
+      let at = -1, out = [], full = false, ${['given', 'result', ...values, ...iterators].join(', ')};
       try {
         elements: for (let index = 0; index < batch.length; index++) {
           v0 = batch[index];
           ${body}
         }
       } catch (error) {
-        throw state.blame(at, error, [${values.join(', ')}][at]);
+        throw state.blame(at, error, given);
       } finally {
         ${iterators.map((name) => `close(${name});`).join(' ')}
       }
@@ -100,6 +100,12 @@ function source(links: readonly Link[], collects: boolean): string {
       return full;
     };`;
 }
+
+/**
+ * Notes whom to blame, and for what. The `catch` reads no other variable, so that the last element outlives no turn of
+ * the loop, and V8 need not allocate a pair that the collector only takes apart.
+ */
+const enter = (link: number): string => `at = ${link}; given = v${link};`;
 
 const EXPANDING = new Set<Link['kind']>(['flatMap', 'flatMapValues', 'foreach', 'spread']);
 
@@ -143,7 +149,8 @@ function code(link: Link, index: number, rest: string): string {
       return `${pair} if (sameKey(${input}[0], key${index})) { ${give(`${input}[1]`)} }`;
     case 'call': {
       const kept = Array.from({ length: link.kept }, (_, column) => `${input}[${column}], `).join('');
-      return `if (${input}[${link.kept}]) { ${call(`...${input}.slice(${link.kept + 1})`)} } else result = null;
+      const args = Array.from({ length: link.arity }, (_, position) => `${input}[${link.kept + 1 + position}]`);
+      return `if (${input}[${link.kept}]) { ${call(args.join(', '))} } else result = null;
         ${give(`[${kept}result]`)}`;
     }
     case 'zipWithIndex':
@@ -165,7 +172,7 @@ function each(index: number, rest: string): string {
   return `const ${items} = result;
     if (!Array.isArray(${items})) ${iterator} = open(${items});
     for (let position = 0; ; position++) {
-      at = ${index};
+      ${enter(index)}
       if (${iterator} === undefined) {
         if (position >= ${items}.length) break;
         result = ${items}[position];

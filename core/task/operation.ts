@@ -35,7 +35,7 @@ export type ElementOperation =
   /** Keeps the values of the pairs with this key. */
   | { readonly kind: 'lookup'; readonly key: Constant }
   /** A function called from SQL: `[...kept, wanted, ...args]` becomes `[...kept, wanted ? fn(...args) : null]`. */
-  | { readonly kind: 'call'; readonly fn: UserFunction; readonly kept: number }
+  | { readonly kind: 'call'; readonly fn: UserFunction; readonly kept: number; readonly arity: number }
   /** Counts from the task's `offset`. */
   | { readonly kind: 'zipWithIndex' }
   /** Each partition draws from the seed and its own index. */

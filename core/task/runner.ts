@@ -2,7 +2,7 @@ import { aggregateCollector, emptyDataset, glomCollector, topCollector } from '.
 import type { Collector, Output, TaskContext } from './collector.ts';
 import { type ConnectorTask, runConnectorTask } from './connector-task.ts';
 import { Blame } from './failure.ts';
-import { type Flow, flowOfPromises, Pause, type Pausing } from './flow.ts';
+import { type Flow, flowOfPromises, Pause, type Pausing, settled } from './flow.ts';
 import { Functions, functionsIn } from './functions.ts';
 import { FusedLoop, type Link } from './fuse.ts';
 import { readInput } from './inputs.ts';
@@ -197,7 +197,10 @@ const memoryHolders = ({ input, operations, output }: Stage): number =>
   [input, ...operations, output].filter(({ kind }) => HOLDS_MEMORY.has(kind)).length;
 
 function* feedBlocks(host: TaskHost, collector: Collector): Flow {
-  for (const block of host.read(0)) collector.addBlock?.(block);
+  for (const block of host.read(0)) {
+    const pending = collector.addBlock?.(block);
+    if (pending) yield* settled(pending);
+  }
   yield [];
 }
 

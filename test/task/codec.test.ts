@@ -37,6 +37,28 @@ test('skipping an element passes exactly its bytes', () => {
   );
 });
 
+test('objects come back with their names in order, however often a shape is seen and however many there are', () => {
+  const names = fc.oneof(
+    fc.constantFrom('', 'a', 'id', 'abc', 'abcd', 'abce', 'abcdefg', '__proto__', '1', '0', 'é', '大', '"\\\n', 'a\0'),
+    fc.constantFrom('n'.repeat(127), 'n'.repeat(128)),
+  );
+  const objects = fc.array(fc.array(names, { maxLength: 4 }), { minLength: 1, maxLength: 20, size: 'max' });
+  const objectOf = (names, value) => Object.fromEntries(names.map((name, index) => [name, value(index)]));
+  const check = (values) => expect(JSON.stringify(decodeValues(encodeValues(values)))).toBe(JSON.stringify(values));
+  const property = fc.property(objects, (shapes) => {
+    const nested = (n) =>
+      objectOf(shapes[n % shapes.length], (at) => objectOf(shapes[at % shapes.length], (inner) => n + inner));
+    check(Array.from({ length: 400 }, (_, n) => nested(n)));
+  });
+  fc.assert(property, { seed: 1, numRuns: 20 });
+  const wide = (width, n) =>
+    objectOf(
+      Array.from({ length: width }, (_, at) => `${n}-${at}`),
+      (at) => at,
+    );
+  check(Array.from({ length: 120 }, (_, n) => wide(100 + n, n)));
+});
+
 test('a value larger than the buffer for copies is copied', () => {
   const large = ['é'.repeat(100_000), '大'.repeat(100_000)];
   expect([copyValue(large), copyValue(['small'])]).toEqual([large, ['small']]);

@@ -28,7 +28,7 @@ function contextOf(memory, task = {}, write = undefined) {
 async function collect(operation, elements, { memory = 1e8, encoded = false } = {}) {
   const context = contextOf(memory);
   const collector = keyedCollector({ ...operation, step }, context);
-  if (encoded && collector.addBlock) collector.addBlock(encodeValues(elements));
+  if (encoded && collector.addBlock) await collector.addBlock(encodeValues(elements));
   else for (const element of elements) await collector.add(element);
   const spilled = readdirSync(context.host.scratch).length > 0;
   const results = [];
@@ -156,6 +156,32 @@ test('many pairs go through the disk, with one very frequent key', async () => {
   deepStrictEqual([sorted.spilled, [...sorted]], [true, pairs.toSorted(([a], [b]) => compareKeys(a, b))]);
 });
 
+test('keys that wait to be looked up together are folded in order, also by a function that is async at times', async () => {
+  const keys = [
+    '',
+    'é',
+    '大',
+    '\0',
+    'elevenchars',
+    'twelve chars',
+    'a key of some length',
+    null,
+    0,
+    64,
+    0.5,
+    [1, 'a'],
+    2n,
+  ];
+  const pairs = numbered(fc.sample(fc.oneof(fc.constantFrom(...keys), fc.nat(150)), { seed: 1, numRuns: 3000 }));
+  const next = (hash, value) => (hash * 31 + value) % 1_000_003;
+  const fn = (hash, value) => (value % 50 ? next(hash, value) : Promise.resolve(next(hash, value)));
+  const expected = plainGroups(pairs).map(([key, values]) => [key, values.reduce(next)]);
+  for (const encoded of [false, true]) {
+    const operation = { kind: 'combineByKey', phase: 'whole', by: { kind: 'reduce', fn } };
+    deepStrictEqual([...(await collect(operation, pairs, { encoded }))], expected);
+  }
+});
+
 test('an object that is changed and given again counts as it was each time', async () => {
   function* reused() {
     const pair = [[0], { n: 0 }];
@@ -206,7 +232,10 @@ describe('outputs', () => {
       partitions[partition].push(...decodeValues(block));
     });
     const collector = makeOutput({ ...output, step }, context);
-    for (const element of elements) await collector.add(element);
+    // The first half comes encoded, as from a stage that has stored it.
+    const encoded = collector.addBlock ? elements.length >> 1 : 0;
+    collector.addBlock?.(encodeValues(elements.slice(0, encoded)));
+    for (const element of elements.slice(encoded)) await collector.add(element);
     expect([...collector.finish(), collector.result().count]).toEqual([elements.length]);
     return { partitions, ...collector.result() };
   }

@@ -1,13 +1,14 @@
-import { copyValue, decodeValues } from '../codec.ts';
+import { BlockReader, copyValue, decodeValues } from '../codec.ts';
 import type { Collector, ElementBatch, TaskContext } from '../collector.ts';
 import { isThenable } from '../flow.ts';
 import { notAPair } from '../keys.ts';
-import type { KeyedOperation, StepLabel, UserFunction, Value } from '../operation.ts';
+import type { KeyedOperation, StepLabel, Value } from '../operation.ts';
 import { BATCH_ELEMENTS } from './batches.ts';
+import { enterPair } from './encoded-pair.ts';
 import { type Fold, foldOf, mergeOf } from './fold.ts';
 import { DEEPEST_SPILL, HashSpill } from './hash-spill.ts';
 import { heapSize } from './heap-size.ts';
-import { KeyTable } from './key-table.ts';
+import { KeyTable, MOST_ASKED } from './key-table.ts';
 
 type CombineOperation = Extract<KeyedOperation, { kind: 'combineByKey' }> & { readonly step: StepLabel };
 
@@ -19,6 +20,8 @@ const NOTHING: ElementBatch = [];
 export class CombineCollector implements Collector {
   private readonly keys = new KeyTable();
   private results: Value[] = [];
+  /** The values of the keys that wait in the table. */
+  private readonly waiting = new Array<Value>(MOST_ASKED).fill(null);
   private fold: Fold;
   private spill: HashSpill | undefined;
   private depth = 0;
@@ -32,30 +35,32 @@ export class CombineCollector implements Collector {
     this.fold = (operation.phase === 'final' ? mergeOf : foldOf)(operation.by, context);
   }
 
+  /** Small enough for V8 to inline it in the loop that makes the pair. */
   add(element: Value): Promise<void> | undefined {
-    const { fold, results } = this;
-    let fn: UserFunction | undefined;
-    let id: number;
-    let result: Value;
+    if (Array.isArray(element) && element.length === 2) return this.addPair(element[0], element[1]);
+    throw this.context.blame(this.operation.step, notAPair(element), element);
+  }
+
+  private addPair(key: Value, value: Value): Promise<void> | undefined {
+    const { keys } = this;
     try {
-      if (!Array.isArray(element) || element.length !== 2) throw notAPair(element);
-      id = this.keys.idOf(element[0]);
-      const known = id < results.length;
-      fn = known ? fold.nextFn : fold.firstFn;
-      result = known ? fold.next(results[id], element[1]) : fold.first(element[1]);
-      if (typeof result === 'object') {
-        if (isThenable(result)) return this.storeLater(id, result, element, fn);
-        // The value's maker may change it and give it again.
-        if (result === element[1] && this.operation.phase !== 'final') result = copyValue(result);
-      }
+      keys.ask(key);
     } catch (cause) {
-      throw this.context.blame(this.operation.step, cause, element, fn);
+      throw this.context.blame(this.operation.step, cause, [key, value]);
     }
-    this.store(id, result);
-    return undefined;
+    this.waiting[keys.asked - 1] = value;
+    // Another kind of value may be large, or be changed by its maker.
+    const canWait = typeof value === 'number' || value === null;
+    return canWait && !this.isDue ? undefined : this.foldWaiting();
+  }
+
+  addBlock(block: Uint8Array): Promise<void> | undefined {
+    return this.addFrom(new BlockReader(block));
   }
 
   *finish(): Generator<ElementBatch | Promise<ElementBatch>> {
+    const pending = this.foldWaiting();
+    if (pending) yield pending.then(() => NOTHING);
     const { spill, depth } = this;
     if (!spill) {
       yield* this.pairs();
@@ -72,29 +77,74 @@ export class CombineCollector implements Collector {
       this.spill = undefined;
       this.depth = depth + 1;
       for (const block of file.drain()) {
-        for (const pair of decodeValues(block)) {
-          const pending = this.add(pair);
-          if (pending) yield pending.then(() => NOTHING);
-        }
+        const pending = this.addBlock(block);
+        if (pending) yield pending.then(() => NOTHING);
       }
       yield* this.finish();
     }
   }
 
-  private store(id: number, result: Value): void {
-    this.results[id] = result;
-    if (--this.untilWeighing === 0) this.weigh(result);
+  private get isDue(): boolean {
+    return this.keys.isDue || this.keys.asked >= this.untilWeighing;
   }
 
-  private async storeLater(id: number, pending: PromiseLike<Value>, pair: Value[], fn?: UserFunction): Promise<void> {
-    let result: Value;
-    try {
-      result = await pending;
-      if (result === pair[1]) result = copyValue(result);
-    } catch (cause) {
-      throw this.context.blame(this.operation.step, cause, pair, fn);
+  private addFrom(reader: BlockReader): Promise<void> | undefined {
+    while (!reader.done) {
+      enterPair(reader, this.operation.step, this.context);
+      this.keys.askNext(reader);
+      this.waiting[this.keys.asked - 1] = reader.read();
+      const pending = this.isDue || reader.done ? this.foldWaiting() : undefined;
+      if (pending) return pending.then(() => this.addFrom(reader));
     }
-    this.store(id, result);
+    return undefined;
+  }
+
+  private foldWaiting(): Promise<void> | undefined {
+    const { asked } = this.keys;
+    return asked === 0 ? undefined : this.foldRange(this.keys.answer(), 0, asked);
+  }
+
+  private foldRange(ids: Int32Array, from: number, count: number): Promise<void> | undefined {
+    const { fold, results, waiting } = this;
+    for (let index = from; index < count; index++) {
+      const id = ids[index]!;
+      const value = waiting[index];
+      const known = id < results.length;
+      waiting[index] = null;
+      try {
+        const result = known ? fold.next(results[id], value) : fold.first(value);
+        if (isThenable(result)) {
+          const stored = this.storeLater(id, result, value, known);
+          return stored.then(() => this.foldRange(ids, index + 1, count));
+        }
+        results[id] = this.unshared(result, value);
+      } catch (cause) {
+        throw this.blame(cause, id, value, known);
+      }
+    }
+    this.untilWeighing -= count;
+    if (this.untilWeighing === 0) this.weigh(results[ids[count - 1]!]);
+    return undefined;
+  }
+
+  private async storeLater(id: number, pending: PromiseLike<Value>, value: Value, known: boolean): Promise<void> {
+    try {
+      this.results[id] = this.unshared(await pending, value);
+    } catch (cause) {
+      throw this.blame(cause, id, value, known);
+    }
+  }
+
+  /** The value's maker may change it and give it again. */
+  private unshared(result: Value, value: Value): Value {
+    return typeof result === 'object' && result === value && this.operation.phase !== 'final'
+      ? copyValue(result)
+      : result;
+  }
+
+  private blame(cause: unknown, id: number, value: Value, known: boolean): Error {
+    const fn = known ? this.fold.nextFn : this.fold.firstFn;
+    return this.context.blame(this.operation.step, cause, [this.keys.decoder()(id), value], fn);
   }
 
   /** The latest result is likely that of a frequent key, which a sample of the keys would miss. */

@@ -7,11 +7,14 @@ import { enterPair } from './encoded-pair.ts';
 import { DEEPEST_SPILL, HashSpill } from './hash-spill.ts';
 import { IntegerList } from './integer-list.ts';
 import { KeyTable } from './key-table.ts';
+import { warmBytes } from './warm-cache.ts';
 
 export type Group = [key: Value, values: Value[]];
 
 /** Its key's id, its offset, and that offset again when they are put in order. */
 const BYTES_PER_VALUE = 12;
+/** So many lines of the cache fit in its second level. */
+const MOST_WARMED = 4096;
 
 /**
  * Groups pairs while they are encoded, and decodes a group only to give it.
@@ -37,7 +40,7 @@ export class GroupCollector implements Collector {
   add(element: Value): undefined {
     try {
       const pair = asPair(element);
-      this.ids.push(this.keys.idOf(pair[0]));
+      this.keys.ask(pair[0]);
       this.starts.push(this.values.length);
       this.values.write(pair[1]);
     } catch (cause) {
@@ -46,7 +49,7 @@ export class GroupCollector implements Collector {
     this.spillIfFull();
   }
 
-  addBlock(block: Uint8Array): void {
+  addBlock(block: Uint8Array): undefined {
     const reader = new BlockReader(block);
     // Pairs that `add` has left here came earlier.
     if (this.spill) this.spillTo(this.spill);
@@ -56,17 +59,18 @@ export class GroupCollector implements Collector {
         this.spill.addEncoded(reader);
         continue;
       }
-      this.ids.push(this.keys.idOfNext(reader));
+      this.keys.askNext(reader);
       this.starts.push(this.values.length);
       const start = reader.position;
       reader.skip();
-      this.values.append(reader.bytes, start, reader.position);
+      this.values.append(reader, start, reader.position);
       this.spillIfFull();
     }
   }
 
   *finish(): Generator<Group[]> {
     const { spill, depth } = this;
+    this.takeIds();
     if (!spill) {
       yield* this.groups();
       this.clear();
@@ -83,9 +87,20 @@ export class GroupCollector implements Collector {
     }
   }
 
+  private takeIds(): void {
+    const { asked } = this.keys;
+    const ids = this.keys.answer();
+    for (let index = 0; index < asked; index++) this.ids.push(ids[index]!);
+  }
+
+  private get isFull(): boolean {
+    return this.keys.bytesUsed + this.values.length + this.starts.length * BYTES_PER_VALUE > this.limit;
+  }
+
   private spillIfFull(): void {
-    const used = this.keys.bytesUsed + this.values.length + this.ids.length * BYTES_PER_VALUE;
-    if (used <= this.limit) return;
+    if (!this.keys.isDue && !this.isFull) return;
+    this.takeIds();
+    if (!this.isFull) return;
     // One key's values are given as one array, so spilling a file of one key again would gain nothing.
     if (this.depth > 0 && !this.spill && (this.keys.size === 1 || this.depth >= DEEPEST_SPILL)) return;
     this.spill ??= new HashSpill(this.context, this.depth);
@@ -94,6 +109,7 @@ export class GroupCollector implements Collector {
 
   private spillTo(spill: HashSpill): void {
     const { keys, values } = this;
+    this.takeIds();
     const count = this.ids.length;
     if (count === 0) return;
     this.starts.push(values.length);
@@ -101,7 +117,7 @@ export class GroupCollector implements Collector {
     const starts = this.starts.items;
     for (let index = 0; index < count; index++) {
       const file = spill.beginPair(keys, ids[index]!);
-      file.writer.append(values.bytes, starts[index]!, starts[index + 1]!);
+      file.writer.append(values, starts[index]!, starts[index + 1]!);
       file.flushIfFull();
     }
     this.clear();
@@ -121,6 +137,8 @@ export class GroupCollector implements Collector {
     const nextBatch = (): Group[] => {
       const batch: Group[] = [];
       let next = id === 0 ? 0 : ends[id - 1]!;
+      const end = ends[Math.min(id + BATCH_ELEMENTS, ends.length) - 1]!;
+      warmBytes(reader.bytes, offsets, next, Math.min(end, next + MOST_WARMED));
       for (let bytes = 0; id < ends.length && bytes < BATCH_BYTES && batch.length < BATCH_ELEMENTS; id++) {
         const values = new Array<Value>(ends[id]! - next);
         for (let index = 0; index < values.length; index++) {

@@ -41,7 +41,7 @@ export class HashSpill {
       : hashBytes(reader.bytes, keyStart, reader.position, this.depth + 1);
     reader.skip();
     const file = this.files[hash & (BUCKETS - 1)]!;
-    file.writer.copy(reader.bytes, keyStart - 1, reader.position);
+    file.writer.copy(reader, keyStart - 1, reader.position);
     file.flushIfFull();
   }
 

@@ -1,9 +1,10 @@
 import { BlockReader, BlockWriter } from '../codec.ts';
 import { Tag } from '../codec-format.ts';
 import { canonicalKey } from '../keys-canonical.ts';
-import { avalanche, hashBytes } from '../keys-hash.ts';
+import { hashBytes } from '../keys-hash.ts';
 import type { Value } from '../operation.ts';
 import { IntegerList } from './integer-list.ts';
+import { keepRead } from './warm-cache.ts';
 
 /**
  * A slot is three words and an id plus one, or zero if it is empty. The words hold a key of up to twelve bytes itself,
@@ -12,43 +13,85 @@ import { IntegerList } from './integer-list.ts';
 const SLOT = 4;
 const INLINE_BYTES = 12;
 const LONG = Tag.Unused;
+const NO_OFFSET = -1;
 const FIRST_SLOTS = 64;
 const GREATEST_LOAD = 0.625;
 /** Two slots or so, and two offsets. */
 const BYTES_PER_KEY = 44;
 
+/** How many keys are looked up together, and how many bytes of them. */
+export const MOST_ASKED = 128;
+const MOST_ASKED_BYTES = 1 << 14;
+
+/** For each size of an inline key, the bits that it fills of each word. */
+const MASKS = Int32Array.from({ length: (INLINE_BYTES + 1) * SLOT }, (_, index) => {
+  const bytes = Math.floor(index / SLOT) - 4 * (index % SLOT);
+  return bytes >= 4 ? -1 : bytes <= 0 ? 0 : (1 << (8 * bytes)) - 1;
+});
+
 /**
  * Numbers the distinct keys from 0, in the order in which they come. It holds them encoded, so it makes no garbage,
  * is not fooled by a key that is changed later, and keeps no large text alive through a slice of it.
+ *
+ * Keys are asked one by one and answered together, so that their lookups wait for memory together.
  */
 export class KeyTable {
   size = 0;
+  /** How many keys wait for their answer. */
+  asked = 0;
   /** Each key as it first came, then its canonical form if that could differ. */
   private readonly keys = new BlockWriter();
   private readonly starts = new IntegerList();
   private readonly canonicalStarts = new IntegerList();
   private slots = new Int32Array(FIRST_SLOTS * SLOT);
 
+  /** The same for the keys that wait. The last start is where they end. */
+  private readonly questions = new BlockWriter();
+  private readonly questionStarts = new Int32Array(MOST_ASKED + 1);
+  private readonly canonicalQuestionStarts = new Int32Array(MOST_ASKED);
+  /** For each of them, the three words of its slot and its hash. */
+  private readonly probes = new Int32Array(MOST_ASKED * SLOT);
+  private hasLongQuestions = false;
+  private readonly answers = new Int32Array(MOST_ASKED);
+
+  /** As if every key that waits were new. */
   get bytesUsed(): number {
-    return this.keys.length + this.size * BYTES_PER_KEY;
+    return this.keys.length + this.questions.length + (this.size + this.asked) * BYTES_PER_KEY;
   }
 
-  idOf(key: Value): number {
-    const known = typeof key === 'string' && key.length < INLINE_BYTES ? this.findShortString(key) : -1;
-    return known >= 0 ? known : this.idOfAny(key);
+  /** Whether `answer` must come before the next key. */
+  get isDue(): boolean {
+    return this.asked === MOST_ASKED || this.questions.length >= MOST_ASKED_BYTES;
   }
 
-  /** The id of the key at the reader's position, which it passes. */
-  idOfNext(reader: BlockReader): number {
+  ask(key: Value): void {
+    if (typeof key !== 'string' || key.length >= INLINE_BYTES || !this.askShortString(key)) this.askAny(key);
+  }
+
+  /** Asks for the key at the reader's position, and passes it. */
+  askNext(reader: BlockReader): void {
     const start = reader.position;
     reader.ambiguous = false;
     reader.skip();
-    if (reader.ambiguous) return this.idOfAny(reader.readAt(start));
-    const found = this.find(reader.bytes, start, reader.position);
-    if (found >= 0) return found;
-    const ownStart = this.keys.length;
-    this.keys.append(reader.bytes, start, reader.position);
-    return this.insert(~found, ownStart, ownStart);
+    if (reader.ambiguous) {
+      this.askAny(reader.readAt(start));
+      return;
+    }
+    const canonicalStart = this.questions.length;
+    this.questions.append(reader, start, reader.position);
+    this.endQuestion(canonicalStart);
+  }
+
+  /** The ids of the keys that were asked for, in their order, at the start of an array that the next call overwrites. */
+  answer(): Int32Array {
+    const { asked, answers, questions } = this;
+    this.lookInFirstSlots();
+    // A long key is compared in whole, even with a shorter one at the end of the buffer.
+    this.keys.reserve(questions.length);
+    for (let index = 0; index < asked; index++) if (answers[index]! < 0) answers[index] = this.find(index);
+    this.asked = 0;
+    questions.clear();
+    return answers;
   }
 
   /** Gives a function that decodes a key, valid until the table changes. */
@@ -61,7 +104,7 @@ export class KeyTable {
   copyKey(id: number, target: BlockWriter): void {
     const start = this.starts.items[id]!;
     const canonicalStart = this.canonicalStarts.items[id]!;
-    target.append(this.keys.bytes, start, canonicalStart > start ? canonicalStart : this.endOf(id));
+    target.append(this.keys, start, canonicalStart > start ? canonicalStart : this.endOf(id));
   }
 
   hashOf(id: number, seed: number): number {
@@ -79,91 +122,143 @@ export class KeyTable {
     return id + 1 < this.size ? this.starts.items[id + 1]! : this.keys.length;
   }
 
-  private idOfAny(key: Value): number {
-    const keys = this.keys;
-    const start = keys.length;
-    keys.ambiguous = false;
-    keys.write(key);
-    const canonicalStart = keys.ambiguous ? keys.length : start;
-    if (keys.ambiguous) keys.write(canonicalKey(key));
-    const found = this.find(keys.bytes, canonicalStart, keys.length);
-    if (found < 0) return this.insert(~found, start, canonicalStart);
-    keys.length = start;
-    return found;
+  private askAny(key: Value): void {
+    const { questions } = this;
+    let canonicalStart = questions.length;
+    questions.ambiguous = false;
+    questions.write(key);
+    if (questions.ambiguous) {
+      canonicalStart = questions.length;
+      questions.write(canonicalKey(key));
+    }
+    this.endQuestion(canonicalStart);
   }
 
-  /** Builds the words that the string's encoding would fill. Negative unless it finds them. */
-  private findShortString(text: string): number {
-    let first = Tag.ShortLatin1 + text.length;
+  /** Shifts the words that the string's encoding would fill together, from its end. False unless it is Latin-1. */
+  private askShortString(text: string): boolean {
+    let first = 0;
     let second = 0;
     let third = 0;
-    for (let at = 1; at <= text.length; at++) {
-      const unit = text.charCodeAt(at - 1);
-      if (unit > 0xff) return -1;
-      // A shift counts modulo 32.
-      if (at < 4) first |= unit << (at << 3);
-      else if (at < 8) second |= unit << (at << 3);
-      else third |= unit << (at << 3);
+    let bits = 0;
+    for (let at = text.length - 1; at >= 0; at--) {
+      const unit = text.charCodeAt(at);
+      bits |= unit;
+      first |= unit;
+      third = (third << 8) | (second >>> 24);
+      second = (second << 8) | (first >>> 24);
+      first <<= 8;
     }
-    return this.findInline(first, second, third);
+    if (bits > 0xff) return false;
+    first |= Tag.ShortLatin1 + text.length;
+    const { questions } = this;
+    questions.reserve(INLINE_BYTES);
+    const { view, length } = questions;
+    view.setInt32(length, first, true);
+    view.setInt32(length + 4, second, true);
+    view.setInt32(length + 8, third, true);
+    questions.length += 1 + text.length;
+    this.addProbe(length, first, second, third);
+    return true;
   }
 
-  /** The key's id, or else the complement of the slot where it belongs, whose words it fills in. */
-  private find(bytes: Uint8Array, start: number, end: number): number {
-    if (end - start > INLINE_BYTES) return this.findLong(bytes, start, end);
-    return this.findInline(wordAt(bytes, start, end), wordAt(bytes, start + 4, end), wordAt(bytes, start + 8, end));
+  private endQuestion(start: number): void {
+    // Words are read whole, even where they pass the end of the key.
+    this.questions.reserve(INLINE_BYTES);
+    const { view, length } = this.questions;
+    if (length - start > INLINE_BYTES) {
+      this.hasLongQuestions = true;
+      this.addProbe(start, LONG, hashLong(view, start, length), NO_OFFSET);
+      return;
+    }
+    const masks = (length - start) * SLOT;
+    const first = view.getInt32(start, true) & MASKS[masks]!;
+    const second = view.getInt32(start + 4, true) & MASKS[masks + 1]!;
+    this.addProbe(start, first, second, view.getInt32(start + 8, true) & MASKS[masks + 2]!);
   }
 
-  private findInline(first: number, second: number, third: number): number {
-    const slots = this.slots;
+  private addProbe(canonicalStart: number, first: number, second: number, third: number): void {
+    const { probes } = this;
+    const index = this.asked++;
+    this.canonicalQuestionStarts[index] = canonicalStart;
+    this.questionStarts[index + 1] = this.questions.length;
+    probes[index * SLOT] = first;
+    probes[index * SLOT + 1] = second;
+    probes[index * SLOT + 2] = third;
+    probes[index * SLOT + 3] = hashOfSlot(first, second, third);
+  }
+
+  /** Answers -1 unless an inline key is in the first slot that it tries. No branch here depends on a slot. */
+  private lookInFirstSlots(): void {
+    const { answers, asked, probes, slots } = this;
     const mask = slots.length - SLOT;
-    let slot = hashWords(first, second, third) & mask;
-    for (; slots[slot + 3] !== 0; slot = (slot + SLOT) & mask) {
-      if (slots[slot] === first && slots[slot + 1] === second && slots[slot + 2] === third) return slots[slot + 3]! - 1;
+    for (let index = 0, probe = 0; index < asked; index++, probe += SLOT) {
+      const slot = probes[probe + 3]! & mask;
+      const differences =
+        (slots[slot]! ^ probes[probe]!) |
+        (slots[slot + 1]! ^ probes[probe + 1]!) |
+        (slots[slot + 2]! ^ probes[probe + 2]!);
+      answers[index] = (slots[slot + 3]! - 1) | ((differences | (0 - differences)) >> 31);
     }
-    return this.prepare(slot, first, second, third);
+    if (!this.hasLongQuestions) return;
+    this.hasLongQuestions = false;
+    let sum = 0;
+    for (let probe = 0; probe < asked * SLOT; probe += SLOT) {
+      const slot = probes[probe + 3]! & mask;
+      if (slots[slot] === LONG) sum ^= this.keys.bytes[slots[slot + 2]!]!;
+    }
+    keepRead(sum);
   }
 
-  private findLong(bytes: Uint8Array, start: number, end: number): number {
-    const slots = this.slots;
+  private find(index: number): number {
+    const { probes, slots } = this;
     const mask = slots.length - SLOT;
-    const held = this.keys.bytes;
-    const hash = hashBytes(bytes, start, end, 0);
-    let slot = hash & mask;
+    const first = probes[index * SLOT]!;
+    const second = probes[index * SLOT + 1]!;
+    const third = probes[index * SLOT + 2]!;
+    let slot = probes[index * SLOT + 3]! & mask;
     for (; slots[slot + 3] !== 0; slot = (slot + SLOT) & mask) {
-      if (slots[slot + 1] !== hash || slots[slot] !== LONG) continue;
-      // No encoded value is the beginning of another, so the lengths need no comparing.
-      let own = slots[slot + 2]!;
-      let at = start;
-      while (at < end && bytes[at] === held[own++]) at++;
-      if (at === end) return slots[slot + 3]! - 1;
+      if (slots[slot] !== first || slots[slot + 1] !== second) continue;
+      if (first === LONG ? this.isHeldAt(index, slots[slot + 2]!) : slots[slot + 2] === third)
+        return slots[slot + 3]! - 1;
     }
-    return this.prepare(slot, LONG, hash, 0);
+    return this.insert(index, slot);
   }
 
-  private prepare(slot: number, first: number, second: number, third: number): number {
-    this.slots[slot] = first;
-    this.slots[slot + 1] = second;
-    this.slots[slot + 2] = third;
-    return ~slot;
+  /** No encoded value is the beginning of another, so the lengths need no comparing. */
+  private isHeldAt(index: number, offset: number): boolean {
+    const asked = this.questions.view;
+    const held = this.keys.view;
+    const start = this.canonicalQuestionStarts[index]!;
+    const last = this.questionStarts[index + 1]! - start - 4;
+    for (let at = 0; at < last; at += 4) {
+      if (asked.getInt32(start + at, true) !== held.getInt32(offset + at, true)) return false;
+    }
+    return asked.getInt32(start + last, true) === held.getInt32(offset + last, true);
   }
 
-  private insert(slot: number, start: number, canonicalStart: number): number {
-    this.starts.push(start);
+  private insert(index: number, slot: number): number {
+    const { keys, probes, slots } = this;
+    const start = this.questionStarts[index]!;
+    const canonicalStart = keys.length + this.canonicalQuestionStarts[index]! - start;
+    this.starts.push(keys.length);
     this.canonicalStarts.push(canonicalStart);
-    if (this.slots[slot] === LONG) this.slots[slot + 2] = canonicalStart;
-    this.slots[slot + 3] = ++this.size;
-    if (this.size * SLOT > this.slots.length * GREATEST_LOAD) this.grow();
+    keys.append(this.questions, start, this.questionStarts[index + 1]!);
+    slots[slot] = probes[index * SLOT]!;
+    slots[slot + 1] = probes[index * SLOT + 1]!;
+    slots[slot + 2] = slots[slot] === LONG ? canonicalStart : probes[index * SLOT + 2]!;
+    slots[slot + 3] = ++this.size;
+    if (this.size * SLOT > slots.length * GREATEST_LOAD) this.grow();
     return this.size - 1;
   }
 
   private grow(): void {
     const old = this.slots;
-    const slots = new Int32Array(old.length * 2);
+    // A fresh page that is read before it is written faults twice.
+    const slots = new Int32Array(old.length * 2).fill(0);
     const mask = slots.length - SLOT;
     for (let from = 0; from < old.length; from += SLOT) {
       if (old[from + 3] === 0) continue;
-      let slot = (old[from] === LONG ? old[from + 1]! : hashWords(old[from]!, old[from + 1]!, old[from + 2]!)) & mask;
+      let slot = hashOfSlot(old[from]!, old[from + 1]!, old[from + 2]!) & mask;
       while (slots[slot + 3] !== 0) slot = (slot + SLOT) & mask;
       for (let word = 0; word < SLOT; word++) slots[slot + word] = old[from + word]!;
     }
@@ -171,15 +266,19 @@ export class KeyTable {
   }
 }
 
-/** Up to four bytes, little-endian, padded with zeros. */
-function wordAt(bytes: Uint8Array, start: number, end: number): number {
-  if (start + 4 <= end)
-    return bytes[start]! | (bytes[start + 1]! << 8) | (bytes[start + 2]! << 16) | (bytes[start + 3]! << 24);
-  let word = 0;
-  for (let at = end - 1; at >= start; at--) word = (word << 8) | bytes[at]!;
-  return word;
+/** Its low bits depend on all the bits of both. */
+function mix(hash: number, word: number): number {
+  const product = Math.imul(hash ^ word, 0x9e3779b1);
+  return product ^ (product >>> 15);
 }
 
-function hashWords(first: number, second: number, third: number): number {
-  return avalanche(avalanche(first ^ Math.imul(third, 0x9e3779b1)) ^ second);
+function hashOfSlot(first: number, second: number, third: number): number {
+  return mix(mix(mix(0, first), second), first === LONG ? 0 : third);
+}
+
+/** For four bytes or more. The last word overlaps the one before it. */
+function hashLong(view: DataView, start: number, end: number): number {
+  let hash = end - start;
+  for (let at = start; at < end - 4; at += 4) hash = mix(hash, view.getInt32(at, true));
+  return mix(hash, view.getInt32(end - 4, true));
 }

@@ -52,7 +52,7 @@ export class SortCollector implements Collector {
     if (this.pairs.length + this.starts.length * BYTES_PER_PAIR > this.limit) this.spill();
   }
 
-  addBlock(block: Uint8Array): void {
+  addBlock(block: Uint8Array): undefined {
     const reader = new BlockReader(block);
     while (!reader.done) {
       const start = reader.position;
@@ -60,7 +60,7 @@ export class SortCollector implements Collector {
       this.ranks.observe(reader.read());
       reader.skip();
       this.starts.push(this.pairs.length);
-      this.pairs.copy(reader.bytes, start, reader.position);
+      this.pairs.copy(reader, start, reader.position);
       if (this.pairs.length + this.starts.length * BYTES_PER_PAIR > this.limit) this.spill();
     }
   }
@@ -99,7 +99,7 @@ export class SortCollector implements Collector {
     const run = this.newRun();
     for (let at = 0; at < entries.length; at += ENTRY) {
       const index = entries[at + 2]!;
-      run.writer.copy(this.pairs.bytes, starts[index]!, starts[index + 1]!);
+      run.writer.copy(this.pairs, starts[index]!, starts[index + 1]!);
       run.flushIfFull();
     }
     run.flush();

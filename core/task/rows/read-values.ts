@@ -2,6 +2,7 @@ import { RunError } from '../../errors.ts';
 import type { Datum } from '../../sql/datum.ts';
 import { datumText } from '../../sql/datum-text.ts';
 import { type DataType, type DecimalType, quoteName, type Schema } from '../../sql/types.ts';
+import { literalKey } from '../codec-shapes.ts';
 import type { Value } from '../operation.ts';
 import { unpackBlock } from './block.ts';
 import { type Column, cellWidth } from './column.ts';
@@ -112,7 +113,6 @@ function keysOf(schema: Schema): string[] {
       });
     }
     seen.add(name);
-    // Unless it is computed, this key sets the prototype.
-    return name === '__proto__' ? '["__proto__"]' : JSON.stringify(name);
+    return literalKey(name);
   });
 }

@@ -1,4 +1,6 @@
+import { BlockReader } from '../codec.ts';
 import type { Output, TaskContext } from '../collector.ts';
+import { enterPair } from '../keyed/encoded-pair.ts';
 import { blockSize } from '../keyed/spill-file.ts';
 import { asPair } from '../keys.ts';
 import type { StageOutput, Value } from '../operation.ts';
@@ -62,7 +64,31 @@ export function shuffleOutput(
     );
   }
 
+  /** Decodes only the keys. */
+  function addBlock(block: Uint8Array): undefined {
+    const reader = new BlockReader(block);
+    while (!reader.done) {
+      const start = reader.position;
+      let key: Value;
+      if (partitioner.kind !== 'roundRobin') {
+        enterPair(reader, step, context);
+        key = reader.read();
+      }
+      reader.skip();
+      let partition: number;
+      try {
+        partition = choose([key, null]) as number;
+      } catch (cause) {
+        throw context.blame(step, cause, reader.readAt(start));
+      }
+      buffers.writerOf(partition).copy(reader, start, reader.position);
+      buffers.flushIfFull(partition);
+    }
+  }
+
   return {
+    // A user's partitioner may be async, and may change the key.
+    addBlock: fn ? undefined : addBlock,
     add(element) {
       let partition: number | Promise<number>;
       try {
