@@ -22,6 +22,7 @@ export const COLUMNS = {
   moment: 'timestamp_millis(1700000000000 + n * 61)',
   day_text: "string(date_add(DATE '2020-01-01', int(n % 2000)))",
   moment_text: 'string(timestamp_millis(1700000000000 + n * 61))',
+  zone: "elt(int(n % 3 + 1), 'Europe/Paris', 'America/New_York', 'Asia/Tokyo')",
   url: "concat('https://example.org/p/', n, '?q=a', n % 100, '&x=1')",
   csv: "concat(n, ',s', n % 999, ',19.', n % 100)",
   xml: "concat('<r><a>', n, '</a><b>x</b></r>')",
@@ -86,7 +87,7 @@ const casts = (column, ...types) => types.map((type) => `CAST(${column} AS ${typ
 export const CALLS = [
   ...['price + price', 'price * price', 'price / (price + 1)', 'price / 100', 'total / price', 'price % 7'],
   ...['wide + wide', 'wide * price', 'wide / wide', 'round(price / int, 2)', 'round(total, 1)', 'round(double, 1)'],
-  ...['sum(price)', 'avg(price)', 'avg(total) OVER (ORDER BY id ROWS 5 PRECEDING)'],
+  ...['sum(price)', 'sum(price * (1 - price))', 'avg(price)', 'avg(total) OVER (ORDER BY id ROWS 5 PRECEDING)'],
   ...['int', 'double', 'price', 'total', 'day', 'moment', 'ints'].flatMap((column) => casts(column, 'string')),
   ...casts('digits', 'int', 'bigint'),
   ...casts('number', 'double', 'decimal(12, 2)'),
@@ -138,6 +139,11 @@ export const CALLS = [
   ...['make_timestamp', 'try_make_timestamp'].flatMap((name) =>
     ['', '_ltz', '_ntz'].map((kind) => `${name}${kind}(2020, small, small, small, small, small)`),
   ),
+  ...[
+    "from_utc_timestamp(moment, 'Europe/Paris')",
+    'from_utc_timestamp(moment, zone)',
+    'to_utc_timestamp(moment, zone)',
+  ],
   ...["window(moment, '1 hour')", 'time_bucket(INTERVAL 15 MINUTES, moment)'],
   ...['flatten(array(ints, ints))', 'map_from_entries(map_entries(pairs))', 'vector_to_array(array_to_vector(floats))'],
   ...['transform(ints, x -> x + 1)', 'aggregate(ints, 0, (a, x) -> a + x)', 'zip_with(ints, ints, (a, b) -> a + b)'],
@@ -153,7 +159,7 @@ export const CALLS = [
   ...['percentile_cont', 'percentile_disc'].map((name) => `${name}(0.5) WITHIN GROUP (ORDER BY double)`),
   ...['hll_union_agg(given)', 'hll_union(given, given)', 'hll_sketch_estimate(given)'].map((call) => [
     call,
-    'hll_sketch_agg(int) OVER (ORDER BY id ROWS 3 PRECEDING)',
+    'hll_sketch_agg(int) OVER (PARTITION BY id)',
   ]),
   ...['ntile(4) OVER (ORDER BY id)', 'inline(array(record))', 'inline_outer(array(record))', 'stack(2, int, small)'],
 ];

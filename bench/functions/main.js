@@ -14,12 +14,12 @@ import { ARGUMENTS, CALLS, COLUMNS, UNTIMED } from './calls.js';
 
 const USAGE = `Usage: npm run bench:functions -- [TEXT]...
   TEXT         only the calls that contain it
-  --rows N     rows in each column (default 50000)
+  --rows N     rows in each column (default 30000)
   --zone ZONE  the session's time zone (default UTC)`;
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rows: { type: 'string', default: '50000' }, zone: { type: 'string', default: 'UTC' } },
+  options: { rows: { type: 'string', default: '30000' }, zone: { type: 'string', default: 'UTC' } },
 });
 if (!/^[1-9]\d*$/.test(options.rows)) {
   console.error(USAGE);
@@ -86,8 +86,8 @@ async function time(call, given) {
   if (given)
     for (const table of ['few', 'many'])
       await store(`${table}_given`, `SELECT id, grp, ${given} AS given FROM ${table}`);
-  // The first run also loads and compiles code.
-  await evaluate(call, few);
+  // The first run also loads code, and has V8 optimise it.
+  await evaluate(call, many);
   const planning = await evaluate(call, few);
   const { nanoseconds } = await evaluate(call, many);
   return Math.max(0, nanoseconds - planning.nanoseconds) / ROWS;

@@ -1,3 +1,4 @@
+import { remembering } from '../remembering.ts';
 import { daysFromCivil, floorDivide, MICROS_PER_DAY, MICROS_PER_SECOND } from './calendar.ts';
 
 /** A fixed offset in seconds east of UTC, or the name of a region. */
@@ -41,6 +42,8 @@ const UTC = /^(?:Z|UT|(?:Etc\/)?(?:UTC|GMT))$/;
 const OFFSET = /^(?:UTC|GMT|UT)?([+-])(?:(\d\d?)(?::(\d\d?)|:(\d\d):(\d\d))?|(\d\d)(\d\d)(\d\d)?)$/;
 const MAX_OFFSET = 18 * 3600;
 
+const MOST_ZONES = 1000;
+
 const clocks = new Map<string, Intl.DateTimeFormat>();
 
 function clockOf(region: string): Intl.DateTimeFormat | undefined {
@@ -55,7 +58,7 @@ function clockOf(region: string): Intl.DateTimeFormat | undefined {
 }
 
 /** Reads a zone as Spark does: a region, an offset such as `+08:00` or `GMT-3`, or one of Java's short names. */
-export function parseZone(name: string): Zone | undefined {
+export const parseZone = remembering(MOST_ZONES, (name: string): Zone | undefined => {
   if (UTC.test(name)) return 0;
   const id = SHORT_IDS.get(name) ?? name;
   const match = OFFSET.exec(id);
@@ -66,7 +69,7 @@ export function parseZone(name: string): Zone | undefined {
   const offset = hours * 3600 + minutes * 60 + seconds;
   if (minutes > 59 || seconds > 59 || offset > MAX_OFFSET) return undefined;
   return match[1] === '-' ? 0 - offset : offset;
-}
+});
 
 export const isTimeZone = (name: string): boolean => parseZone(name) !== undefined;
 
@@ -80,13 +83,29 @@ export function zoneOf(name: string): Zone {
 /** `Date` has a narrower range than a timestamp. */
 const MAX_MILLIS = daysFromCivil({ year: 275_000, month: 1, day: 1 }) * 86_400_000;
 
+/** Asking `Intl` takes microseconds. */
+function askedOffset(region: string, millis: number): bigint {
+  const text = clockOf(region)!.format(Math.max(-MAX_MILLIS, Math.min(MAX_MILLIS, millis)));
+  return BigInt(zoneOf(text.slice(text.indexOf('GMT')).replace('\u2212', '-'))) * MICROS_PER_SECOND;
+}
+
+const MILLIS_PER_DAY = 86_400_000;
+const MOST_DAYS = 4000;
+
+/** For a region, its offset at the start of each day. */
+const dailyOffsets = remembering(MOST_ZONES, (region: string) =>
+  remembering(MOST_DAYS, (day: number) => askedOffset(region, day * MILLIS_PER_DAY)),
+);
+
 /** How far the zone's clocks are ahead of UTC at an instant, in microseconds. */
 export function offsetAt(instant: bigint, timeZone: string): bigint {
   const zone = zoneOf(timeZone);
   if (typeof zone === 'number') return BigInt(zone) * MICROS_PER_SECOND;
-  const millis = Math.max(-MAX_MILLIS, Math.min(MAX_MILLIS, Number(floorDivide(instant, 1000n))));
-  const text = clockOf(zone)!.format(millis);
-  return offsetAt(instant, text.slice(text.indexOf('GMT')).replace('\u2212', '-'));
+  const millis = Number(floorDivide(instant, 1000n));
+  const [day, offsetOn] = [Math.floor(millis / MILLIS_PER_DAY), dailyOffsets(zone)];
+  // No region has changed its clocks and changed them back within a day.
+  const offset = offsetOn(day);
+  return offset === offsetOn(day + 1) ? offset : askedOffset(zone, millis);
 }
 
 export const localFromInstant = (instant: bigint, timeZone: string): bigint => instant + offsetAt(instant, timeZone);

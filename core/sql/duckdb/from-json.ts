@@ -99,7 +99,7 @@ function shapeOf(type: DataType, patterns: Patterns, inOrder: boolean): string {
 }
 
 /** Past these, a regular expression would outgrow its fast automaton. */
-const [MOST_KEYS, KEYS_IN_A_SEARCH] = [200, 20];
+const [MOST_KEYS, KEYS_IN_A_SEARCH] = [200, 40];
 
 /** Reads as the type those texts that are in no doubt. */
 export function readSureJson(

@@ -11,12 +11,21 @@ export interface Hasher<Hash> {
 
 const scratch = new DataView(new ArrayBuffer(8));
 
-const encoded = Buffer.allocUnsafeSlow(4096);
+/** Up to this length, a loop encodes a text faster than a native call. */
+const LONGEST_LOOP = 64;
+const encoded = new ArrayBuffer(LONGEST_LOOP);
+const OF_LENGTH = Array.from({ length: LONGEST_LOOP + 1 }, (_, length) => new Uint8Array(encoded, 0, length));
 
 /** The bytes last only until the next call. */
 function utf8Of(text: string): Uint8Array {
-  if (3 * text.length > encoded.length) return Buffer.from(text);
-  return new Uint8Array(encoded.buffer, 0, encoded.write(text));
+  const bytes = OF_LENGTH[text.length];
+  if (!bytes) return Buffer.from(text);
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code > 0x7f) return Buffer.from(text);
+    bytes[index] = code;
+  }
+  return bytes;
 }
 
 /** Java's `BigInteger.toByteArray`: two's complement, in as few bytes as hold the sign. */

@@ -4,6 +4,7 @@ import { canCast } from '../casts/rules.ts';
 import { JsonObject, type JsonValue } from '../json/parser.ts';
 import { openVariant, parseVariant, variantDatum, variantText } from '../json/variant.ts';
 import { parseCastType } from '../parser/index.ts';
+import { rememberingLast } from '../remembering.ts';
 import { arrayOf, BOOLEAN, INT, STRING, structOf, typeName, VARIANT } from '../types.ts';
 import type { Family, GeneratorFunction, ScalarFunction } from './definition.ts';
 import { bindArguments, byScript, define, optional, requireConstant, scalar, scripted } from './signature.ts';
@@ -11,12 +12,12 @@ import { bindArguments, byScript, define, optional, requireConstant, scalar, scr
 const STEP = /\.([^.[]+)|\[(\d+)\]|\['([^']*)'\]|\["([^"]*)"\]/gy;
 
 /** Keys are strings, and positions numbers. */
-function stepsOf(path: string): (string | number)[] {
+const stepsOf = rememberingLast((path: string): (string | number)[] => {
   const steps = [...path.slice(1).matchAll(STEP)];
   if (path === `$${steps.map(([step]) => step).join('')}`)
     return steps.map(([, name, index, single, double]) => name ?? single ?? double ?? Number(index));
   throw new RunError(`'${path}' is not a path such as $.items[0].name.`, { errorClass: 'INVALID_VARIANT_GET_PATH' });
-}
+});
 
 function partAt(whole: JsonValue, path: string): JsonValue | undefined {
   return stepsOf(path).reduce<JsonValue | undefined>((json, step) => {

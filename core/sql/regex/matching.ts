@@ -1,17 +1,14 @@
 import { RunError } from '../../errors.ts';
-import { rememberingLast } from '../remembering.ts';
+import { remembering, rememberingLast } from '../remembering.ts';
 import { RegexFault } from './syntax.ts';
 import { type Regex, translateRegex } from './translate.ts';
 
 const MAX_CACHED = 256;
-const cache = new Map<string, Regex>();
 
 /** The translation of a pattern that is met during a run. */
-export function regexOf(pattern: string): Regex {
-  let regex = cache.get(pattern);
-  if (regex) return regex;
+export const regexOf = remembering(MAX_CACHED, (pattern: string): Regex => {
   try {
-    regex = translateRegex(pattern);
+    return translateRegex(pattern);
   } catch (error) {
     if (!(error instanceof RegexFault)) throw error;
     if (error.valid) throw new RunError(`The local engine cannot run ${describeFault(pattern, error)}.`);
@@ -19,10 +16,7 @@ export function regexOf(pattern: string): Regex {
       errorClass: 'INVALID_PARAMETER_VALUE.PATTERN',
     });
   }
-  if (cache.size >= MAX_CACHED) cache.clear();
-  cache.set(pattern, regex);
-  return regex;
-}
+});
 
 export const describeFault = (pattern: string, fault: RegexFault): string =>
   `the regular expression '${pattern}', which has ${fault.message}`;
