@@ -1,6 +1,7 @@
 import type { TaskTable } from '../../core/kit.ts';
 
 export const fileTasks: TaskTable = {
+  'check lines': async () => (await import('./read/line-check.ts')).checkLines,
   'read text': async () => (await import('../formats/text/lines.ts')).readTextSplit,
   'read avro': async () => (await import('../formats/avro/splits.ts')).readAvroSplit,
   'read xml': async () => (await import('../formats/xml/task.ts')).readXmlSplit,

@@ -13,13 +13,17 @@ import {
 } from '../../../core/kit.ts';
 import type { CellVisitor } from '../../files/read/record-check.ts';
 import { settled } from '../json/shape.ts';
-import { type Conversion, matches, misfit, printsBack, typedValue } from './text-duckdb.ts';
+import { type Conversion, misfit, printsBack, typedValue } from './text-duckdb.ts';
 import { EPOCH_SECONDS } from './text-rules.ts';
+import { matches } from './text-shortcuts.ts';
 
 /** DuckDB's casts from JSON to typed values round, so objects are opened one level at a time, with JSON inside. */
 export const asMembers = (json: string): string => `CAST(${json} AS MAP(VARCHAR, JSON))`;
 
 export const member = (members: string, name: string): string => `map_extract_value(${members}, ${quote(name)})`;
+
+/** Up to this many names are each looked for among an object's keys. For more, hashing the keys is cheaper. */
+const FEW_FIELDS = 48;
 
 /** No key comes twice, and while the fields are a guess, none is new. */
 export function hasFittingKeys(
@@ -32,9 +36,13 @@ export function hasFittingKeys(
   const list = (names: readonly string[]) => `CAST([${names.map(quote).join(', ')}] AS VARCHAR[])`;
   const known = list(fields.map(({ name }) => name));
   const count = origin === 'guessed' ? `len(list_intersect(${keys}, ${known}))` : `list_unique(${keys})`;
-  // Records mostly have their keys as the first one had, and comparing two lists is far cheaper than the count.
-  const usual = usualKeys ? `${keys} = ${list(usualKeys)}` : 'false';
-  return `CASE WHEN ${usual} THEN true ELSE ${count} = cardinality(${members}) END`;
+  const found = fields.map(({ name }) => `CAST(map_contains(${members}, ${quote(name)}) AS INTEGER)`);
+  // Each test is far cheaper than the next. Records mostly have their keys as the first one had.
+  const quickTests = [
+    ...(usualKeys ? [`${keys} = ${list(usualKeys)}`] : []),
+    `cardinality(${members}) = ${(fields.length <= FEW_FIELDS && found.join(' + ')) || 0}`,
+  ];
+  return `CASE ${quickTests.map((test) => `WHEN ${test} THEN true`).join(' ')} ELSE ${count} = cardinality(${members}) END`;
 }
 
 /** DuckDB parses a fraction as a double. This holds of a record's text if no digit is lost by that. */

@@ -2,7 +2,6 @@ import type { Emitter } from '../../../core/kit.ts';
 import {
   type DataType,
   type DecimalType,
-  duckType,
   isFloating,
   isIntegral,
   isNumeric,
@@ -10,11 +9,8 @@ import {
   MALFORMED,
   quote,
   STRING,
-  toInstant,
 } from '../../../core/kit.ts';
 import {
-  BEFORE_ZONE,
-  LOCAL_TIME,
   plainNumber,
   type Regexps,
   ruleOf,
@@ -23,7 +19,7 @@ import {
   targetName,
   ZERO_FRACTION,
 } from './text-rules.ts';
-import { DOUBLE_DIGITS } from './value-profile.ts';
+import { matches, shortcuts, tryCast } from './text-shortcuts.ts';
 
 export interface Conversion extends TextConversion {
   readonly emit: Emitter;
@@ -33,10 +29,11 @@ export interface Conversion extends TextConversion {
   readonly mayRound?: boolean;
 }
 
-export const matches = (text: string, pattern: string): string => `regexp_full_match(${text}, ${quote(pattern)})`;
 const when = (condition: string, value: string) => `CASE WHEN ${condition} THEN ${value} END`;
 const trimmed = (text: string) => `trim(${text}, ' ')`;
-const tryCast = (text: string, type: DataType) => `TRY_CAST(${text} AS ${duckType(type)})`;
+/** `trim` is slow, which matters to a reading that no shortcut comes before. */
+const seldomTrimmed = (text: string) =>
+  `CASE WHEN starts_with(${text}, ' ') OR ends_with(${text}, ' ') THEN ${trimmed(text)} ELSE ${text} END`;
 
 const regexps: Regexps = {
   matches,
@@ -67,12 +64,13 @@ export function typedValue(text: string, type: DataType, column: string, convers
     return origin === 'declared' ? `CAST(${refusal} AS INTEGER)` : `coalesce(${refusal}, ${text})`;
   if (type.kind === 'binary') return `encode(${text})`;
   const pointed = isNumeric(type) ? plainNumber(text, conversion, regexps) : text;
-  const [usual, ...rare] =
-    origin === 'verified' && (isIntegral(type) || isFloating(type))
-      ? [tryCast(pointed, type)]
-      : readings(pointed, type, conversion);
+  const isKnownToFit = origin === 'verified' && (isIntegral(type) || isFloating(type));
+  const rare = isKnownToFit ? [] : readings(pointed, type, conversion);
+  const usual = isKnownToFit ? undefined : shortcuts(pointed, type, conversion);
+  const first = usual ? `CASE ${usual.branches} END` : (rare.shift() ?? tryCast(pointed, type));
   // Outside a THEN, DuckDB would compute what the rare readings have in common for every row.
-  return `coalesce(${usual}, ${when(`${text} IS NOT NULL`, `coalesce(${[...rare, refusal].join(', ')})`)})`;
+  const otherwise = `WHEN ${text} IS NOT NULL THEN coalesce(${[...rare, refusal].join(', ')})`;
+  return usual?.neverNull ? `CASE ${usual.branches} ${otherwise} END` : `coalesce(${first}, CASE ${otherwise} END)`;
 }
 
 /** SQL for whether a text that is not NULL would pass `typedValue`. Binary stands for the base64 of JSON. */
@@ -81,10 +79,12 @@ export function fitsType(text: string, type: DataType, conversion: Conversion): 
   const blank = `${trimmed(text)} = ''`;
   if (type.kind === 'void') return blank;
   const pointed = isNumeric(type) ? plainNumber(text, conversion, regexps) : text;
-  return `coalesce(${readings(pointed, type, conversion).join(', ')}) IS NOT NULL OR ${blank}`;
+  const usual = shortcuts(pointed, type, conversion);
+  const all = [...(usual ? [`CASE ${usual.branches} END`] : []), ...readings(pointed, type, conversion)];
+  return `coalesce(${all.join(', ')}) IS NOT NULL OR ${blank}`;
 }
 
-/** Each gives the value or NULL. Those that follow the shortcuts seldom run. */
+/** The type's rule. Each reading gives the value or NULL. */
 function readings(text: string, type: DataType, conversion: Conversion): string[] {
   const { emit } = conversion;
   const rule = ruleOf(type, conversion);
@@ -92,19 +92,12 @@ function readings(text: string, type: DataType, conversion: Conversion): string[
   const value = type.kind === 'timestamp' ? emit.cast(bare, STRING, type, true) : tryCast(bare, type);
   switch (rule.kind) {
     case 'shape':
-      return [...shortcuts(text, type, conversion), when(matches(bare, rule.shape), value)];
+      return [when(matches(bare, rule.shape), value)];
     case 'whole':
-      return [
-        ...shortcuts(text, type, conversion),
-        when(matches(bare, rule.shape), tryCast(regexps.removeAll(bare, ZERO_FRACTION), type)),
-      ];
+      return [when(matches(bare, rule.shape), tryCast(regexps.removeAll(bare, ZERO_FRACTION), type))];
     case 'floating': {
       const tests = [matches(bare, rule.shape), `isfinite(${value})`, ...(rule.exact ? [printsBack(bare)] : [])];
-      return [
-        ...shortcuts(text, type, conversion),
-        when(tests.join(' AND '), value),
-        when(matches(bare, rule.notFinite), value),
-      ];
+      return [when(tests.join(' AND '), value), when(matches(bare, rule.notFinite), value)];
     }
     case 'decimal': {
       const { precision, scale } = type as DecimalType;
@@ -115,44 +108,12 @@ function readings(text: string, type: DataType, conversion: Conversion): string[
         `abs(TRY_CAST(${bare} AS DOUBLE)) < 1e${precision - scale}`,
         sameDigits(`CAST(${value} AS VARCHAR)`, bare, regexps),
       ];
-      return [...shortcuts(text, type, conversion), when(tests.join(' AND '), value)];
+      return [when(tests.join(' AND '), value)];
     }
     case 'datetime':
-      return [lowerParse(bare, type, rule.pattern, emit)];
+      return [lowerParse(seldomTrimmed(text), type, rule.pattern, emit)];
     case 'cast':
-      return [emit.cast(bare, STRING, type, true)];
-  }
-}
-
-/** Cheap readings of the usual spellings. Each takes only texts that the type's rule takes. */
-function shortcuts(text: string, type: DataType, { emit, origin }: Conversion): string[] {
-  const cast = tryCast(text, type);
-  const printsAlike = `CAST(${cast} AS VARCHAR) = ${text}`;
-  if (isIntegral(type)) return [when(printsAlike, cast)];
-  switch (type.kind) {
-    case 'float':
-    case 'double':
-      return [
-        when(`strlen(${text}) <= ${DOUBLE_DIGITS} AND ${matches(text, String.raw`-?(?:0|[1-9]\d*)(?:\.\d*)?`)}`, cast),
-      ];
-    case 'decimal': {
-      const whole = origin === 'declared' ? String.raw`[+-]?\d+` : String.raw`-?(?:0|[1-9]\d*)`;
-      const zeros = origin === 'guessed' ? '' : '0*';
-      return [
-        when(
-          matches(trimmed(text), String.raw`${whole}(?:\.\d{0,${type.scale}}${zeros})?`),
-          tryCast(trimmed(text), type),
-        ),
-      ];
-    }
-    case 'boolean':
-      return [`CASE lower(${text}) WHEN 'true' THEN true WHEN 'false' THEN false END`];
-    case 'date':
-      return [when(`strlen(${text}) = 10 AND ${printsAlike}`, cast)];
-    case 'timestamp':
-      return [when(matches(text, LOCAL_TIME), toInstant(cast, emit)), when(matches(text, `${BEFORE_ZONE}Z`), cast)];
-    default:
-      return [];
+      return [emit.cast(seldomTrimmed(text), STRING, type, true)];
   }
 }
 

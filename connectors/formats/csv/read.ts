@@ -1,5 +1,7 @@
 import type { Database, Details } from '../../../core/kit.ts';
 import {
+  type DataType,
+  duckType,
   isNested,
   MALFORMED,
   quote,
@@ -11,6 +13,7 @@ import {
   typeName,
 } from '../../../core/kit.ts';
 import { encodingDetails, namesUtf8 } from '../../files/read/file-text.ts';
+import { LineProofs } from '../../files/read/line-proofs.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { fileArguments, hasHugeLine, type LocalFile, lineEnds, localTextFiles } from '../../files/read/local-files.ts';
 import {
@@ -36,6 +39,7 @@ import { hasTotalLabel, lastFilled, repeatsHeader, sumsUp } from './margins.ts';
 import { checkSharedNames, warnOfSparkPart } from './missing-header.ts';
 import { type CsvReading, nullTexts, unlessNull } from './options.ts';
 import type { CsvRecord } from './parser.ts';
+import { type PlainColumn, plainColumns } from './plain-columns.ts';
 
 /** From this many bytes on, a file's size matters to the order of joins. */
 const PLANNED_SIZE = 1024 * 1024;
@@ -106,6 +110,7 @@ export class CsvReadPlan implements ReadPlan {
   readonly decimalComma: boolean;
   private readonly layouts: Map<DataFile, CsvLayout>;
   private readonly scanned = new Set<CsvLayout>();
+  private readonly proofs: LineProofs;
 
   constructor(
     readonly reading: GridReading,
@@ -117,6 +122,7 @@ export class CsvReadPlan implements ReadPlan {
   ) {
     this.found = reading.options.schema ?? seen.schema;
     this.decimalComma = seen.decimalComma;
+    this.proofs = new LineProofs(reading);
     this.layouts = new Map(layouts.map((layout) => [layout.file, layout]));
     this.origin = reading.options.schema ? 'declared' : complete ? 'verified' : 'guessed';
     this.schema =
@@ -156,17 +162,30 @@ export class CsvReadPlan implements ReadPlan {
     const groups = groupAlike(parts, ({ layout, local }) =>
       JSON.stringify([layout.dialect, layout.skippedLines, layout.names, local.compression]),
     );
-    return groups.map((group) => {
-      const { layout } = group[0]!;
-      const positions = this.positionsIn(layout);
-      const texts = request.fields.map((field) => (positions[field]! < 0 ? undefined : `f${positions[field]}`));
-      const locals = group.map(({ local }) => local);
-      return {
-        files: locals.map(({ file }) => file),
-        from: readCsv(locals, layout),
-        columns: this.columns(request, texts, quote(layout.file.shown)),
-      };
-    });
+    const scans: Scan[] = [];
+    for (const group of groups) {
+      const alike = group.map(({ local }) => local);
+      scans.push(await this.scanAlike(alike, group[0]!.layout, request));
+    }
+    return scans;
+  }
+
+  /** DuckDB's reader converts the columns that are proven plain. It gives the others as text, for the guards. */
+  private async scanAlike(locals: readonly LocalFile[], layout: CsvLayout, request: FileRequest): Promise<Scan> {
+    const all = this.positionsIn(layout);
+    const positions = request.fields.map((field) => all[field]!);
+    const wanted = request.fields.map((field) => ({ ...this.found[field]!, position: all[field]! }));
+    const conversion = this.conversion(request.database, quote(layout.file.shown));
+    const hoped = await plainColumns(wanted, layout, locals, this.reading, conversion);
+    const plain =
+      hoped && (await this.proofs.hold(hoped.shape, locals, request)) ? hoped.columns : new Map<number, PlainColumn>();
+    const texts = positions.map((position) => (position < 0 ? undefined : `f${position}`));
+    const guarded = this.columns(request, texts, conversion.place);
+    return {
+      files: locals.map(({ file }) => file),
+      from: readCsv(locals, layout, (position) => plain.get(position)?.type ?? STRING),
+      columns: positions.map((position, index) => plain.get(position)?.value ?? guarded[index]!),
+    };
   }
 
   async scanInJavaScript(request: FileRequest): Promise<Scan> {
@@ -254,6 +273,7 @@ export class CsvReadPlan implements ReadPlan {
         },
       );
     });
+    await this.proofs.confirm();
   }
 
   positionsIn(layout: CsvLayout): number[] {
@@ -307,12 +327,18 @@ async function misleadsDuckDb(
   return (names.length === 1 && (mixed || /\n\r?\n$/.test(tail))) || (escapes && tail.includes(dialect.escape));
 }
 
-function readCsv(locals: readonly LocalFile[], { dialect, hasHeader, names }: CsvLayout): string {
+function readCsv(
+  locals: readonly LocalFile[],
+  { dialect, hasHeader, names }: CsvLayout,
+  typeAt: (position: number) => DataType,
+): string {
   const settings = [
     fileArguments(locals.map(({ path }) => path)),
     `compression = '${locals[0]!.compression}'`,
     // Every setting is given, so the sniffer decides nothing. Without it, joins are planned for 42 rows a file.
-    locals.some(({ file }) => file.size > PLANNED_SIZE) ? 'auto_detect = true, sample_size = 1' : 'auto_detect = false',
+    locals.some(({ file }) => file.size > PLANNED_SIZE)
+      ? "auto_detect = true, sample_size = 1, auto_type_candidates = ['VARCHAR']"
+      : 'auto_detect = false',
     'skip = 0',
     "comment = ''",
     'strict_mode = true',
@@ -321,7 +347,7 @@ function readCsv(locals: readonly LocalFile[], { dialect, hasHeader, names }: Cs
     `delim = ${quote(dialect.separator)}`,
     `quote = ${quote(dialect.quote)}`,
     `escape = ${quote(dialect.escape)}`,
-    `columns = {${names.map((_, position) => `f${position}: 'VARCHAR'`).join(', ')}}`,
+    `columns = {${names.map((_, position) => `f${position}: '${duckType(typeAt(position))}'`).join(', ')}}`,
   ];
   return `read_csv(${settings.join(', ')})`;
 }

@@ -2,6 +2,8 @@ import type { Details } from '../../../core/kit.ts';
 import {
   containsType,
   type DataType,
+  duckType,
+  identifier,
   isIntegral,
   JsonNumber,
   type JsonValue,
@@ -11,8 +13,9 @@ import {
   STRING,
 } from '../../../core/kit.ts';
 import { encodingDetails, FileText, namesUtf8 } from '../../files/read/file-text.ts';
+import { LineProofs } from '../../files/read/line-proofs.ts';
 import type { DataFile } from '../../files/read/listing.ts';
-import { fileArguments, localTextFiles } from '../../files/read/local-files.ts';
+import { fileArguments, type LocalFile, localTextFiles } from '../../files/read/local-files.ts';
 import {
   type FileRequest,
   groupAlike,
@@ -40,6 +43,7 @@ import {
 import type { Conversion } from '../conversion/text-duckdb.ts';
 import type { Origin } from '../conversion/text-rules.ts';
 import { fitsDouble } from '../conversion/value-profile.ts';
+import { isPlainType, plainRecordPattern } from './plain-records.ts';
 import { type JsonRecord, JsonRecordParser } from './records.ts';
 import { JsonShape, MAX_JSON_FIELDS, settled } from './shape.ts';
 
@@ -99,6 +103,7 @@ export class JsonReadPlan implements ReadPlan {
   /** The schema as its shape gave it, before it is `settled`. */
   readonly found: Schema;
   readonly origin: Origin;
+  private readonly proofs: LineProofs;
 
   constructor(
     readonly reading: Reading,
@@ -110,6 +115,7 @@ export class JsonReadPlan implements ReadPlan {
     /** The sample has the likes of 3.0, so it pays to make sure that such a number was not rounded. */
     private readonly hasWholeFractions = false,
   ) {
+    this.proofs = new LineProofs(reading);
     const type = shape.type();
     this.found = reading.options.schema ?? (type.kind === 'struct' ? type.fields : []);
     this.origin = reading.options.schema ? 'declared' : complete ? 'verified' : 'guessed';
@@ -117,37 +123,66 @@ export class JsonReadPlan implements ReadPlan {
   }
 
   async scan(request: FileRequest): Promise<Scan[]> {
-    const { files, database } = request;
+    const locals = await localTextFiles(request.files, request.database, this.reading.context.signal);
+    const scans: Scan[] = [];
+    for (const group of groupAlike(locals, ({ compression }) => compression))
+      scans.push((await this.provenScan(group, request)) ?? this.guardedScan(group, request));
+    return scans;
+  }
+
+  confirm(): Promise<void> {
+    return this.proofs.confirm();
+  }
+
+  /** Where every line is plain, DuckDB's reader parses it once, straight into the types. It refuses a repeated key itself. */
+  private async provenScan(group: readonly LocalFile[], request: FileRequest): Promise<Scan | undefined> {
     const fields = request.fields.map((field) => this.found[field]!);
-    const locals = await localTextFiles(files, database, this.reading.context.signal);
-    return groupAlike(locals, ({ compression }) => compression).map((group) => {
-      const checksDigits =
-        !this.complete && fields.some(({ type }) => containsType(type, (inner) => this.couldRound(inner)));
-      const conversion = {
-        ...this.conversion(request, quote(group[0]!.file.shown)),
-        mayRound: !this.complete && !checksDigits,
-      };
-      const paths = fileArguments(group.map(({ path }) => path));
-      const records = `read_json_objects(${paths}, compression = '${group[0]!.compression}', format = 'auto')`;
-      const sound = [hasFittingKeys('members', this.found, conversion, this.firstKeys)];
-      if (checksDigits) sound.push(hasOnlyDoubles('CAST(json AS VARCHAR)', conversion));
-      const refusal = database.emit.fail(
-        MALFORMED,
-        '{}: a record does not fit: {}',
-        conversion.place,
-        'left(json, 200)',
-      );
-      const members = `CASE WHEN ${sound.join(' AND ')} THEN members ELSE ${refusal} END`;
-      const opened = `SELECT file_index, json, ${asMembers('json')} AS members FROM ${records}`;
-      const values = fields.map(({ name }, index) => `, ${member('checked', name)} AS f${index}`).join('');
-      return {
-        files: group.map(({ file }) => file),
-        from: `(SELECT file_index, checked${values} FROM (SELECT file_index, ${members} AS checked FROM (${opened})))`,
-        columns: fields.map(({ name, type }, index) => jsonValue(`f${index}`, type, name, conversion)),
-        // With no column to hang on, as in count(*), the check would be optimised away.
-        where: fields.length === 0 ? 'checked IS NOT NULL' : undefined,
-      };
-    });
+    const pattern = plainRecordPattern(fields, this.found, this.origin);
+    const plain = fields.map(({ type }) => isPlainType(type));
+    const mayLoseDigits = fields.some(({ type }, index) => !plain[index] && this.checksDigits(type));
+    if (!pattern || mayLoseDigits || !(await this.proofs.hold({ pattern }, group, request))) return undefined;
+    const conversion = { ...this.conversion(request, quote(group[0]!.file.shown)), mayRound: !this.complete };
+    const types = fields.map(
+      ({ name, type }, index) => `${identifier(name)}: ${quote(plain[index] ? duckType(settled(type)) : 'JSON')}`,
+    );
+    const settings = "compression = 'uncompressed', format = 'newline_delimited', records = true";
+    const paths = fileArguments(group.map(({ path }) => path));
+    return {
+      files: group.map(({ file }) => file),
+      from: `read_json(${paths}, ${settings}, columns = {${types.join(', ')}}) AS records(${fields.map((_, index) => `f${index}`)})`,
+      columns: fields.map(({ name, type }, index) =>
+        plain[index] ? `f${index}` : jsonValue(`f${index}`, type, name, conversion),
+      ),
+    };
+  }
+
+  private guardedScan(group: readonly LocalFile[], request: FileRequest): Scan {
+    const fields = request.fields.map((field) => this.found[field]!);
+    const checksDigits = fields.some(({ type }) => this.checksDigits(type));
+    const conversion = {
+      ...this.conversion(request, quote(group[0]!.file.shown)),
+      mayRound: !this.complete && !checksDigits,
+    };
+    const paths = fileArguments(group.map(({ path }) => path));
+    const records = `read_json_objects(${paths}, compression = '${group[0]!.compression}', format = 'auto')`;
+    const sound = [hasFittingKeys('members', this.found, conversion, this.firstKeys)];
+    if (checksDigits) sound.push(hasOnlyDoubles('CAST(json AS VARCHAR)', conversion));
+    const refusal = request.database.emit.fail(
+      MALFORMED,
+      '{}: a record does not fit: {}',
+      conversion.place,
+      'left(json, 200)',
+    );
+    const members = `CASE WHEN ${sound.join(' AND ')} THEN members ELSE ${refusal} END`;
+    const opened = `SELECT file_index, json, ${asMembers('json')} AS members FROM ${records}`;
+    const values = fields.map(({ name }, index) => `, ${member('checked', name)} AS f${index}`).join('');
+    return {
+      files: group.map(({ file }) => file),
+      from: `(SELECT file_index, checked${values} FROM (SELECT file_index, ${members} AS checked FROM (${opened})))`,
+      columns: fields.map(({ name, type }, index) => jsonValue(`f${index}`, type, name, conversion)),
+      // With no column to hang on, as in count(*), the check would be optimised away.
+      where: fields.length === 0 ? 'checked IS NOT NULL' : undefined,
+    };
   }
 
   async scanInJavaScript(request: FileRequest): Promise<Scan> {
@@ -195,6 +230,10 @@ export class JsonReadPlan implements ReadPlan {
         return fault;
       },
     });
+  }
+
+  private checksDigits(type: DataType): boolean {
+    return !this.complete && containsType(type, (inner) => this.couldRound(inner));
   }
 
   /** A declared double is asked to take the nearest value. */

@@ -1,0 +1,117 @@
+// The columns of a CSV file that DuckDB's reader can convert with no guard, once every line is proven to spell them plainly.
+
+import { type DataType, isNumeric, toInstant } from '../../../core/kit.ts';
+import type { LineShape } from '../../files/read/line-check.ts';
+import { OPEN_COST } from '../../files/read/line-proofs.ts';
+import type { LocalFile } from '../../files/read/local-files.ts';
+import { bytePattern, plainNumberPattern } from '../conversion/plain-spellings.ts';
+import type { Conversion } from '../conversion/text-duckdb.ts';
+import { ruleOf } from '../conversion/text-rules.ts';
+import { decimalShape, SECONDS_PATTERN } from '../conversion/text-shortcuts.ts';
+import { DATE_PATTERN } from '../conversion/value-profile.ts';
+import { type CsvLayout, CsvRows, type GridColumn } from './layout.ts';
+import { type CsvReading, nullTexts } from './options.ts';
+import type { CsvDialect, CsvRecord } from './parser.ts';
+
+export interface PlainColumn {
+  readonly type: DataType;
+  /** For each of its texts. */
+  readonly pattern: string;
+  /** SQL for its value. */
+  readonly value: string;
+}
+
+/** A longer pattern takes too long to compile. */
+const MAX_POSITION = 400;
+
+/** A guard takes about as long as the proof of this many bytes. */
+const GUARD_COSTS: Partial<Record<DataType['kind'], number>> = {
+  boolean: 15,
+  double: 55,
+  decimal: 55,
+  date: 45,
+  timestamp: 120,
+  timestamp_ntz: 120,
+};
+const INTEGER_GUARD_COST = 30;
+
+/** The columns whose first values are plain, by position. Undefined where guards would cost less than a proof. */
+export async function plainColumns(
+  wanted: readonly GridColumn[],
+  layout: CsvLayout,
+  locals: readonly LocalFile[],
+  reading: CsvReading,
+  conversion: Conversion,
+): Promise<{ columns: Map<number, PlainColumn>; shape: LineShape } | undefined> {
+  const { dialect, hasHeader } = layout;
+  const candidates = wanted.filter(
+    ({ position, type }) => position >= 0 && position < MAX_POSITION && type.kind !== 'string',
+  );
+  // A separator such as "." or "-" would let a value's pattern run on into the next field.
+  const isClear = dialect.escape === dialect.quote && !/[\w.:+ -]/.test(dialect.separator + dialect.quote);
+  if (candidates.length === 0 || !isClear || conversion.origin === 'verified') return undefined;
+  const rows = await firstRows(layout, reading);
+  const columns = new Map<number, PlainColumn>();
+  for (const { position, type } of candidates) {
+    const plain = spellings(type, `f${position}`, conversion).find(({ pattern }) => {
+      const whole = new RegExp(`^(?:${pattern})$`);
+      const fits = ({ fields }: CsvRecord) => fields[position] === null || whole.test(fields[position] ?? '');
+      return rows.every(fits) && !nullTexts(reading.options).some((text) => whole.test(text));
+    });
+    if (plain) columns.set(position, plain);
+  }
+
+  const bytes = locals.reduce((sum, { file }) => sum + file.size, 0);
+  const rowBytes = rows.reduce((sum, { fields }) => sum + fields.join().length + 1, 0) / rows.length;
+  const guardCost = [...columns.values()].reduce(
+    (sum, { type }) => sum + (GUARD_COSTS[type.kind] ?? INTEGER_GUARD_COST),
+    0,
+  );
+  const pays = (bytes / rowBytes) * guardCost > bytes + (locals.length - 1) * OPEN_COST;
+  return pays ? { columns, shape: { pattern: linePattern(columns, dialect), hasHeader } } : undefined;
+}
+
+/** A fault in them is left for the reader to report. */
+async function firstRows(layout: CsvLayout, reading: CsvReading): Promise<CsvRecord[]> {
+  const batches = new CsvRows(layout, reading)[Symbol.asyncIterator]();
+  const first = await batches.next().catch(() => undefined);
+  await batches.return(undefined);
+  return first?.value ?? [];
+}
+
+/** A day that the calendar lacks passes for plain, and fails in the reader. */
+function spellings(type: DataType, column: string, conversion: Conversion): PlainColumn[] {
+  const { origin, options, decimalComma, emit } = conversion;
+  const spelt = (pattern?: string, value = column) => (pattern ? [{ type, pattern, value }] : []);
+  if (ruleOf(type, conversion).kind === 'datetime') return [];
+  if (isNumeric(type) && (decimalComma || options.thousandsSeparator)) return [];
+  switch (type.kind) {
+    case 'decimal':
+      return spelt(decimalShape(type, origin));
+    case 'boolean':
+      return spelt('true|false|True|False|TRUE|FALSE');
+    case 'date':
+      return spelt(DATE_PATTERN);
+    case 'timestamp_ntz':
+      return spelt(SECONDS_PATTERN);
+    case 'timestamp':
+      return [
+        ...spelt(SECONDS_PATTERN, toInstant(column, emit)),
+        ...spelt(String.raw`${SECONDS_PATTERN}(?:Z|\+00:00)`),
+      ];
+    default:
+      return spelt(plainNumberPattern(type, origin));
+  }
+}
+
+/** Every row starts on a line, and has its plain columns on that line. What follows the last of them may be anything. */
+function linePattern(columns: ReadonlyMap<number, PlainColumn>, dialect: CsvDialect): string {
+  const [separator, quote] = [bytePattern(dialect.separator), bytePattern(dialect.quote)];
+  const [bare, inner] = [String.raw`[^${separator}${quote}\r\n]*`, String.raw`[^${quote}\r\n]*`];
+  const fields = Array.from({ length: Math.max(...columns.keys()) + 1 }, (_, position) => {
+    const pattern = columns.get(position)?.pattern;
+    const quoted = pattern ? `(?:${pattern})` : `${inner}(?:${quote}${quote}${inner})*`;
+    return `(?:${[pattern ?? bare, ...(quote ? [quote + quoted + quote] : []), ...(pattern ? [''] : [])].join('|')})`;
+  });
+  return `${fields.join(separator)}(?:${separator}.*)?`;
+}
