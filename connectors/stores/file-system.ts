@@ -1,6 +1,8 @@
 import type { Readable } from 'node:stream';
 import type { Cluster, StoredBytes } from '../../core/kit.ts';
 
+export const SMALL_READ = 2 ** 20;
+
 /** Paths are absolute and separated by `/`. A file system that has links follows them, except where it says not. */
 export interface FileSystem {
   readonly address: FileSystemAddress;
@@ -20,6 +22,8 @@ export interface FileSystem {
   namesFrom(folder: string, start: string): Promise<string[]>;
   /** A remote file that is not, or does not stay, as it was `listed` is an error. */
   read(path: string, range?: ByteRange, listed?: FileVersion): Readable;
+  /** The same for a range of up to `SMALL_READ` bytes, where a stream would cost more than the reading. */
+  readSmall?(path: string, range: Required<ByteRange>): Promise<Buffer>;
   /** For a file that `mayBeOpen`: whether its listed size is not yet all of it. */
   isOpen?(file: FileStatus): Promise<boolean>;
   /** Makes the parents too. The folder may exist. */

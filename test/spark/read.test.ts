@@ -109,9 +109,9 @@ describe.skipIf(!SPARK_URL)('files that the executors read', { timeout: SLOW }, 
     });
     const job = workspace({
       // The test's executors share this disk, so the command is made blind to the folder.
-      'blind.cjs': `const disk = require('node:fs/promises');
-        const { stat } = disk;
-        disk.stat = (path, ...rest) => stat(String(path).replace(${JSON.stringify(space.folder)}, '$&-unseen'), ...rest);
+      'blind.cjs': `const disk = require('node:fs');
+        const { statSync } = disk;
+        disk.statSync = (path, ...rest) => statSync(String(path).replace(${JSON.stringify(space.folder)}, '$&-unseen'), ...rest);
         require('node:module').syncBuiltinESMExports();`,
       'job.yaml': {
         sources: shared(space, { table: { path: 'in' }, text: { path: '*.txt' } }),

@@ -4,7 +4,7 @@ import type { Details } from '../../../core/kit.ts';
 import { JobError, messageOf, RunError, SpecError, unlessAborted } from '../../../core/kit.ts';
 import { TooLarge, UnsupportedFeature } from '../../codecs/faults.ts';
 import type { StreamCodec } from '../../codecs/streams.ts';
-import type { ByteRange } from '../../stores/file-system.ts';
+import { type ByteRange, SMALL_READ } from '../../stores/file-system.ts';
 import { encodingOf, MARKED_BYTES } from './encoding-marks.ts';
 import { CODEC_TITLES, codecByHead, TELLING_BYTES } from './file-codec.ts';
 import { hasInvalidBytes, markInvalidUtf8, markReplacements } from './invalid-bytes.ts';
@@ -23,8 +23,11 @@ export function unreadable(file: DataFile, cause: unknown): RunError {
 }
 
 export async function readRange(file: DataFile, range: ByteRange): Promise<Buffer> {
+  const { start, end = Infinity } = range;
   const blocks: Buffer[] = [];
   try {
+    if (file.fileSystem.readSmall && end - start <= SMALL_READ)
+      return await file.fileSystem.readSmall(file.path, { start, end });
     for await (const block of file.fileSystem.read(file.path, range, file)) blocks.push(block);
   } catch (error) {
     throw unreadable(file, error);
@@ -32,9 +35,13 @@ export async function readRange(file: DataFile, range: ByteRange): Promise<Buffe
   return Buffer.concat(blocks);
 }
 
+const codecs = new WeakMap<DataFile, StreamCodec | undefined>();
+
 /** Undefined for plain text. */
 export async function codecOf(file: DataFile, head?: Buffer): Promise<StreamCodec | undefined> {
-  return codecByHead(file, head ?? (await readRange(file, { start: 0, end: TELLING_BYTES })));
+  if (head || !codecs.has(file))
+    codecs.set(file, codecByHead(file, head ?? (await readRange(file, { start: 0, end: TELLING_BYTES }))));
+  return codecs.get(file);
 }
 
 /** The file's bytes, unpacked if need be, or a range of them as they are stored. */

@@ -89,6 +89,15 @@ export function fileArguments(paths: readonly string[]): string {
   return `[${paths.map((path) => quote(path.replace(/[*?[]/g, '[$&]'))).join(', ')}], hive_partitioning = false`;
 }
 
+const SMALL_FILE = 2 ** 20;
+
+/** Settings for DuckDB's reader of CSV. To set up its usual buffer for each small file takes longer than to read the file. */
+export function smallBuffers(locals: readonly LocalFile[]): string[] {
+  const isSmall = ({ file, path, compression }: LocalFile) =>
+    compression === 'uncompressed' && path === file.path && file.size <= SMALL_FILE;
+  return locals.every(isSmall) ? [`buffer_size = ${2 * SMALL_FILE}`] : [];
+}
+
 /** Whether a file's lines end in several ways, or in a bare CR, and its last few bytes. */
 export async function lineEnds(
   file: DataFile,

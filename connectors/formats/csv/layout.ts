@@ -49,14 +49,19 @@ export interface Grid<Layout extends CsvLayout = CsvLayout> {
 
 export type GridReading = CsvReading & { readonly grid?: Grid };
 
-const SEPARATORS = [',', ';', '\t', '|'];
+export const SEPARATORS = [',', ';', '\t', '|'];
 const SNIFFED_CHARACTERS = 16 * 1024;
 
-export async function findLayout(file: DataFile, reading: GridReading): Promise<CsvLayout> {
+/** Gives the layout of a file that starts with this text, if that is plain to see. */
+export type LayoutShortcut = (file: DataFile, head: string, encoding: string) => CsvLayout | undefined;
+
+export async function findLayout(file: DataFile, reading: GridReading, shortcut?: LayoutShortcut): Promise<CsvLayout> {
   const { options, grid } = reading;
   if (grid) return grid.layoutOf(file);
   const text = new FileText(file, reading);
   const head = await readHead(text);
+  const known = shortcut?.(file, head, text.encoding);
+  if (known) return known;
   const announced = /^"?sep=(.)"?[\r\n]/i.exec(head)?.[1];
   const above = options.skipRows ?? (announced ? 1 : 0);
   const given = options.sep ?? options.delimiter ?? announced;

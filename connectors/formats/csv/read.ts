@@ -15,7 +15,14 @@ import {
 import { encodingDetails, namesUtf8 } from '../../files/read/file-text.ts';
 import { LineProofs } from '../../files/read/line-proofs.ts';
 import type { DataFile } from '../../files/read/listing.ts';
-import { fileArguments, hasHugeLine, type LocalFile, lineEnds, localTextFiles } from '../../files/read/local-files.ts';
+import {
+  fileArguments,
+  hasHugeLine,
+  type LocalFile,
+  lineEnds,
+  localTextFiles,
+  smallBuffers,
+} from '../../files/read/local-files.ts';
 import {
   type FileRequest,
   groupAlike,
@@ -25,6 +32,7 @@ import {
   portion,
   type ReadPlan,
   type ReadPlanner,
+  SAMPLE_FILES,
   type Scan,
 } from '../../files/read/reader.ts';
 import { withoutRejects } from '../../files/read/record-check.ts';
@@ -35,6 +43,7 @@ import { warnOfBackslashes } from './backslashes.ts';
 import { CsvColumns, positionsByName } from './columns.ts';
 import { DeclaredColumns } from './declared.ts';
 import { type CsvLayout, CsvRows, findLayout, type GridReading, rowText } from './layout.ts';
+import { likeLayout } from './like-layout.ts';
 import { hasTotalLabel, lastFilled, repeatsHeader, sumsUp } from './margins.ts';
 import { checkSharedNames, warnOfSparkPart } from './missing-header.ts';
 import { type CsvReading, nullTexts, unlessNull } from './options.ts';
@@ -246,7 +255,12 @@ export class CsvReadPlan implements ReadPlan {
 
   /** Leaves out files that hold nothing. */
   async layoutsOf(files: readonly DataFile[]): Promise<CsvLayout[]> {
-    const layouts = await mapFiles(files, async (file) => this.layouts.get(file) ?? findLayout(file, this.reading));
+    const [model] = this.layouts.values();
+    const shortcut = model && files.length > SAMPLE_FILES ? likeLayout(model, this.reading) : undefined;
+    const layouts = await mapFiles(
+      files,
+      async (file) => this.layouts.get(file) ?? findLayout(file, this.reading, shortcut),
+    );
     const filled = layouts.filter(({ names }) => names.length > 0);
     for (const layout of filled) {
       this.layouts.set(layout.file, layout);
@@ -339,6 +353,7 @@ function readCsv(
     locals.some(({ file }) => file.size > PLANNED_SIZE)
       ? "auto_detect = true, sample_size = 1, auto_type_candidates = ['VARCHAR']"
       : 'auto_detect = false',
+    ...smallBuffers(locals),
     'skip = 0',
     "comment = ''",
     'strict_mode = true',

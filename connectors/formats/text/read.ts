@@ -2,7 +2,7 @@ import type { Database, Row } from '../../../core/kit.ts';
 import { quote, SpecError, STRING } from '../../../core/kit.ts';
 import { encodingDetails, FileText, namesUtf8 } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
-import { fileArguments, hasHugeLine, lineEnds, localTextFiles } from '../../files/read/local-files.ts';
+import { fileArguments, hasHugeLine, lineEnds, localTextFiles, smallBuffers } from '../../files/read/local-files.ts';
 import { groupAlike, mapFiles, parsedTable, portion, type ReadPlanner } from '../../files/read/reader.ts';
 import { readLines, rejectLines, wholeText } from './lines.ts';
 import { TEXT_COLUMNS, type TextReading } from './options.ts';
@@ -59,7 +59,7 @@ export const planRead: ReadPlanner = async (allFiles, reading: TextReading) => {
         const paths = fileArguments(group.map(({ path }) => path));
         return {
           files: group.map(({ file }) => file),
-          from: `read_csv(${paths}, compression = '${group[0]!.compression}', ${AS_LINES}, columns = {f0: 'VARCHAR'})`,
+          from: `read_csv(${paths}, compression = '${group[0]!.compression}', ${[AS_LINES, ...smallBuffers(group)].join(', ')}, columns = {f0: 'VARCHAR'})`,
           columns: fields.map(() => "coalesce(f0, '')"),
         };
       });

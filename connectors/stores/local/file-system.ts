@@ -1,13 +1,16 @@
-import { createReadStream } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import * as disk from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path/posix';
 import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { RunError } from '../../../core/kit.ts';
 import { sideBySide } from '../../side-by-side.ts';
-import type { FileStatus, FileSystem } from '../file-system.ts';
+import type { ByteRange, FileStatus, FileSystem } from '../file-system.ts';
 import { absolutePath, BEFORE_PATH, rooted, withSlashes } from './paths.ts';
 
 const READ_BLOCK = 256 * 1024;
+/** How long blocking calls may keep the thread from its other work, in milliseconds. */
+const LONGEST_TURN = 10;
 const MAX_LINKS = 40;
 /** A disk serves syncs that come together with one flush. */
 const SYNCS_AT_ONCE = 16;
@@ -22,9 +25,37 @@ function unless<T>(work: Promise<T>, ...codes: string[]): Promise<T | undefined>
   });
 }
 
+let turnEnd = 0;
+
+/** A small call takes several times as long by way of Node's threads, which adds up over thousands of files. */
+async function blocking<T>(call: () => T): Promise<T> {
+  while (performance.now() > turnEnd) {
+    const ended = turnEnd;
+    await setImmediate();
+    if (turnEnd === ended) turnEnd = performance.now() + LONGEST_TURN;
+  }
+  return call();
+}
+
+function readSmall(path: string, { start, end }: Required<ByteRange>): Buffer {
+  const bytes = Buffer.allocUnsafe(Math.max(0, end - start));
+  const handle = openSync(path, 'r');
+  try {
+    let filled = 0;
+    for (let count = 1; count > 0 && filled < bytes.length; filled += count)
+      count = readSync(handle, bytes, filled, bytes.length - filled, start + filled);
+    return bytes.subarray(0, filled);
+  } finally {
+    closeSync(handle);
+  }
+}
+
 async function stat(given: string): Promise<FileStatus | undefined> {
   const path = withSlashes(rooted(given));
-  const found = await unless(disk.stat(path), 'ENOENT', 'ENOTDIR');
+  const found = await unless(
+    blocking(() => statSync(path, { throwIfNoEntry: false })),
+    'ENOTDIR',
+  );
   if (!found) return undefined;
   const kind = found.isDirectory() ? 'folder' : 'file';
   const special = kind === 'file' && !found.isFile();
@@ -68,7 +99,8 @@ export const localFileSystem: FileSystem = {
   realPath,
   async list(folder) {
     const names = (await disk.readdir(rooted(folder))).sort();
-    const entries = await Promise.all(names.map((name) => stat(join(folder, name))));
+    const entries: (FileStatus | undefined)[] = [];
+    for (const name of names) entries.push(await stat(join(folder, name)));
     return entries.filter((entry) => entry !== undefined);
   },
   async *browse(folder) {
@@ -84,6 +116,7 @@ export const localFileSystem: FileSystem = {
   read(path, { start, end = Infinity } = { start: 0 }) {
     return end > start ? createReadStream(path, { start, end: end - 1, highWaterMark: READ_BLOCK }) : Readable.from([]);
   },
+  readSmall: (path, range) => blocking(() => readSmall(path, range)),
   async mkdir(folder) {
     await disk.mkdir(folder, { recursive: true });
   },
