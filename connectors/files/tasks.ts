@@ -2,6 +2,9 @@ import type { TaskTable } from '../../core/kit.ts';
 
 export const fileTasks: TaskTable = {
   'check lines': async () => (await import('./read/line-check.ts')).checkLines,
+  'parse csv': async () => (await import('../formats/csv/record-reader.ts')).readCsvParts,
+  'parse json': async () => (await import('../formats/json/record-reader.ts')).readJsonParts,
+  'parse text': async () => (await import('../formats/text/record-reader.ts')).readTextParts,
   'read text': async () => (await import('../formats/text/lines.ts')).readTextSplit,
   'read avro': async () => (await import('../formats/avro/splits.ts')).readAvroSplit,
   'read xml': async () => (await import('../formats/xml/task.ts')).readXmlSplit,

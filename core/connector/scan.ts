@@ -47,8 +47,11 @@ export interface TaskConversion {
 
 /** The local engine's threads, for a source that decodes in tasks and then shapes the result with SQL. */
 export interface Workers {
-  /** Each call names a `RowReader`. Gives a FROM item with their rows, in order, as the columns c0, c1... */
-  read(calls: readonly TaskCall[], types: readonly DataType[]): Promise<string>;
+  /**
+   * Each call names a `RowReader`. Gives a FROM item with their rows, in order, as the columns c0, c1...
+   * The `verb` names the stage, and is `read` by default.
+   */
+  read(calls: readonly TaskCall[], types: readonly DataType[], verb?: string): Promise<string>;
 }
 
 /** A part of a scan that this process reads, beside the other parts. */

@@ -120,12 +120,22 @@ export class StageDriver<Blocks extends Exchange> {
   }
 
   /** A source's splits as column blocks, a partition for each. */
-  async read({ name, place }: SourceTable, splits: readonly TaskCall[], types: readonly DataType[]): Promise<Blocks> {
+  async read(
+    { name, place }: SourceTable,
+    splits: readonly TaskCall[],
+    types: readonly DataType[],
+    verb = 'read',
+  ): Promise<Blocks> {
     const assignments = splits.map((work, partition) => ({
       task: { kind: 'read', work, partition, types } as const,
       inputs: [],
     }));
-    const stage = { assignments, width: splits.length, splitBytes: Infinity, steps: [{ name: `read ${name}`, place }] };
+    const stage = {
+      assignments,
+      width: splits.length,
+      splitBytes: Infinity,
+      steps: [{ name: `${verb} ${name}`, place }],
+    };
     return (await this.#run(stage).catch((error) => Promise.reject(placed(error, place)))).exchange;
   }
 

@@ -61,7 +61,7 @@ export class LineProofs {
         name: 'check lines',
         argument: { ...shape, ranges: share } satisfies LineCheck,
       }));
-      return (await database.all(`FROM ${await workers.read(calls, [BOOLEAN])}`, [BOOLEAN])).length === 0;
+      return (await database.all(`FROM ${await workers.read(calls, [BOOLEAN], 'check')}`, [BOOLEAN])).length === 0;
     };
     const verdicts = await Promise.allSettled([others.length === 0 || byWorkers(), this.#fit(shape, own)]);
     this.reading.context.signal.throwIfAborted();

@@ -1,14 +1,23 @@
 import type { Database, ElementSource, JobError, ScanRequest, SourceScan, Workers } from '../../../core/kit.ts';
-import { MALFORMED, ReaderFailure, typedNull } from '../../../core/kit.ts';
+import { duckType, MALFORMED, ReaderFailure, typedNull } from '../../../core/kit.ts';
 import { FileText } from './file-text.ts';
+import type { DataFile } from './listing.ts';
 import { partitionValue } from './partition-columns.ts';
-import type { FileRequest, Scan } from './reader.ts';
+import type { FileRequest, Scan, WantedColumn } from './reader.ts';
 import type { TableReader } from './source.ts';
 import { spoolOf } from './spool.ts';
 import type { FileTable } from './table.ts';
 
 /** Up to this many bytes, reading in JavaScript costs no more than starting DuckDB's reader. */
 const SMALL = 16 * 1024;
+
+/**
+ * To keep rows in order, DuckDB goes over all the files of a row group each time that it adds one. So thousands of files with
+ * a few rows each are gathered in a table, a lot at a time.
+ */
+const LOT = 1500;
+const areCrumbs = (files: readonly DataFile[]) =>
+  files.length > 4 * LOT && files.reduce((bytes, { size }) => bytes + size, 0) < (files.length * SMALL) / 4;
 
 /** Reads on this machine, as fast as the data lets it: with DuckDB, or else in JavaScript, which names the line at fault. */
 export class LocalReader implements TableReader {
@@ -54,7 +63,7 @@ export class LocalReader implements TableReader {
     const wanted = table.wanted(fields);
     await this.#findRejects(database, workers);
     const fromFiles = wanted.filter(({ partitionColumn }) => !partitionColumn);
-    const scans = await this.#scans({
+    const request = {
       // JavaScript finds the rejects as it goes, so it must see every file.
       files: rejects?.complete === false ? inventory.files : table.filesFor(filters),
       fields: fromFiles.map(({ position }) => position),
@@ -63,8 +72,30 @@ export class LocalReader implements TableReader {
       limit,
       database,
       workers,
-    });
+    };
+    const inLots = limit === undefined && !this.#inJavaScript && areCrumbs(request.files);
+    const sql = await (inLots ? this.#gather(request, wanted) : this.#select(request, wanted));
     if (rejects) rejects.complete = true;
+    return sql;
+  }
+
+  async #gather(request: FileRequest, wanted: readonly WantedColumn[]): Promise<string> {
+    const { files, database } = request;
+    const table = database.newName();
+    await spoolOf(database).reserve(files);
+    for (let start = 0; start < files.length; start += LOT) {
+      const rows = await this.#select({ ...request, files: files.slice(start, start + LOT) }, wanted);
+      const typed = wanted.map(({ type }, index) => `CAST(c${index} AS ${duckType(type)})`);
+      await database.run(
+        `${start === 0 ? `CREATE TABLE ${table} AS` : `INSERT INTO ${table}`} ${select(typed)} FROM (${rows})`,
+      );
+    }
+    return `FROM ${table}`;
+  }
+
+  async #select(request: FileRequest, wanted: readonly WantedColumn[]): Promise<string> {
+    const fromFiles = wanted.filter(({ partitionColumn }) => !partitionColumn);
+    const scans = await this.#scans(request);
     if (scans.length === 0) return `${select(wanted.map(({ type }) => typedNull(type)))} WHERE false`;
     const selects = scans.map(({ files, from, columns, where }) => {
       const values = wanted.map((column) =>

@@ -10,6 +10,7 @@ import {
   typeName,
 } from '../../../core/kit.ts';
 import { ValueProfile } from '../../formats/conversion/value-profile.ts';
+import { byFile } from './by-file.ts';
 import type { DataFile } from './listing.ts';
 
 /** A column that comes from `key=value` folders. */
@@ -66,8 +67,7 @@ function datumOf(text: string | null, { name, type }: Field, file: DataFile, tim
 
 /** SQL for the column in a scan of these files. */
 export function partitionValue({ type, values }: PartitionColumn, files: readonly DataFile[]): string {
-  const literals = files.map((file) => lowerLiteral(values.get(file)!, type));
-  return new Set(literals).size === 1 ? literals[0]! : `[${literals.join(', ')}][CAST(file_index AS BIGINT) + 1]`;
+  return byFile(files.map((file) => lowerLiteral(values.get(file)!, type)));
 }
 
 /** The files whose folders do not rule out every row. */

@@ -9,6 +9,7 @@ import type {
   Workers,
 } from '../../../core/kit.ts';
 import { BIGINT, type DataType, INT, MALFORMED, quote, RunError, type Schema } from '../../../core/kit.ts';
+import { byFile } from './by-file.ts';
 import type { DataFile } from './listing.ts';
 import type { SourceOptions } from './options.ts';
 import type { PartitionColumn } from './partition-columns.ts';
@@ -122,9 +123,12 @@ export async function parsedTable(
 
 /** The same for such rows that are stored already. */
 export function parsedRows(files: readonly DataFile[], types: readonly DataType[], table: string): string {
-  const names = files.map((file) => quote(file.shown)).join(', ');
+  const name = byFile(
+    files.map(({ shown }) => quote(shown)),
+    'c0',
+  );
   const values = types.map((_, index) => `, c${index + 2} AS f${index}`).join('');
-  return `(SELECT c0 AS file_index, [${names}][c0 + 1] AS file, c1 AS line${values} FROM ${table})`;
+  return `(SELECT c0 AS file_index, ${name} AS file, c1 AS line${values} FROM ${table})`;
 }
 
 /** Groups files that one call of a DuckDB reader can take together. */

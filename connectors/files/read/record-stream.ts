@@ -1,3 +1,4 @@
+import { RunError } from '../../../core/kit.ts';
 import type { DataFile } from './listing.ts';
 import { MAX_RECORD_CHARACTERS, malformed } from './reader.ts';
 
@@ -11,6 +12,8 @@ export interface RecordParser<Record> {
   parse(text: string, last: boolean): { records: Record[]; consumed: number };
 }
 
+export const badCut = ({ shown }: DataFile): RunError => new RunError(`${shown} cannot be read in these parts.`);
+
 /** A file's records in batches. It ends early, with `cut` set, at the first batch past `limit` characters. */
 export class RecordStream<Record> implements AsyncIterable<Record[]> {
   cut = false;
@@ -20,6 +23,8 @@ export class RecordStream<Record> implements AsyncIterable<Record[]> {
     private readonly text: AsyncIterable<string>,
     private readonly parser: RecordParser<Record>,
     private readonly limit = Infinity,
+    /** The file goes on after this text, which must therefore end between records. */
+    private readonly goesOn = false,
   ) {}
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Record[]> {
@@ -42,6 +47,12 @@ export class RecordStream<Record> implements AsyncIterable<Record[]> {
         throw malformed(this.file, line, fault, overlongHint);
       }
       if (records.length > 0) yield records;
+    }
+    if (this.goesOn) {
+      const { records, consumed } = this.parser.parse(pending, false);
+      if (consumed < pending.length) throw badCut(this.file);
+      if (records.length > 0) yield records;
+      pending = '';
     }
     const { records } = this.parser.parse(pending, true);
     if (records.length > 0) yield records;

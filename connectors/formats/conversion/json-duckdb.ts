@@ -115,21 +115,32 @@ const WHOLE_SECONDS = new RegExp(`^${EPOCH_SECONDS}$`);
 const isEpoch = (value: JsonValue, type: DataType) =>
   type.kind === 'timestamp' && value instanceof JsonNumber && WHOLE_SECONDS.test(value.text);
 
+/** A guess at the fields is wrong if an object has a key that is not among them. */
+export function refuseNewKeys(object: ReadonlyMap<string, JsonValue>, isKnown: (key: string) => boolean): void {
+  for (const key of object.keys())
+    if (!isKnown(key)) throw new JsonMisfit(`the field ${key} is not in the first records.`);
+}
+
 /** The value as JSON that DuckDB cannot misread: only the type's fields, and every other scalar as a string. */
-export function plainJson(value: JsonValue | undefined, type: DataType, column: string): string {
+export function plainJson(value: JsonValue | undefined, type: DataType, column: string, isGuess: boolean): string {
   if (value === null || value === undefined) return 'null';
   if (isEpoch(value, type)) return compactJson(value);
   const members = (entries: string[]) => `{${entries.join(',')}}`;
   if (type.kind === 'array' && Array.isArray(value)) {
-    return `[${value.map((element) => plainJson(element, type.element, column)).join(',')}]`;
+    return `[${value.map((element) => plainJson(element, type.element, column, isGuess)).join(',')}]`;
   }
   if (type.kind === 'map' && value instanceof Map) {
-    return members(Array.from(value, ([key, inner]) => `${jsonString(key)}:${plainJson(inner, type.value, column)}`));
+    return members(
+      Array.from(value, ([key, inner]) => `${jsonString(key)}:${plainJson(inner, type.value, column, isGuess)}`),
+    );
   }
   if (type.kind === 'struct' && value instanceof Map) {
     const present = type.fields.filter(({ name }) => value.has(name));
+    if (isGuess && present.length < value.size) refuseNewKeys(value, (key) => present.some(({ name }) => name === key));
     return members(
-      present.map(({ name, type }) => `${jsonString(name)}:${plainJson(value.get(name), type, `${column}.${name}`)}`),
+      present.map(
+        ({ name, type }) => `${jsonString(name)}:${plainJson(value.get(name), type, `${column}.${name}`, isGuess)}`,
+      ),
     );
   }
   if (type.kind === 'array' || type.kind === 'map' || type.kind === 'struct') {

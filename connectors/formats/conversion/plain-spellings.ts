@@ -1,8 +1,9 @@
 // Spellings that every rule of a type takes, and that DuckDB's own readers get right. JavaScript matches them.
 
-import type { DataType } from '../../../core/kit.ts';
-import type { Origin } from './text-rules.ts';
-import { DOUBLE_DIGITS } from './value-profile.ts';
+import { type DataType, isNumeric } from '../../../core/kit.ts';
+import { type Origin, ruleOf, type TextConversion } from './text-rules.ts';
+import { decimalShape, SECONDS_PATTERN } from './text-shortcuts.ts';
+import { DATE_PATTERN, DOUBLE_DIGITS } from './value-profile.ts';
 
 /** As far as digits alone show that a number is within the type. */
 const INTEGERS = {
@@ -28,6 +29,44 @@ export function plainNumberPattern(type: DataType, origin: Origin): string | und
     default:
       return undefined;
   }
+}
+
+export interface PlainSpelling {
+  readonly pattern: string;
+  /** It is a time in the session's zone. */
+  readonly isLocal?: boolean;
+}
+
+/** A day that the calendar lacks passes for plain, and fails in DuckDB. */
+export function plainSpellings(type: DataType, conversion: TextConversion): PlainSpelling[] {
+  const { origin, options, decimalComma } = conversion;
+  if (ruleOf(type, conversion).kind === 'datetime') return [];
+  if (isNumeric(type) && (decimalComma || options.thousandsSeparator)) return [];
+  switch (type.kind) {
+    case 'decimal':
+      return [{ pattern: decimalShape(type, origin) }];
+    case 'boolean':
+      return [{ pattern: 'true|false|True|False|TRUE|FALSE' }];
+    case 'date':
+      return [{ pattern: DATE_PATTERN }];
+    case 'timestamp_ntz':
+      return [{ pattern: SECONDS_PATTERN }];
+    case 'timestamp':
+      return [{ pattern: SECONDS_PATTERN, isLocal: true }, { pattern: String.raw`${SECONDS_PATTERN}(?:Z|\+00:00)` }];
+    default: {
+      const pattern = plainNumberPattern(type, origin);
+      return pattern ? [{ pattern }] : [];
+    }
+  }
+}
+
+const DAY_OF_ANY_YEAR = String.raw`\d{4}-(?!02-(?:29|3)|(?:0[469]|11)-31)(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])`;
+
+/** For whole texts that are surely values of the type. */
+export function surePattern(type: DataType, conversion: TextConversion): string {
+  const patterns = plainSpellings(type, conversion).map(({ pattern }) => pattern);
+  const hasDay = type.kind === 'date' || type.kind.startsWith('timestamp');
+  return `^${hasDay ? `(?=${DAY_OF_ANY_YEAR})` : ''}(?:${patterns.join('|') || '(?!)'})$`;
 }
 
 /** Text as it must be written in a pattern over its UTF-8 bytes. */

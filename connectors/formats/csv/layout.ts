@@ -1,8 +1,9 @@
 import { type Details, type Field, RunError } from '../../../core/kit.ts';
-import { FileText } from '../../files/read/file-text.ts';
+import type { Cut } from '../../files/read/file-parts.ts';
+import { type Decoding, FileText } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { faultOf, malformed } from '../../files/read/reader.ts';
-import { RecordStream } from '../../files/read/record-stream.ts';
+import { badCut, RecordStream } from '../../files/read/record-stream.ts';
 import type { Origin } from '../conversion/text-rules.ts';
 import { judgeFirstRow, SETTLE_HEADER } from './first-row.ts';
 import { continuesHeader, isBlank, joinedHeader, withoutFooter } from './margins.ts';
@@ -192,15 +193,19 @@ export class CsvRows implements AsyncIterable<CsvRecord[]> {
 
   constructor(
     private readonly layout: CsvLayout,
-    reading: GridReading,
+    reading: Decoding & { readonly options: Pick<CsvOptions, 'skipFooter'>; readonly grid?: Grid },
     limit?: number,
+    private readonly part?: Cut,
   ) {
     const { file, dialect, skippedLines } = layout;
     this.tolerant = reading.options.rejects !== undefined;
     const parser = new CsvParser(file, dialect, skippedLines, this.tolerant);
+    const goesOn = part?.end !== undefined;
+    parser.line = part?.line ?? 1;
     this.stream =
-      reading.grid?.recordsOf(layout, limit) ?? new RecordStream(file, new FileText(file, reading), parser, limit);
-    this.footerRows = reading.options.skipFooter ?? 0;
+      reading.grid?.recordsOf(layout, limit) ??
+      new RecordStream(file, new FileText(file, reading, part), parser, limit, goesOn);
+    this.footerRows = goesOn ? 0 : (reading.options.skipFooter ?? 0);
   }
 
   get cut(): boolean {
@@ -209,7 +214,8 @@ export class CsvRows implements AsyncIterable<CsvRecord[]> {
 
   async *[Symbol.asyncIterator](): AsyncGenerator<CsvRecord[]> {
     const width = this.layout.names.length;
-    let { headerRows } = this.layout;
+    let headerRows = this.part?.start ? 0 : this.layout.headerRows;
+    let hasRows = false;
     // In a file of one column a blank line is a NULL, but only if a row follows.
     let blankLines = 0;
     for await (const records of this.footerRows > 0 ? withoutFooter(this.stream, this.footerRows) : this.stream) {
@@ -226,8 +232,11 @@ export class CsvRows implements AsyncIterable<CsvRecord[]> {
           );
         }
       }
+      hasRows ||= rows.length > 0;
       if (rows.length > 0) yield rows;
     }
+    // Only a row shows that a part holds all of the header, or of the footer. The next row would judge an open quote.
+    if (this.part && (!hasRows || (this.openQuote && this.part.end !== undefined))) throw badCut(this.layout.file);
   }
 
   /** Only a whole row below an open quote shows that the quoted value does not go on there. */

@@ -1,14 +1,11 @@
 // The columns of a CSV file that DuckDB's reader can convert with no guard, once every line is proven to spell them plainly.
 
-import { type DataType, isNumeric, toInstant } from '../../../core/kit.ts';
+import { type DataType, toInstant } from '../../../core/kit.ts';
 import type { LineShape } from '../../files/read/line-check.ts';
 import { OPEN_COST } from '../../files/read/line-proofs.ts';
 import type { LocalFile } from '../../files/read/local-files.ts';
-import { bytePattern, plainNumberPattern } from '../conversion/plain-spellings.ts';
+import { bytePattern, plainSpellings } from '../conversion/plain-spellings.ts';
 import type { Conversion } from '../conversion/text-duckdb.ts';
-import { ruleOf } from '../conversion/text-rules.ts';
-import { decimalShape, SECONDS_PATTERN } from '../conversion/text-shortcuts.ts';
-import { DATE_PATTERN } from '../conversion/value-profile.ts';
 import { type CsvLayout, CsvRows, type GridColumn } from './layout.ts';
 import { type CsvReading, nullTexts } from './options.ts';
 import type { CsvDialect, CsvRecord } from './parser.ts';
@@ -53,12 +50,14 @@ export async function plainColumns(
   const rows = await firstRows(layout, reading);
   const columns = new Map<number, PlainColumn>();
   for (const { position, type } of candidates) {
-    const plain = spellings(type, `f${position}`, conversion).find(({ pattern }) => {
+    const plain = plainSpellings(type, conversion).find(({ pattern }) => {
       const whole = new RegExp(`^(?:${pattern})$`);
       const fits = ({ fields }: CsvRecord) => fields[position] === null || whole.test(fields[position] ?? '');
       return rows.every(fits) && !nullTexts(reading.options).some((text) => whole.test(text));
     });
-    if (plain) columns.set(position, plain);
+    if (!plain) continue;
+    const value = plain.isLocal ? toInstant(`f${position}`, conversion.emit) : `f${position}`;
+    columns.set(position, { type, pattern: plain.pattern, value });
   }
 
   const bytes = locals.reduce((sum, { file }) => sum + file.size, 0);
@@ -77,31 +76,6 @@ async function firstRows(layout: CsvLayout, reading: CsvReading): Promise<CsvRec
   const first = await batches.next().catch(() => undefined);
   await batches.return(undefined);
   return first?.value ?? [];
-}
-
-/** A day that the calendar lacks passes for plain, and fails in the reader. */
-function spellings(type: DataType, column: string, conversion: Conversion): PlainColumn[] {
-  const { origin, options, decimalComma, emit } = conversion;
-  const spelt = (pattern?: string, value = column) => (pattern ? [{ type, pattern, value }] : []);
-  if (ruleOf(type, conversion).kind === 'datetime') return [];
-  if (isNumeric(type) && (decimalComma || options.thousandsSeparator)) return [];
-  switch (type.kind) {
-    case 'decimal':
-      return spelt(decimalShape(type, origin));
-    case 'boolean':
-      return spelt('true|false|True|False|TRUE|FALSE');
-    case 'date':
-      return spelt(DATE_PATTERN);
-    case 'timestamp_ntz':
-      return spelt(SECONDS_PATTERN);
-    case 'timestamp':
-      return [
-        ...spelt(SECONDS_PATTERN, toInstant(column, emit)),
-        ...spelt(String.raw`${SECONDS_PATTERN}(?:Z|\+00:00)`),
-      ];
-    default:
-      return spelt(plainNumberPattern(type, origin));
-  }
 }
 
 /** Every row starts on a line, and has its plain columns on that line. What follows the last of them may be anything. */

@@ -23,32 +23,40 @@ import {
   localTextFiles,
   smallBuffers,
 } from '../../files/read/local-files.ts';
+import { parseFiles } from '../../files/read/parsed-rows.ts';
 import {
   type FileRequest,
   groupAlike,
   mapFiles,
   PARSED_ROW_PLACE,
-  parsedTable,
   portion,
   type ReadPlan,
   type ReadPlanner,
   SAMPLE_FILES,
   type Scan,
 } from '../../files/read/reader.ts';
-import { withoutRejects } from '../../files/read/record-check.ts';
 import { isRemote } from '../../files/read/spool.ts';
 import { type Conversion, typedValue } from '../conversion/text-duckdb.ts';
 import type { Origin } from '../conversion/text-rules.ts';
 import { warnOfBackslashes } from './backslashes.ts';
 import { CsvColumns, positionsByName } from './columns.ts';
 import { DeclaredColumns } from './declared.ts';
-import { type CsvLayout, CsvRows, findLayout, type GridReading, rowText } from './layout.ts';
+import {
+  type CsvLayout,
+  CsvRows,
+  findLayout,
+  type Grid,
+  type GridColumn,
+  type GridReading,
+  rowText,
+} from './layout.ts';
 import { likeLayout } from './like-layout.ts';
 import { hasTotalLabel, lastFilled, repeatsHeader, sumsUp } from './margins.ts';
 import { checkSharedNames, warnOfSparkPart } from './missing-header.ts';
 import { type CsvReading, nullTexts, unlessNull } from './options.ts';
 import type { CsvRecord } from './parser.ts';
 import { type PlainColumn, plainColumns } from './plain-columns.ts';
+import { type CsvSettings, csvCutting, openCsv } from './record-reader.ts';
 
 /** From this many bytes on, a file's size matters to the order of joins. */
 const PLANNED_SIZE = 1024 * 1024;
@@ -181,9 +189,9 @@ export class CsvReadPlan implements ReadPlan {
 
   /** DuckDB's reader converts the columns that are proven plain. It gives the others as text, for the guards. */
   private async scanAlike(locals: readonly LocalFile[], layout: CsvLayout, request: FileRequest): Promise<Scan> {
-    const all = this.positionsIn(layout);
-    const positions = request.fields.map((field) => all[field]!);
-    const wanted = request.fields.map((field) => ({ ...this.found[field]!, position: all[field]! }));
+    const all = this.columnsIn(layout);
+    const wanted = request.fields.map((field) => all[field]!);
+    const positions = wanted.map(({ position }) => position);
     const conversion = this.conversion(request.database, quote(layout.file.shown));
     const hoped = await plainColumns(wanted, layout, locals, this.reading, conversion);
     const plain =
@@ -198,55 +206,48 @@ export class CsvReadPlan implements ReadPlan {
   }
 
   async scanInJavaScript(request: FileRequest): Promise<Scan> {
-    const { files, fields } = request;
-    const from = await parsedTable(
-      request,
-      fields.map(() => STRING),
-      this.rows(request),
-    );
+    const { files, fields, database } = request;
+    const layouts = new Map((await this.layoutsOf(files)).map((layout) => [layout.file, layout]));
+    const { grid } = this.reading;
+    const from = await parseFiles(request, this.reading, {
+      task: 'parse csv',
+      files: files.flatMap((file, index) =>
+        layouts.has(file) ? { index, settings: this.settingsOf(layouts.get(file)!, fields) } : [],
+      ),
+      conversion: this.conversion(database, PARSED_ROW_PLACE),
+      cutting: grid ? undefined : csvCutting,
+      open: (file, settings, decoding) => ({
+        ...openCsv(file, settings, decoding),
+        ...(grid && { records: () => this.gridRows(grid, layouts.get(file)!, fields) }),
+      }),
+    });
     const texts = fields.map((_, index) => `f${index}`);
     return { files, from, columns: this.columns(request, texts, PARSED_ROW_PLACE) };
   }
 
-  private async *rows({ files, fields: wanted, database }: FileRequest) {
-    for (const [index, file] of files.entries()) {
-      for (const layout of await this.layoutsOf([file])) {
-        const positions = this.positionsIn(layout);
-        for await (const batch of this.fittingRows(layout, wanted, database)) {
-          yield batch.map(({ line, fields }) => [
-            index,
-            BigInt(line),
-            ...wanted.map((field) => fields[positions[field]!] ?? null),
-          ]);
-        }
-      }
-    }
+  private columnsIn(layout: CsvLayout): GridColumn[] {
+    const positions = this.positionsIn(layout);
+    return this.found.map((field, index) => ({ ...field, position: positions[index]! }));
   }
 
-  private fittingRows(layout: CsvLayout, wanted: readonly number[], database: Database): AsyncIterable<CsvRecord[]> {
-    const { rejects, options, grid } = this.reading;
-    const positions = this.positionsIn(layout);
-    const columns = this.found.map((field, index) => ({ ...field, position: positions[index]! }));
-    const all = new CsvRows(layout, this.reading);
-    const rows =
-      grid?.checked(all, layout, rejects ? columns : wanted.map((field) => columns[field]!), this.origin) ?? all;
-    if (!rejects) return rows;
-    const nulls = nullTexts(options);
-    const typed = (options.schema ? columns : []).filter(
-      ({ type }) => type.kind !== 'string' && type.kind !== 'binary',
-    );
-    return withoutRejects(rows, {
-      database,
-      conversion: this.conversion(database, PARSED_ROW_PLACE),
-      reject: rejects.pass(layout.file),
-      cells({ fields }, visit) {
-        for (const { name, type, position } of typed) {
-          const text = fields[position];
-          if (text && !nulls.includes(text)) visit(text, type, name);
-        }
-        return undefined;
-      },
-    });
+  private settingsOf(found: CsvLayout, wanted: readonly number[]): CsvSettings {
+    const { options, rejects } = this.reading;
+    const { file: _, ...layout } = found;
+    const columns = this.columnsIn(found);
+    const isConverted = ({ type }: GridColumn) => type.kind !== 'string' && type.kind !== 'binary';
+    return {
+      layout,
+      skipFooter: options.skipFooter,
+      positions: wanted.map((field) => columns[field]!.position),
+      typed: rejects && options.schema ? columns.filter(isConverted) : [],
+      nulls: nullTexts(options),
+    };
+  }
+
+  private gridRows(grid: Grid, layout: CsvLayout, wanted: readonly number[]): AsyncIterable<CsvRecord[]> {
+    const columns = this.columnsIn(layout);
+    const checked = this.reading.rejects ? columns : wanted.map((field) => columns[field]!);
+    return grid.checked(new CsvRows(layout, this.reading), layout, checked, this.origin);
   }
 
   private conversion({ emit }: Database, place: string): Conversion {

@@ -10,41 +10,30 @@ import {
   MALFORMED,
   quote,
   type Schema,
-  STRING,
 } from '../../../core/kit.ts';
 import { encodingDetails, FileText, namesUtf8 } from '../../files/read/file-text.ts';
 import { LineProofs } from '../../files/read/line-proofs.ts';
-import type { DataFile } from '../../files/read/listing.ts';
 import { fileArguments, type LocalFile, localTextFiles } from '../../files/read/local-files.ts';
+import { parseFiles } from '../../files/read/parsed-rows.ts';
 import {
   type FileRequest,
   groupAlike,
   malformed,
   PARSED_ROW_PLACE,
-  parsedTable,
   portion,
   type Reading,
   type ReadPlan,
   type ReadPlanner,
   type Scan,
 } from '../../files/read/reader.ts';
-import { withoutRejects } from '../../files/read/record-check.ts';
 import { RecordStream } from '../../files/read/record-stream.ts';
-import {
-  asMembers,
-  hasFittingKeys,
-  hasOnlyDoubles,
-  JsonMisfit,
-  jsonValue,
-  member,
-  plainJson,
-  visitScalars,
-} from '../conversion/json-duckdb.ts';
+import { asMembers, hasFittingKeys, hasOnlyDoubles, jsonValue, member } from '../conversion/json-duckdb.ts';
 import type { Conversion } from '../conversion/text-duckdb.ts';
 import type { Origin } from '../conversion/text-rules.ts';
 import { fitsDouble } from '../conversion/value-profile.ts';
 import { isPlainType, plainRecordPattern } from './plain-records.ts';
-import { type JsonRecord, JsonRecordParser } from './records.ts';
+import { JSON_CUTTING, openJson } from './record-reader.ts';
+import { JsonRecordParser } from './records.ts';
 import { JsonShape, MAX_JSON_FIELDS, settled } from './shape.ts';
 
 export const planRead: ReadPlanner = async (files, reading, extent) => {
@@ -186,50 +175,21 @@ export class JsonReadPlan implements ReadPlan {
   }
 
   async scanInJavaScript(request: FileRequest): Promise<Scan> {
-    const fields = request.fields.map((field) => this.schema[field]!);
-    const from = await parsedTable(
-      request,
-      fields.map(() => STRING),
-      this.rows(request, fields),
-    );
+    const { files } = request;
+    const isGuess = this.origin === 'guessed';
+    const wanted = request.fields.map((field) => (isGuess ? this.found : this.schema)[field]!);
+    const guessed = isGuess ? this.found.map(({ name }) => name) : undefined;
+    const settings = { wanted, guessed, declared: this.reading.options.schema };
     const conversion = this.conversion(request, PARSED_ROW_PLACE);
-    const columns = fields.map(({ name, type }, index) => jsonValue(`CAST(f${index} AS JSON)`, type, name, conversion));
-    return { files: request.files, from, columns };
-  }
-
-  private async *rows(request: FileRequest, fields: Schema) {
-    for (const [index, file] of request.files.entries()) {
-      for await (const batch of this.fittingRecords(file, request)) {
-        yield batch.map(({ line, value }) => {
-          try {
-            const cells = fields.map(({ name, type }) => plainJson(value.get(name), type, name));
-            return [index, BigInt(line), ...cells.map((cell) => (cell === 'null' ? null : cell))];
-          } catch (error) {
-            throw error instanceof JsonMisfit ? malformed(file, line, error.message) : error;
-          }
-        });
-      }
-    }
-  }
-
-  private fittingRecords(file: DataFile, request: FileRequest): AsyncIterable<JsonRecord[]> {
-    const { rejects, options } = this.reading;
-    const records = new RecordStream(
-      file,
-      new FileText(file, this.reading),
-      new JsonRecordParser(file, rejects !== undefined),
-    );
-    if (!rejects) return records;
-    return withoutRejects(records, {
-      database: request.database,
-      conversion: this.conversion(request, PARSED_ROW_PLACE),
-      reject: rejects.pass(file),
-      cells({ value }, visit) {
-        let fault: string | undefined;
-        for (const { name, type } of options.schema ?? []) fault ??= visitScalars(value.get(name), type, name, visit);
-        return fault;
-      },
+    const from = await parseFiles(request, this.reading, {
+      task: 'parse json',
+      open: openJson,
+      files: files.map((_, index) => ({ index, settings })),
+      cutting: () => JSON_CUTTING,
+      conversion,
     });
+    const columns = wanted.map(({ name, type }, index) => jsonValue(`CAST(f${index} AS JSON)`, type, name, conversion));
+    return { files, from, columns };
   }
 
   private checksDigits(type: DataType): boolean {

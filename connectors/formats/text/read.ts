@@ -1,24 +1,14 @@
-import type { Database, Row } from '../../../core/kit.ts';
-import { quote, SpecError, STRING } from '../../../core/kit.ts';
+import type { Database } from '../../../core/kit.ts';
+import { quote, SpecError } from '../../../core/kit.ts';
 import { encodingDetails, FileText, namesUtf8 } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { fileArguments, hasHugeLine, lineEnds, localTextFiles, smallBuffers } from '../../files/read/local-files.ts';
-import { groupAlike, mapFiles, parsedTable, portion, type ReadPlanner } from '../../files/read/reader.ts';
-import { readLines, rejectLines, wholeText } from './lines.ts';
+import { parseFiles } from '../../files/read/parsed-rows.ts';
+import { groupAlike, mapFiles, portion, type ReadPlanner } from '../../files/read/reader.ts';
+import { rejectLines } from './lines.ts';
 import { TEXT_COLUMNS, type TextReading } from './options.ts';
+import { openText } from './record-reader.ts';
 import { textElements } from './splits.ts';
-
-async function* rows(files: readonly DataFile[], reading: TextReading): AsyncGenerator<Row[]> {
-  for (const [index, file] of files.entries()) {
-    if (reading.options.wholetext) {
-      yield [[index, null, await wholeText(file, reading)]];
-      continue;
-    }
-    for await (const lines of readLines(file, reading)) {
-      yield lines.map((line) => [index, null, line]);
-    }
-  }
-}
 
 async function foundEncoding(file: DataFile, reading: TextReading): Promise<string> {
   const text = new FileText(file, reading);
@@ -68,8 +58,15 @@ export const planRead: ReadPlanner = async (allFiles, reading: TextReading) => {
       for (const file of files) await rejectLines(file, reading, reading.rejects!.pass(file));
     },
     async scanInJavaScript(request) {
-      const from = await parsedTable(request, [STRING], rows(request.files, reading));
-      return { files: request.files, from, columns: request.fields.map(() => 'f0') };
+      const { files, fields } = request;
+      const settings = { wholetext, copies: fields.length };
+      const from = await parseFiles(request, reading, {
+        task: 'parse text',
+        open: openText,
+        files: files.map((_, index) => ({ index, settings })),
+        cutting: () => (wholetext ? undefined : { isRecord: () => true, countsReturns: false }),
+      });
+      return { files, from, columns: fields.map((_, index) => `f${index}`) };
     },
   };
 };

@@ -205,7 +205,8 @@ export class LocalComputation implements Computation {
     switch (scan.kind) {
       case 'duckdb': {
         const sql = await scan.query(this.database, {
-          read: async (calls, stored) => this.#backend.scan(await this.#driver.read(table, calls, stored), stored),
+          read: async (calls, stored, verb) =>
+            this.#backend.scan(await this.#driver.read(table, calls, stored, verb), stored),
         });
         this.#scans.add(table, () => this.database.run(`SELECT max(hash(COLUMNS(*))) FROM (${sql})`));
         return sql;

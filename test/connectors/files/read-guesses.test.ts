@@ -233,3 +233,13 @@ test('validate warns of a pattern that takes minutes for months', async () => {
     expect.stringContaining("'yyyy-mm-dd', mm is the minute"),
   ]);
 });
+
+test('a field that comes after the sample is kept, in a file that only JavaScript can read', async () => {
+  const early = `{"a": "${'x'.repeat(1000)}", "o": {"p": "q"}}\n`.repeat(300);
+  const fileWith = (last) => Buffer.from(`\ufeff${early}${last}\n`, 'utf16le');
+  const { top, inner } = await readEach(
+    { 'top.json': fileWith('{"b": "late"}'), 'inner.json': fileWith('{"o": {"r": "late"}}') },
+    { top: { path: 'top.json' }, inner: { path: 'inner.json' } },
+  );
+  expect([top.rows.at(-1).b, inner.rows.at(-1).o.r]).toEqual(['late', 'late']);
+});
