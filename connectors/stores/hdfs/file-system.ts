@@ -88,8 +88,7 @@ export class HdfsFileSystem implements FileSystem {
     if (!version) throw new RunError(`${this.prefix}${path} does not exist.`);
     const { size, modified } = version;
     const checkUnchanged = async () => {
-      // Asked without the `webhdfs` package, which takes each worker longer to load than a split takes to read.
-      const now = await this.#stat(path, () => this.#cluster.get('FileStatus', path, { op: 'GETFILESTATUS' }));
+      const now = await this.#stat(path);
       if (now?.size === size && now.modified === modified) return;
       throw new RunError(`The file was ${now ? 'changed' : 'removed'} while the job was reading it.`, {
         hint: 'Run the job again when nothing is writing there.',
@@ -218,7 +217,9 @@ export class HdfsFileSystem implements FileSystem {
   /** Lets a folder's owner change whatever other users make below it, unless the NameNode has ACLs turned off. */
   #keepAccessBelow(folder: string): Promise<void> {
     return this.#doing('set the ACL of', folder, async () => {
-      const { owner } = await this.#status(folder);
+      const { owner } = await this.#cluster.metadata<{ owner: string }>('FileStatus', (client, done) =>
+        client.stat(encodePath(folder), done),
+      );
       await this.#change(folder, { op: 'MODIFYACLENTRIES', aclspec: `default:user:${owner}:rwx` }).catch((error) => {
         if (!refusedWith(error, 'AclException', 'UnsupportedOperationException')) throw error;
       });
@@ -229,21 +230,18 @@ export class HdfsFileSystem implements FileSystem {
     await this.#cluster.retrying(async () => answerOf(await this.#cluster.ask({ method: 'PUT', path, parameters })));
   }
 
-  async #stat(path: string, ask = () => this.#status(path)): Promise<FileStatus | undefined> {
+  async #stat(path: string): Promise<FileStatus | undefined> {
     // No name holds a colon, and to ask for one is an error.
     if (path.includes(':')) return undefined;
     try {
-      return statusOf(path, await ask());
+      // Not through the `webhdfs` package, which takes a thread longer to load than a split takes to read.
+      return statusOf(path, await this.#cluster.get<RemoteStatus>('FileStatus', path, { op: 'GETFILESTATUS' }));
     } catch (error) {
       if (refusedWith(error, 'FileNotFoundException', 'ParentNotDirectoryException')) return undefined;
       if (refusedWith(error, 'AccessControlException') && error.message.includes('is not a directory'))
         return undefined;
       throw error;
     }
-  }
-
-  #status(path: string): Promise<RemoteStatus> {
-    return this.#cluster.metadata('FileStatus', (client, done) => client.stat(encodePath(path), done));
   }
 
   #delete(path: string, recursive: boolean): Promise<boolean> {

@@ -8,7 +8,6 @@ import type { Cluster } from './cluster.ts';
 export interface RemoteStatus {
   readonly pathSuffix: string;
   readonly type: 'FILE' | 'DIRECTORY' | 'SYMLINK';
-  readonly owner: string;
   readonly length: number;
   readonly blockSize?: number;
   readonly modificationTime: number;
