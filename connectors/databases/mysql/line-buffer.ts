@@ -1,4 +1,5 @@
-const [BACKSLASH, ZERO] = [0x5c, 0x30];
+const [BACKSLASH, ZERO, MINUS, POINT] = [0x5c, 0x30, 0x2d, 0x2e];
+const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
 const SHORT_TEXT = 32;
 
 /** For each byte that needs a backslash before it, the letter that stands for it. */
@@ -15,22 +16,47 @@ export class LineBuffer {
     this.#bytes[this.#size++] = byte;
   }
 
-  /** Takes a whole number from 0 to 2^53, and pads it with zeros. */
+  /** A byte, and then a number below 100 as two digits. */
+  addPair(first: number, value: number): void {
+    this.#reserve(3);
+    this.#bytes[this.#size] = first;
+    this.#bytes[this.#size + 1] = ZERO + ((value / 10) | 0);
+    this.#bytes[this.#size + 2] = ZERO + (value % 10);
+    this.#size += 3;
+  }
+
+  /** Takes a safe integer, of which the last `scale` digits are the fraction. */
+  addDecimal(unscaled: number, scale: number): void {
+    if (unscaled < 0) this.addByte(MINUS);
+    const unit = POWERS_OF_TEN[scale]!;
+    // Below 2^53 the quotient never rounds up to a whole number, and `%` on doubles is slow.
+    const whole = Math.floor(Math.abs(unscaled) / unit);
+    const fraction = Math.abs(unscaled) - whole * unit;
+    this.#addWhole(whole, 1);
+    if (fraction === 0) return;
+    this.addByte(POINT);
+    this.#addWhole(fraction, scale);
+  }
+
+  #addWhole(value: number, least: number): void {
+    const high = Math.floor(value / 1e9) | 0;
+    if (high > 0) this.addDigits(high, least - 9);
+    this.addDigits((value - high * 1e9) | 0, high > 0 ? 9 : least);
+  }
+
+  /** Takes a whole number below 10^9, and pads it with zeros. */
   addDigits(value: number, least: number): void {
-    if (value >= 1e9) {
-      const low = value % 1e9;
-      this.addDigits((value - low) / 1e9, least - 9);
-      this.addDigits(low, 9);
-      return;
-    }
-    let count = 1;
-    for (let limit = 10; limit <= value; limit *= 10) count++;
-    if (count < least) count = least;
+    let count = Math.max(least, 1);
+    while (value >= POWERS_OF_TEN[count]!) count++;
     this.#reserve(count);
     const bytes = this.#bytes;
-    for (let at = this.#size + count - 1, rest = value | 0; at >= this.#size; at--, rest = (rest / 10) | 0)
-      bytes[at] = ZERO + (rest % 10);
-    this.#size += count;
+    const start = this.#size;
+    for (let at = start + count - 1, rest = value; at >= start; at--) {
+      const next = (rest / 10) | 0;
+      bytes[at] = ZERO + rest - 10 * next;
+      rest = next;
+    }
+    this.#size = start + count;
   }
 
   addEscaped(source: Uint8Array, start: number, end: number): void {

@@ -1,6 +1,5 @@
 import type { Datum } from '../../../core/kit.ts';
 import {
-  type Column,
   cellReader,
   type DataType,
   DOUBLE,
@@ -21,7 +20,7 @@ import type { TableColumn } from '../base/dialect.ts';
 import { exactDatum, unscaledAt } from '../base/exact.ts';
 import type { Endpoint } from './endpoint.ts';
 import { LineBuffer } from './line-buffer.ts';
-import { shortcutFor } from './shortcuts.ts';
+import { Shortcut } from './shortcuts.ts';
 
 /** Gives a field's text, or nothing if the column would change the value. */
 type FieldEncoder = (datum: Datum) => string | undefined;
@@ -40,7 +39,7 @@ export function rowEncoder(columns: readonly TableColumn[], types: readonly Data
   const encoders = columns.map((column, index) => fieldEncoder(column, types[index]!, endpoint.timeZone));
   const lines = new LineBuffer();
   const { isUtc } = new Clock(endpoint.timeZone);
-  const shortcuts = columns.map((column, index) => shortcutFor(column.type, types[index]!, isUtc, lines));
+  const shortcuts = columns.map((column, index) => new Shortcut(column.type, types[index]!, isUtc, lines));
 
   function misfit(index: number, datum: Datum): RunError {
     const { name, type } = columns[index]!;
@@ -54,33 +53,30 @@ export function rowEncoder(columns: readonly TableColumn[], types: readonly Data
     });
   }
 
-  function fieldWriter(cells: Column, index: number): (row: number) => void {
-    const shortcut = shortcuts[index]?.(cells);
-    let read: Reader<Datum> | undefined;
-    return (row) => {
-      if (!isValid(cells.validity, row)) {
-        if (!columns[index]!.takesNull) throw misfit(index, null);
-        lines.addByte(BACKSLASH);
-        lines.addByte(LETTER_N);
-      } else if (!shortcut?.(row)) {
-        read ??= cellReader(cells, types[index]!);
-        const field = encoders[index]!(read(row));
-        if (field === undefined) throw misfit(index, read(row));
-        lines.addText(field);
-      }
-    };
+  function writeValue(index: number, datum: Datum): void {
+    const field = encoders[index]!(datum);
+    if (field === undefined) throw misfit(index, datum);
+    lines.addText(field);
   }
 
   return (block: Uint8Array): { lines: Buffer; count: number } => {
-    const unpacked = unpackBlock(block);
-    const writers = unpacked.columns.map(fieldWriter);
-    for (let row = 0; row < unpacked.length; row++) {
-      for (let index = 0; index < writers.length; index++) {
-        writers[index]!(row);
-        lines.addByte(index === writers.length - 1 ? NEWLINE : TAB);
+    const { columns: cells, length } = unpackBlock(block);
+    const readers: Reader<Datum>[] = [];
+    for (const [index, shortcut] of shortcuts.entries()) shortcut.moveTo(cells[index]!);
+    for (let row = 0; row < length; row++) {
+      for (let index = 0; index < cells.length; index++) {
+        if (!isValid(cells[index]!.validity, row)) {
+          if (!columns[index]!.takesNull) throw misfit(index, null);
+          lines.addByte(BACKSLASH);
+          lines.addByte(LETTER_N);
+        } else if (!shortcuts[index]!.write(row)) {
+          readers[index] ??= cellReader(cells[index]!, types[index]!);
+          writeValue(index, readers[index]!(row));
+        }
+        lines.addByte(index === cells.length - 1 ? NEWLINE : TAB);
       }
     }
-    return { lines: lines.take(), count: unpacked.length };
+    return { lines: lines.take(), count: length };
   };
 }
 

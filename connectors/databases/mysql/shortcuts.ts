@@ -4,109 +4,131 @@ import {
   type DataType,
   formatDate,
   IN_PLACE,
-  integerReader,
   isIntegral,
   STRING_CELL,
-  wordsOf,
 } from '../../../core/kit.ts';
 import type { LineBuffer } from './line-buffer.ts';
 
-/** Writes a row's cell without making a value of it. If it answers false, it has written nothing. */
-export type Shortcut = (cells: Column) => (row: number) => boolean;
-
-const [MINUS, POINT, COLON, SPACE] = [0x2d, 0x2e, 0x3a, 0x20];
+const [POINT, COLON, SPACE] = [0x2e, 0x3a, 0x20];
 const MICROS_PER_DAY = 864e8;
 const REMEMBERED_DAYS = 10_000;
 
-/** The quick way to write the common values that surely fit a column, if there is one. */
-export function shortcutFor(
-  columnType: string,
-  type: DataType,
-  isUtc: boolean,
-  lines: LineBuffer,
-): Shortcut | undefined {
-  if (type.kind === 'string' && /^(?:varchar|\w*text)\b/.test(columnType)) return strings(lines);
+type Form = 'none' | 'string' | 'number' | 'double' | 'date' | 'time';
+
+/** The form of the common values that surely fit a column, and the digits of their fraction. */
+function formOf(columnType: string, type: DataType, isUtc: boolean): [form: Form, digits?: number] {
+  if (type.kind === 'string' && /^(?:varchar|\w*text)\b/.test(columnType)) return ['string'];
   if (isIntegral(type) || type.kind === 'decimal') {
     const scale = type.kind === 'decimal' ? type.scale : 0;
     const exact = /^(?:(?:tiny|small|medium|big)?int\b|decimal\(\d+,(\d+))/.exec(columnType);
-    return exact && scale <= Math.min(Number(exact[1] ?? 0), 15) ? numbers(cellWidth(type), scale, lines) : undefined;
+    return exact && scale <= Math.min(Number(exact[1] ?? 0), 15) ? ['number', scale] : ['none'];
   }
-  if (type.kind === 'date' && columnType === 'date') return dates(lines);
+  if ((type.kind === 'double' || type.kind === 'date') && columnType === type.kind) return [type.kind];
   const time = /^(datetime|timestamp)(?:\((\d)\))?/.exec(columnType);
-  if (!time || (type.kind !== 'timestamp' && type.kind !== 'timestamp_ntz')) return undefined;
+  if (!time || (type.kind !== 'timestamp' && type.kind !== 'timestamp_ntz')) return ['none'];
   const sameClock = isUtc || (time[1] === 'timestamp') === (type.kind === 'timestamp');
-  return sameClock ? times(Number(time[2] ?? 0), lines) : undefined;
+  return sameClock ? ['time', Number(time[2] ?? 0)] : ['none'];
 }
 
-const strings =
-  (lines: LineBuffer): Shortcut =>
-  ({ cells, heap }) => {
-    const words = wordsOf(cells);
-    return (row) => {
-      const size = words[4 * row]!;
-      const start = size <= IN_PLACE ? row * STRING_CELL + 4 : words[4 * row + 2]!;
-      lines.addEscaped(size <= IN_PLACE ? cells : heap, start, start + size);
-      return true;
-    };
-  };
+/** Writes a column's cells without making values of them. It is one class for all types, so that V8 inlines its calls. */
+export class Shortcut {
+  readonly #form: Form;
+  readonly #digits: number;
+  /** The microseconds in the last digit of a time. */
+  readonly #step: number;
+  readonly #width: number;
+  readonly #lines: LineBuffer;
+  readonly #dates = new Map<number, Buffer>();
+  #column!: Column;
+  #view!: DataView;
 
-function numbers(width: number, scale: number, lines: LineBuffer): Shortcut {
-  const unit = 10 ** scale;
-  return whole(width, (value) => {
-    if (value < 0) lines.addByte(MINUS);
-    const fraction = scale > 0 ? Math.abs(value) % unit : 0;
-    lines.addDigits((Math.abs(value) - fraction) / unit, 1);
-    if (fraction === 0) return true;
-    lines.addByte(POINT);
-    lines.addDigits(fraction, scale);
+  constructor(columnType: string, type: DataType, isUtc: boolean, lines: LineBuffer) {
+    const [form, digits = 0] = formOf(columnType, type, isUtc);
+    this.#form = form;
+    this.#digits = digits;
+    this.#step = (10 ** (6 - digits)) | 0;
+    this.#width = cellWidth(type);
+    this.#lines = lines;
+  }
+
+  moveTo(column: Column): void {
+    this.#column = column;
+    this.#view = new DataView(column.cells.buffer, column.cells.byteOffset, column.cells.length);
+  }
+
+  /** If it answers false, it has written nothing. */
+  write(row: number): boolean {
+    switch (this.#form) {
+      case 'none':
+        return false;
+      case 'string':
+        return this.#string(row * STRING_CELL);
+      case 'number':
+        return this.#number(this.#integer(row), this.#digits);
+      case 'double':
+        return this.#double(this.#view.getFloat64(8 * row, true));
+      case 'date':
+        return this.#date(this.#view.getInt32(4 * row, true));
+      case 'time':
+        return this.#time(this.#integer(row));
+    }
+  }
+
+  /** Exact if it is a safe integer. */
+  #integer(row: number): number {
+    const view = this.#view;
+    const width = this.#width;
+    const at = width * row;
+    if (width <= 2) return width === 1 ? view.getInt8(at) : view.getInt16(at, true);
+    if (width === 4) return view.getInt32(at, true);
+    const high = view.getInt32(at + 4, true);
+    const fits =
+      width === 8 || (view.getInt32(at + 8, true) === high >> 31 && view.getInt32(at + 12, true) === high >> 31);
+    return fits ? high * 2 ** 32 + view.getUint32(at, true) : Infinity;
+  }
+
+  #string(at: number): boolean {
+    const size = this.#view.getUint32(at, true);
+    const start = size <= IN_PLACE ? at + 4 : this.#view.getUint32(at + 8, true);
+    this.#lines.addEscaped(size <= IN_PLACE ? this.#column.cells : this.#column.heap, start, start + size);
     return true;
-  });
-}
+  }
 
-function dates(lines: LineBuffer): Shortcut {
-  const addDate = dateWriter(lines);
-  return whole(4, (days) => Math.abs(days) < 700_000 && addDate(days));
-}
+  #number(unscaled: number, scale: number): boolean {
+    if (Math.abs(unscaled) > Number.MAX_SAFE_INTEGER) return false;
+    this.#lines.addDecimal(unscaled, scale);
+    return true;
+  }
 
-function times(digits: number, lines: LineBuffer): Shortcut {
-  const addDate = dateWriter(lines);
-  const step = 10 ** (6 - digits);
-  return whole(8, (micros) => {
-    const days = Math.floor(micros / MICROS_PER_DAY);
+  /** Division and parsing both round correctly, so the double that thousandths divide to is what their text parses to. */
+  #double(value: number): boolean {
+    const thousandths = Math.round(value * 1000);
+    return thousandths / 1000 === value && this.#number(thousandths, 3);
+  }
+
+  #date(days: number): boolean {
+    if (Math.abs(days) >= 700_000) return false;
+    const dates = this.#dates;
+    if (dates.size > REMEMBERED_DAYS) dates.clear();
+    const text = dates.get(days) ?? dates.set(days, Buffer.from(formatDate(days))).get(days)!;
+    this.#lines.addEscaped(text, 0, text.length);
+    return true;
+  }
+
+  #time(micros: number): boolean {
+    if (Math.abs(micros) > Number.MAX_SAFE_INTEGER) return false;
+    const lines = this.#lines;
+    const days = Math.floor(micros / MICROS_PER_DAY) | 0;
     const time = micros - days * MICROS_PER_DAY;
     const seconds = Math.floor(time / 1e6) | 0;
     const fraction = (time - seconds * 1e6) | 0;
-    if (time < 0 || fraction % step !== 0) return false;
-    addDate(days);
-    lines.addByte(SPACE);
-    lines.addDigits((seconds / 3600) | 0, 2);
-    lines.addByte(COLON);
-    lines.addDigits(((seconds / 60) | 0) % 60, 2);
-    lines.addByte(COLON);
-    lines.addDigits(seconds % 60, 2);
+    if (time < 0 || fraction % this.#step !== 0 || !this.#date(days)) return false;
+    lines.addPair(SPACE, (seconds / 3600) | 0);
+    lines.addPair(COLON, ((seconds / 60) | 0) % 60);
+    lines.addPair(COLON, seconds % 60);
     if (fraction === 0) return true;
     lines.addByte(POINT);
-    lines.addDigits(fraction / step, digits);
+    lines.addDigits((fraction / this.#step) | 0, this.#digits);
     return true;
-  });
-}
-
-/** For the cells that hold a safe integer. */
-const whole =
-  (width: number, write: (value: number) => boolean): Shortcut =>
-  (cells) => {
-    const read = integerReader(cells, width);
-    return (row) => {
-      const value = read(row);
-      return Number.isSafeInteger(value) && write(value);
-    };
-  };
-
-function dateWriter(lines: LineBuffer): (days: number) => true {
-  const texts = new Map<number, string>();
-  return (days) => {
-    if (texts.size > REMEMBERED_DAYS) texts.clear();
-    lines.addText(texts.get(days) ?? texts.set(days, formatDate(days)).get(days)!);
-    return true;
-  };
+  }
 }
