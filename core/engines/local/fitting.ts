@@ -34,13 +34,13 @@ export class Fitting implements Statements {
     const sql = formAt(withoutMarks(marked), level);
     return limits.under({ oneThread: level > 0, untouched: limits.untouchedBy(sql) }, async () => {
       signal.throwIfAborted();
-      const watch = watched ? limits.watch(() => duckdb.interrupt(this.connection)) : undefined;
+      const watch = limits.watch(watched ? () => duckdb.interrupt(this.connection) : undefined);
       try {
         return await duckdb.query(this.connection, sql);
       } catch (error) {
-        throw watch?.hasStopped ? outOfMemory('the process grew too large') : error;
+        throw watch.hasStopped ? outOfMemory('the process grew too large') : error;
       } finally {
-        watch?.end();
+        watch.end();
       }
     });
   }

@@ -29,6 +29,9 @@ export class MemoryLimits {
   /** The resident size at which a statement is stopped. It leaves time to stop, and leaves out a host program's own. */
   readonly #ceiling: number;
   #buffers: number;
+  /** The least resident size since freed memory was last handed back. */
+  #trimmed = 0;
+  #isTrimming = false;
   #applied: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -83,17 +86,31 @@ export class MemoryLimits {
     return this.#applied;
   }
 
-  /** Calls `stop` for as long as the process is too large, if it has grown since now. */
-  watch(stop: () => void): Watch {
-    const watch = { hasStopped: false, end: () => clearInterval(timer) };
+  /**
+   * Watches the size of the process while a statement runs. Much of it may be freed memory, which is handed back first.
+   * `stop` is called for as long as the process is too large all the same, if it has grown since now.
+   */
+  watch(stop?: () => void): Watch {
     let least = Number.POSITIVE_INFINITY;
+    const watch = { hasStopped: false, end: () => clearInterval(timer) };
     const timer = setInterval(() => {
       const resident = process.memoryUsage.rss();
       least = Math.min(least, resident);
-      if (resident <= Math.max(this.#ceiling, least + this.#ceiling / 8)) return;
+      this.#trim(resident);
+      if (!stop || resident <= Math.max(this.#ceiling, least + this.#ceiling / 8)) return;
       watch.hasStopped = true;
       stop();
     }, WATCH_INTERVAL);
     return watch;
+  }
+
+  #trim(resident: number): void {
+    this.#trimmed = Math.min(this.#trimmed, resident);
+    if (this.#isTrimming || resident < Math.max(0.85 * this.#ceiling, this.#trimmed + this.#ceiling / 20)) return;
+    this.#isTrimming = true;
+    void this.apply().then(() => {
+      this.#isTrimming = false;
+      this.#trimmed = process.memoryUsage.rss();
+    });
   }
 }

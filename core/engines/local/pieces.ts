@@ -5,8 +5,14 @@ import { quote } from '../../sql/duckdb/syntax.ts';
 import { formAt } from './frugal-forms.ts';
 import type { WorkTables } from './work-tables.ts';
 
-/** The most pieces that one pass makes. With more, each would be read from many parts that are smaller than a vector. */
-const FAN_OUT = 64;
+/** The least and the most pieces that one pass makes. */
+const [FEWEST, MOST] = [4, 128];
+
+/** A scan reads this many rows if it wants one of them. */
+const VECTOR = 2048;
+
+/** About what a value takes, apart from the contents of a string or a list. */
+const VALUE_BYTES = 16;
 
 /** How many sampled rows stand for a piece. */
 const SAMPLES = 32;
@@ -32,26 +38,32 @@ export async function sizeOfRow(query: string, tables: WorkTables): Promise<stri
     // A sort key is the one measure that DuckDB has for a value of any type.
     return /^(BLOB|STRUCT|MAP)|\]$/.test(type!) ? `octet_length(create_sort_key(${name}, 'ASC NULLS LAST'))` : [];
   });
-  return [16 * (columns.length + 1), ...lengths].join(' + ');
+  return [VALUE_BYTES * (columns.length + 1), ...lengths].join(' + ');
 }
 
 /** Hands over the rows of a table with the columns `label` and `bytes`, in the order of the labels, and drops it. */
 export async function takePieces(table: string, tables: WorkTables, take: Take, hasFailed = false): Promise<void> {
   // A piece is held as input, as the operator's state and as its result, and a state may double as it grows.
-  const budget = tables.statements.limits.buffers / 8;
-  const [total, others] = (await tables.numbers(
-    `SELECT coalesce(sum(bytes), 0), count(*) FILTER (label <> (SELECT label FROM ${table} WHERE rowid = 0)) FROM ${table}`,
-  )) as [number, number];
+  const budget = tables.statements.limits.buffers / 10;
+  const [total, rows, others] = (await tables.numbers(
+    `SELECT coalesce(sum(bytes), 0), count(*), count(*) FILTER (label <> (SELECT label FROM ${table} WHERE rowid = 0))
+      FROM ${table}`,
+  )) as [number, number, number];
   const isLarge = total > budget;
   const isTried = others === 0 || !(isLarge || hasFailed);
   if (isTried && (await take({ rows: `FROM ${table}`, isWhole: others === 0, isLarge }))) return tables.drop(table);
 
-  const count = Math.min(FAN_OUT, Math.max(4, Math.ceil(total / budget)));
-  const ranges = await rangesOf(table, total, count, tables);
-  const clustered = await cluster(table, total, 2 * budget, ranges, tables);
+  // The vector at the edge of a piece is read for its neighbour too. Between wide rows, a vector of NULLs costs less.
+  const runBytes = 2 * budget;
+  const nullRow = VALUE_BYTES * (await tables.texts(`SELECT column_name FROM (DESCRIBE ${table})`)).length;
+  const isPadded = total / rows > 8 * nullRow;
+  const edge = VECTOR * (isPadded ? 4 * nullRow : total / rows);
+  const count = Math.max(FEWEST, Math.min(MOST, (2 * runBytes) / edge, total / budget));
+  const ranges = await rangesOf(table, total / count, tables);
+  const clustered = await cluster(table, ranges, await runsOf(table, rows, runBytes, tables), isPadded, tables);
   await tables.drop(table);
   for (const [index, { bytes, isWhole }] of ranges.entries()) {
-    const rows = `FROM ${clustered} WHERE piece = ${index}`;
+    const rows = `FROM ${clustered} WHERE piece = ${2 * index}`;
     const isTried = isWhole || bytes <= 1.5 * budget;
     if (isTried && (await take({ rows, isWhole, isLarge: bytes > budget }))) continue;
     await takePieces(await tables.store(`SELECT * EXCLUDE (piece) ${rows}`), tables, take, isTried);
@@ -69,9 +81,8 @@ interface Range {
 /** A condition that picks about one row for every `step` bytes. */
 const sampled = (step: number) => `hash(rowid) % ${Math.ceil(step)} < bytes`;
 
-/** About `count` ranges of equal bytes. A label that would fill a good part of one gets a range of its own. */
-async function rangesOf(table: string, total: number, count: number, tables: WorkTables): Promise<Range[]> {
-  const share = total / count;
+/** Ranges of about `share` bytes. A label that would fill a good part of one gets a range of its own. */
+async function rangesOf(table: string, share: number, tables: WorkTables): Promise<Range[]> {
   const step = Math.ceil(share / SAMPLES);
   const sample = await tables.texts(
     `SELECT label, sum(greatest(bytes, ${step})) FROM ${table} WHERE ${sampled(step)} OR rowid = 0
@@ -94,38 +105,47 @@ async function rangesOf(table: string, total: number, count: number, tables: Wor
   return ranges;
 }
 
-/** Copies a table in runs that fit in memory, each sorted by `piece`, so that a scan for one piece skips most of it. */
-async function cluster(table: string, total: number, runBytes: number, ranges: readonly Range[], tables: WorkTables) {
+/** The first row of a run, and the one after its last. */
+type Run = readonly [start: number, end: number];
+
+/** Runs of about `share` bytes. */
+async function runsOf(table: string, rows: number, share: number, tables: WorkTables): Promise<Run[]> {
+  const step = Math.ceil(share / SAMPLES);
+  const sample = await tables.texts(`SELECT rowid, greatest(bytes, ${step}) FROM ${table} WHERE ${sampled(step)}`);
+  const runs: Run[] = [];
+  let [start, bytes] = [0, 0];
+  for (const [rowid, weight] of sample) {
+    bytes += Number(weight);
+    if (bytes <= share) continue;
+    runs.push([start, Number(rowid)]);
+    [start, bytes] = [Number(rowid), Number(weight)];
+  }
+  return [...runs, [start, rows]];
+}
+
+/**
+ * Copies a table a run at a time, each sorted by `piece`, so that a scan for one piece skips most of it. The ranges
+ * have the even numbers, and the padding the odd ones.
+ */
+async function cluster(table: string, ranges: readonly Range[], runs: Run[], isPadded: boolean, tables: WorkTables) {
   const search = (low: number, high: number): string => {
-    if (low === high) return String(low);
+    if (low === high) return String(2 * low);
     const middle = (low + high) >> 1;
     return `CASE WHEN ${ranges[middle]!.test} THEN ${search(low, middle)} ELSE ${search(middle + 1, high)} END`;
   };
-  const select = `SELECT *, CAST(${search(0, ranges.length - 1)} AS SMALLINT) AS piece FROM ${table}`;
-  const clustered = await tables.store(`${select} LIMIT 0`);
-  const [rows] = await tables.numbers(`SELECT count(*) FROM ${table}`);
-
-  const copy = async (start: number, end: number): Promise<void> => {
+  const select = `SELECT *, ${search(0, ranges.length - 1)} AS piece, rowid AS place FROM ${table}`;
+  const padding = `SELECT range // ${VECTOR} * 2 + 1 AS piece FROM range(${isPadded ? VECTOR * ranges.length : 0})`;
+  const clustered = await tables.store(`SELECT *, 0 AS piece FROM ${table} LIMIT 0`);
+  for (let run = runs.shift(); run; run = runs.shift()) {
+    const [start, end] = run;
+    const rows = `${select} WHERE rowid >= ${start} AND rowid < ${end} UNION ALL BY NAME ${padding}`;
     const insert = () =>
       tables.statements.attempt(
-        `INSERT INTO ${clustered} ${select} WHERE rowid >= ${start} AND rowid < ${end} ORDER BY piece, rowid`,
+        `INSERT INTO ${clustered} SELECT * EXCLUDE (place) FROM (${rows}) ORDER BY piece, place`,
       );
-    if (end - start <= 1) await insert();
-    else if (!(await tables.statements.ifItFits(insert))) {
-      const middle = Math.floor((start + end) / 2);
-      await copy(start, middle);
-      await copy(middle, end);
-    }
-  };
-  const step = Math.ceil(Math.min(total, runBytes) / SAMPLES);
-  const marks = await tables.texts(`SELECT rowid, greatest(bytes, ${step}) FROM ${table} WHERE ${sampled(step)}`);
-  let [start, bytes] = [0, 0];
-  for (const [rowid, weight] of marks) {
-    bytes += Number(weight);
-    if (bytes <= runBytes) continue;
-    await copy(start, Number(rowid));
-    [start, bytes] = [Number(rowid), Number(weight)];
+    const middle = Math.floor((start + end) / 2);
+    if (middle === start) await insert();
+    else if (!(await tables.statements.ifItFits(insert))) runs.unshift([start, middle], [middle, end]);
   }
-  await copy(start, rows!);
   return clustered;
 }
