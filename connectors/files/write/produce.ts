@@ -11,6 +11,9 @@ import type { Column } from './writer.ts';
 /** DuckDB shares a scan between threads by row group, so a file with fewer rows than one keeps one thread busy. */
 const ROW_GROUP = 122_880;
 
+/** Past this many files, it costs less to copy their rows once more than to search the whole table for each. */
+const MANY_FILES = 500;
+
 /** Takes a file that `write` makes on this machine. `path` is relative to the target, and empty for a single file. */
 export type Deliver = (path: string, scratch: string, write: (localFile: string) => Promise<void>) => Promise<void>;
 
@@ -53,16 +56,37 @@ export async function produceFiles(data: SinkData, { output, runId, signal, deli
   const total = await database.run(`CREATE TABLE ${table} AS ${arranged(sql, keys, stored, data, database)}`);
   const byPart = output.partitions === undefined && data.partitions !== undefined;
   const files = limited(partFiles(await findGroups(table, keys, byPart, database), output, runId));
-  const writeRange = ({ path, start, rows }: PartFile) =>
-    write(path, `SELECT * FROM ${table} WHERE rowid >= ${start} AND rowid < ${start + rows}`);
-
-  const isLarge = (file: PartFile) => file.rows > ROW_GROUP;
-  const small = files.filter((file) => !isLarge(file));
-  await sideBySide(files.filter(isLarge), 1, writeRange);
-  await sideBySide(small, database.threads, writeRange);
-  await database.run(`DROP TABLE ${table}`);
+  await writeRanges(table, files, database, write);
   if (written !== total) throw new Error(`${written} of ${total} rows were written to ${output.path}.`);
   return written;
+}
+
+/** Writes the files that a table holds one after another, and drops it. */
+async function writeRanges(
+  table: string,
+  files: readonly PartFile[],
+  database: Database,
+  write: (path: string, query: string) => Promise<void>,
+): Promise<void> {
+  const first = files[0]!.start;
+  const rowsOf = (from: PartFile, to = from) =>
+    `SELECT * FROM ${table} WHERE rowid >= ${from.start - first} AND rowid < ${to.start + to.rows - first}`;
+  if (files.length > MANY_FILES) {
+    // A scan for a range of `rowid` visits every vector of the table, so stretches of it are first copied out.
+    const length = Math.ceil(Math.sqrt(files.length));
+    for (let index = 0; index < files.length; index += length) {
+      const [name, stretch] = [database.newName(), files.slice(index, index + length)];
+      await database.run(`CREATE TABLE ${name} AS ${rowsOf(stretch[0]!, stretch.at(-1))}`);
+      await writeRanges(name, stretch, database, write);
+    }
+  } else {
+    const writeFile = (file: PartFile) => write(file.path, rowsOf(file));
+    const isLarge = (file: PartFile) => file.rows > ROW_GROUP;
+    const small = files.filter((file) => !isLarge(file));
+    await sideBySide(files.filter(isLarge), 1, writeFile);
+    await sideBySide(small, database.threads, writeFile);
+  }
+  await database.run(`DROP TABLE ${table}`);
 }
 
 /** The stored columns, after k0, k1... with the text of each key, and `part` if the plan has partitions. */
