@@ -11,7 +11,8 @@ const CASES = {
   listagg: (n) => `count(DISTINCT k) = 100000 AND bool_and(strlen(s) > ${n / 100})`,
   pivot: (n) => `count(*) = ${n / 3} AND bool_and(a[-10] = (3 * k % 10)::TEXT AND c[-10] = ((3 * k + 2) % 10)::TEXT)`,
   sort: (n) => `count(DISTINCT id) = ${n / 16} AND list(s[:12] ORDER BY file_row_number) = list_sort(list(s[:12]))`,
-  window: (n) => `count(*) = ${n} AND bool_and(n = CASE WHEN skewed > 0 THEN 1 ELSE ${n} - id - (${n} - 1 - id) // 10 END)`,
+  window: (n) =>
+    `count(*) = ${n} AND bool_and(n = CASE WHEN skewed > 0 THEN 1 ELSE ${n} - id - (${n} - 1 - id) // 10 END)`,
   percentile: (n) => `bool_and(exact = ${(125 * n - 1) / 2} AND approximate = ${112.5 * n - 1})`,
 };
 

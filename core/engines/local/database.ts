@@ -152,7 +152,7 @@ export class DuckDatabase implements Database {
     // Any statement registers the scripts that the query calls.
     await this.#query('SELECT 1');
     const connection = await this.#connect();
-    const watch = this.#limits.watch(() => duckdb.interrupt(connection));
+    const watch = this.#limits.watch(sql, 'early', () => duckdb.interrupt(connection));
     try {
       await duckdb.query(connection, `SET streaming_buffer_size = '${streamBuffer(this)}B'`);
       const result = await duckdb

@@ -1,7 +1,7 @@
 import duckdb, { type Connection, type Result } from '@duckdb/node-bindings';
 import { withoutMarks } from './emitter.ts';
 import { formAt, hasPieces } from './frugal-forms.ts';
-import type { MemoryLimits } from './memory-limits.ts';
+import type { MemoryLimits, Stop } from './memory-limits.ts';
 import { isOutOfMemory, outOfMemory } from './native-errors.ts';
 import type { Statements } from './work-tables.ts';
 
@@ -21,20 +21,20 @@ export class Fitting implements Statements {
   async run(sql: string): Promise<Result> {
     if (!REPEATABLE.test(sql) && !hasPieces(sql)) return this.attempt(sql);
     const result =
-      (await this.ifItFits(() => this.attempt(sql, { watched: true }))) ??
-      (await this.ifItFits(() => this.attempt(sql, { watched: true, level: 1 })));
+      (await this.ifItFits(() => this.attempt(sql, { stop: 'early' }))) ??
+      (await this.ifItFits(() => this.attempt(sql, { stop: 'early', level: 1 })));
     if (result) return result;
     if (!hasPieces(sql)) return this.attempt(sql, { level: 2 });
     const { runInPieces } = await import('./piecewise.ts');
     return runInPieces(sql, this);
   }
 
-  attempt(marked: string, { level = 0, watched = false } = {}): Promise<Result> {
+  attempt(marked: string, { level = 0, stop }: { level?: number; stop?: Stop } = {}): Promise<Result> {
     const { limits, signal } = this;
     const sql = formAt(withoutMarks(marked), level);
     return limits.under({ oneThread: level > 0, untouched: limits.untouchedBy(sql) }, async () => {
       signal.throwIfAborted();
-      const watch = limits.watch(watched ? () => duckdb.interrupt(this.connection) : undefined);
+      const watch = limits.watch(sql, stop, () => duckdb.interrupt(this.connection));
       try {
         return await duckdb.query(this.connection, sql);
       } catch (error) {

@@ -18,6 +18,12 @@ export interface Terms {
   readonly untouched?: number;
 }
 
+/**
+ * When a statement is stopped: `early`, in time to stay within the memory, if there is another way to run it, or
+ * `late`, once the memory is passed, if it then fails.
+ */
+export type Stop = 'early' | 'late';
+
 export interface Watch {
   readonly hasStopped: boolean;
   end(): void;
@@ -26,8 +32,8 @@ export interface Watch {
 /** Keeps DuckDB's settings in step with the statements that are running, and watches what DuckDB does not count. */
 export class MemoryLimits {
   readonly #held = new Set<Terms>();
-  /** The resident size at which a statement is stopped. It leaves time to stop, and leaves out a host program's own. */
-  readonly #ceiling: number;
+  /** The resident sizes at which statements are stopped. They leave out what a host program had taken before. */
+  readonly #ceilings: Readonly<Record<Stop, number>>;
   #buffers: number;
   /** The least resident size since freed memory was last handed back. */
   #trimmed = 0;
@@ -40,7 +46,10 @@ export class MemoryLimits {
   ) {
     this.#buffers = bufferLimit(settings.memory);
     const host = Math.max(0, process.memoryUsage.rss() - IDLE_PROCESS);
-    this.#ceiling = host + Math.max(0.86 * settings.memory, this.#buffers + 320 * MEGABYTE);
+    this.#ceilings = {
+      early: host + Math.max(0.86 * settings.memory, this.#buffers + 320 * MEGABYTE),
+      late: host + Math.max(settings.memory, 1024 * MEGABYTE),
+    };
   }
 
   get buffers(): number {
@@ -88,25 +97,30 @@ export class MemoryLimits {
 
   /**
    * Watches the size of the process while a statement runs. Much of it may be freed memory, which is handed back first.
-   * `stop` is called for as long as the process is too large all the same, if it has grown since now.
+   * `interrupt` is called for as long as the process is too large all the same, if it has grown since now.
    */
-  watch(stop?: () => void): Watch {
+  watch(sql: string, stop: Stop | undefined, interrupt: () => void): Watch {
+    const ceiling = stop ? this.#ceilings[stop] : Number.POSITIVE_INFINITY;
+    // The values of a quantile are copied whole as they grow, which nothing can interrupt.
+    const mayDouble = stop === 'early' && sql.includes('quantile_');
     let least = Number.POSITIVE_INFINITY;
     const watch = { hasStopped: false, end: () => clearInterval(timer) };
     const timer = setInterval(() => {
       const resident = process.memoryUsage.rss();
       least = Math.min(least, resident);
       this.#trim(resident);
-      if (!stop || resident <= Math.max(this.#ceiling, least + this.#ceiling / 8)) return;
+      const growth = resident - least;
+      if (growth <= ceiling / 8 || resident + (mayDouble ? growth : 0) <= ceiling) return;
       watch.hasStopped = true;
-      stop();
+      interrupt();
     }, WATCH_INTERVAL);
     return watch;
   }
 
   #trim(resident: number): void {
+    const { early } = this.#ceilings;
     this.#trimmed = Math.min(this.#trimmed, resident);
-    if (this.#isTrimming || resident < Math.max(0.85 * this.#ceiling, this.#trimmed + this.#ceiling / 20)) return;
+    if (this.#isTrimming || resident < Math.max(0.85 * early, this.#trimmed + early / 20)) return;
     this.#isTrimming = true;
     void this.apply().then(() => {
       this.#isTrimming = false;

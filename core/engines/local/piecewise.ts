@@ -86,25 +86,24 @@ async function byLabel(
 }
 
 /** Gives the table of a query's result, or nothing if it does not fit and the piece can be cut further. */
-async function storePiece(query: string, { isWhole }: Piece, tables: WorkTables, watched = !isWhole) {
+async function storePiece(query: string, { isWhole, isLarge }: Piece, tables: WorkTables) {
+  const stop = !isWhole ? 'early' : isLarge ? 'late' : undefined;
   const name = tables.newName();
-  const store = () => tables.statements.attempt(`CREATE TABLE ${name} AS ${query}`, { watched }).then(() => name);
+  const store = () => tables.statements.attempt(`CREATE TABLE ${name} AS ${query}`, { stop }).then(() => name);
   return isWhole ? store() : tables.statements.ifItFits(store);
 }
 
 async function groups(grouping: Grouping, { head, input, tail }: Operator, tables: WorkTables): Promise<string> {
   const { keys, culprit, quantiles = [] } = grouping;
   const compute = async (piece: Piece) => {
-    const { rows, isWhole, isLarge } = piece;
+    const { rows, isWhole } = piece;
     if (!isWhole || !culprit) return storePiece(`${head} ${rows} ${tail}`, piece, tables);
     const isOneGroup = async () =>
       keys.length === 0 ||
       (await tables.numbers(`SELECT count(*) FROM (SELECT DISTINCT ${keys.map(({ sql }) => sql)} ${rows})`))[0] === 1;
     const select =
       quantiles.length > 0 && (await isOneGroup()) ? await withQuantilesFound(head, quantiles, rows, tables) : head;
-    const result = await tables.statements.ifItFits(() =>
-      storePiece(`${select} ${rows} ${tail}`, piece, tables, isLarge),
-    );
+    const result = await tables.statements.ifItFits(() => storePiece(`${select} ${rows} ${tail}`, piece, tables));
     return result ?? refuse(culprit, keys, rows, tables);
   };
   if (keys.length > 0)

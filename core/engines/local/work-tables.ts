@@ -1,7 +1,7 @@
 import duckdb, { type Result } from '@duckdb/node-bindings';
 import { STRING } from '../../sql/types.ts';
 import { rowsOfColumns } from '../../task/rows/datums.ts';
-import type { MemoryLimits } from './memory-limits.ts';
+import type { MemoryLimits, Stop } from './memory-limits.ts';
 import { readChunk } from './vectors.ts';
 
 /** What runs statements on one connection. Its errors are DuckDB's own. */
@@ -10,8 +10,8 @@ export interface Statements {
   newName(): string;
   /** Runs a statement in the first way that fits in memory. */
   run(sql: string): Promise<Result>;
-  /** One try. If it is `watched`, it also runs out of memory when the process grows too large. */
-  attempt(sql: string, how?: { readonly watched?: boolean }): Promise<Result>;
+  /** One try. With `stop`, it also runs out of memory when the process grows too large. */
+  attempt(sql: string, how?: { readonly stop?: Stop }): Promise<Result>;
   /** Gives nothing if the work runs out of memory. */
   ifItFits<Value>(work: () => Promise<Value>): Promise<Value | undefined>;
 }
