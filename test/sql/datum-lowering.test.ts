@@ -161,8 +161,8 @@ test('a quotient is rounded away from zero at a tie, by a column and by a consta
 });
 
 test('a script is called once for a repeated value, unless it is pinned, and tells NULL and -0 from 0', async () => {
-  const rows = Array.from({ length: 600 }, (_, row) => [[0, -0, null, 1.5, 2.5][row % 5], 'the same long text']);
-  const table = await database.load([types.DOUBLE, types.STRING], [rows]);
+  const rows = Array.from({ length: 600 }, (_, row) => [[0, -0, null, 1.5, 2.5][row % 5]]);
+  const table = await database.load([types.DOUBLE], [rows]);
   const describe = (value, text) => `${text}: ${value === null ? null : 1 / value}`;
   for (const pinned of [false, true]) {
     let calls = 0;
@@ -171,10 +171,11 @@ test('a script is called once for a repeated value, unless it is pinned, and tel
       return describe(value, text);
     };
     const script = { parameters: [types.DOUBLE, types.STRING], returns: types.STRING, takesNulls: true, pinned, run };
-    const results = await database.all(`SELECT ${database.emit.script(script, 'c0', 'c1')} FROM ${table}`, [
-      types.STRING,
-    ]);
-    expect(results.flat()).toEqual(rows.map((row) => describe(...row)));
+    const results = await database.all(
+      `SELECT ${database.emit.script(script, 'c0', "'a long constant text'")} FROM ${table}`,
+      [types.STRING],
+    );
+    expect(results.flat()).toEqual(rows.map((row) => describe(row[0], 'a long constant text')));
     expect(calls).toBe(pinned ? 240 : 2);
   }
 });

@@ -30,6 +30,11 @@ const COSTLY =
 /** A shared value is computed for every row, and a constant is no longer folded. So it must not fail, and must vary. */
 const isWorthSharing = (sql: string): boolean => COSTLY.test(sql) && /\b[nv]\d+\b/.test(sql) && !sql.includes('error(');
 
+const isNeverWorthSharing = (): boolean => false;
+
+/** The calls that compute some operands for only some rows. */
+const BRANCHING = new Set(['case', 'if', 'coalesce', 'nvl', 'ifnull', 'nvl2', 'and', 'or']);
+
 /** Not c0, c1..., since a leaf's query may have more columns of those names than the plan takes from it. */
 export const columnName = ({ id }: { readonly id: number }): string => `n${id}`;
 
@@ -73,10 +78,12 @@ export class DuckEmitter implements Emitter {
     }
   }
 
-  /** SQL that is safe as an operand. */
-  expression(node: Expression, role: Role = 'value'): string {
+  /** SQL that is safe as an operand. DuckDB itself computes a repeated part once, but not where it is `conditional`. */
+  expression(node: Expression, role: Role = 'value', conditional = role === 'condition'): string {
     const fused = (node.kind === 'call' || node.kind === 'cast') && roundedQuotient(node, this.at.bind(this));
-    if (fused) return this.expression(fused);
+    if (fused) return this.expression(fused, role, conditional);
+    // DuckDB could not join by a comparison that is inside a lambda.
+    const isCostly = conditional && node.type.kind !== 'boolean' ? isWorthSharing : isNeverWorthSharing;
     switch (node.kind) {
       case 'literal':
         return lowerLiteral(node.value, node.type);
@@ -85,14 +92,13 @@ export class DuckEmitter implements Emitter {
       case 'variable':
         return this.#variables.get(node.id)!;
       case 'cast': {
-        const input = this.expression(node.input);
-        return this.at(node.origin, () => this.cast(input, node.input.type, node.type, node.safe));
+        const input = this.expression(node.input, 'value', conditional);
+        return this.at(node.origin, () => this.cast(input, node.input.type, node.type, node.safe, isCostly));
       }
       case 'call': {
-        const args = node.args.map((arg) => this.expression(arg, operandRole(node, role)));
+        const within = conditional || BRANCHING.has(node.name);
+        const args = node.args.map((arg) => this.expression(arg, operandRole(node, role), within));
         if (role === 'condition' && staysBare(node)) return lowerBare(node, args);
-        // DuckDB could not join by a comparison that is inside a lambda.
-        const isCostly = node.type.kind === 'boolean' ? () => false : isWorthSharing;
         const sql = this.at(node.origin, () => this.shareAll(args, (shared) => node.lower(shared, this), isCostly));
         return `(${node.volatile ? ONCE : ''}${sql})`;
       }
@@ -135,8 +141,8 @@ export class DuckEmitter implements Emitter {
     return this.#failures.tag({ origin, hint });
   }
 
-  cast(sql: string, from: DataType, to: DataType, safe = false): string {
-    const lowered = this.share(sql, (value) => lowerCast(value, from, to, safe, this));
+  cast(sql: string, from: DataType, to: DataType, safe = false, isCostly = isWorthSharing): string {
+    const lowered = this.share(sql, (value) => lowerCast(value, from, to, safe, this), isCostly);
     return lowered === sql ? sql : `(${lowered})`;
   }
 
@@ -185,7 +191,7 @@ export class DuckEmitter implements Emitter {
     const { parameters, body } = this.#lambdas.get(lambda)!;
     return this.shareAll(values, (shared) => {
       for (const [index, { id }] of parameters.entries()) this.#variables.set(id, `(${shared[index]})`);
-      return this.expression(body);
+      return this.expression(body, 'value', true);
     });
   }
 
