@@ -6,7 +6,13 @@ import { peersIn } from '../../peers.js';
 const { duckdb, tsspark, sail, pyspark } = peersIn(import.meta.url);
 
 export const summary = 'sum by key over 5,000 CSV files of 100 rows, types inferred';
-export const peers = { duckdb: duckdb('duckdb.sql'), tsspark: tsspark('job.yaml'), sail, pyspark };
+export const peers = {
+  duckdb: duckdb('duckdb.sql'),
+  given: duckdb('given.sql'),
+  tsspark: tsspark('job.yaml'),
+  sail,
+  pyspark,
+};
 
 export const prepare = (scale) =>
   dataset(`files-${scale}`, (folder) => {

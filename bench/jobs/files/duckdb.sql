@@ -1,4 +1,4 @@
--- The columns are given, since DuckDB would sniff every file, which takes ten times as long.
+-- The types are inferred. The dialect is given, since to sniff it in every file takes five times as long.
 COPY (
-  SELECT k, sum(v)::BIGINT AS total FROM read_csv($input || '/*.csv', header = true, auto_detect = false, columns = {k: 'VARCHAR', v: 'INTEGER'}) GROUP BY k
+  SELECT k, sum(v)::BIGINT AS total FROM read_csv($input || '/*.csv', header = true, delim = ',', quote = '"', escape = '"') GROUP BY k
 ) TO $output (FORMAT parquet);
