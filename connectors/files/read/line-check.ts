@@ -8,7 +8,10 @@ const LONGEST_LINE = 2 ** 20;
 const BYTES_IN_A_TURN = 4 * 2 ** 20;
 
 export interface LineShape {
-  /** A regular expression for a line's bytes, each as the character of its code. It must match no CR or LF. */
+  /**
+   * A regular expression for a line's bytes, each as the character of its code. It must match no CR or LF, and no text in two
+   * ways, which V8 would all try on a line that fails.
+   */
   readonly pattern: string;
   /** A file's first line may be any. */
   readonly hasHeader?: boolean;

@@ -3,7 +3,11 @@
 import { type DataType, isNumeric } from '../../../core/kit.ts';
 import { type Origin, ruleOf, type TextConversion } from './text-rules.ts';
 import { decimalShape, SECONDS_PATTERN } from './text-shortcuts.ts';
-import { DATE_PATTERN, DOUBLE_DIGITS } from './value-profile.ts';
+import { DOUBLE_DIGITS } from './value-profile.ts';
+
+// V8 matches a repeat that is written out several times as fast as one that it must count.
+const PLAIN_DATE = String.raw`\d\d\d\d-\d\d-\d\d`;
+const TOO_MANY_DIGITS = String.raw`[\d.]`.repeat(DOUBLE_DIGITS + 1);
 
 /** As far as digits alone show that a number is within the type. */
 const INTEGERS = {
@@ -25,7 +29,7 @@ export function plainNumberPattern(type: DataType, origin: Origin): string | und
       // A declared double is asked to take the nearest value. JSON's parser takes -0 for a whole number, without a sign.
       return origin === 'declared'
         ? String.raw`(?:0|-0(?=\.)|-?[1-9]\d{0,17})(?:\.\d+)?`
-        : String.raw`(?:0|-0(?=\.)|-?[1-9]\d*)(?:\.\d+)?(?<![\d.]{${DOUBLE_DIGITS + 1}})`;
+        : String.raw`(?:-?[1-9]\d*|0|-0(?=\.))(?:\.\d+)?(?<!${TOO_MANY_DIGITS})`;
     default:
       return undefined;
   }
@@ -48,7 +52,7 @@ export function plainSpellings(type: DataType, conversion: TextConversion): Plai
     case 'boolean':
       return [{ pattern: 'true|false|True|False|TRUE|FALSE' }];
     case 'date':
-      return [{ pattern: DATE_PATTERN }];
+      return [{ pattern: PLAIN_DATE }];
     case 'timestamp_ntz':
       return [{ pattern: SECONDS_PATTERN }];
     case 'timestamp':

@@ -22,7 +22,7 @@ const DATE_SHAPE = '####-??-?#';
 const SECONDS_SHAPE = '####-??-##[ T]##:[0-5]#:[0-5]#';
 const SECONDS_LENGTH = 'yyyy-MM-dd HH:mm:ss'.length;
 
-export const SECONDS_PATTERN = String.raw`\d{4}-\d\d-\d\d[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?`;
+export const SECONDS_PATTERN = String.raw`\d\d\d\d-\d\d-\d\d[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?`;
 
 export function shortcuts(
   text: string,
@@ -70,7 +70,8 @@ export function shortcuts(
 /** Numbers that lose no digit, and are within the precision. */
 export function decimalShape({ precision, scale }: DecimalType, origin: Origin): string {
   const whole = precision > scale ? String.raw`(?:0|[1-9]\d{0,${precision - scale - 1}})` : '0';
-  return String.raw`-?${whole}(?:\.\d{0,${scale}}${origin === 'guessed' ? '' : '0*'})?`;
+  const full = String.raw`\d{${scale}}${origin === 'guessed' ? '' : '0*'}`;
+  return String.raw`-?${whole}(?:\.(?:${full}${scale > 0 ? String.raw`|\d{0,${scale - 1}}` : ''}))?`;
 }
 
 /** Whole seconds and milliseconds are told by a glob. It lets the hour 24 pass, as the cast does. */

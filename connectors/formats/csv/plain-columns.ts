@@ -87,5 +87,6 @@ function linePattern(columns: ReadonlyMap<number, PlainColumn>, dialect: CsvDial
     const quoted = pattern ? `(?:${pattern})` : `${inner}(?:${quote}${quote}${inner})*`;
     return `(?:${[pattern ?? bare, ...(quote ? [quote + quoted + quote] : []), ...(pattern ? [''] : [])].join('|')})`;
   });
-  return `${fields.join(separator)}(?:${separator}.*)?`;
+  // V8 passes over the rest more quickly in strides.
+  return `${fields.join(separator)}(?:${separator}(?:....)*.?.?.?)?`;
 }

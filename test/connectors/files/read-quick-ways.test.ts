@@ -178,6 +178,16 @@ test('a proof sees every line, however the file is shared out', () =>
     runs(40),
   ));
 
+test('a proof ends on wide and long lines that fail late', async () => {
+  const names = Array.from({ length: 60 }, (_, index) => `d${index}`);
+  const schema = names.map((name) => ({ name, type: decimal(9, 2) }));
+  const plan = await csv([], { options: { schema }, context }, 'sample');
+  const row = names.map(() => '0.00').join();
+  const files = [await fileOf(`${names},s\n${`${row},x\n`.repeat(200)}${row},${'x'.repeat(500_000)}\r${row},x\n`)];
+  const [scan] = await plan.scan({ files, fields: [...schema.keys()], filters: [], database });
+  expect(scan.from).not.toContain('DECIMAL');
+});
+
 test('a file that changes after its proof must still be plain', async () => {
   const files = [await fileOf('{"v": 1}\n')];
   const plan = await json([], { options: { schema: [{ name: 'v', type: INT }] }, context }, 'sample');
