@@ -8,11 +8,13 @@ import { keepRead } from './warm-cache.ts';
 
 /**
  * A slot is three words and an id plus one, or zero if it is empty. The words hold a key of up to twelve bytes itself,
- * so that finding it costs one miss of the processor's cache. For a longer key they are `LONG`, its hash and its offset.
+ * so that finding it costs one miss of the processor's cache. For a longer key they are `Unused`, its hash and its offset.
  */
-const SLOT = 4;
-const INLINE_BYTES = 12;
-const LONG = Tag.Unused;
+enum Slot {
+  // An enum, since the bundler writes its values in place. A constant would be read from memory at each use.
+  Words = 4,
+  InlineBytes = 12,
+}
 const NO_OFFSET = -1;
 const FIRST_SLOTS = 64;
 const GREATEST_LOAD = 0.625;
@@ -24,8 +26,8 @@ export const MOST_ASKED = 128;
 const MOST_ASKED_BYTES = 1 << 14;
 
 /** For each size of an inline key, the bits that it fills of each word. */
-const MASKS = Int32Array.from({ length: (INLINE_BYTES + 1) * SLOT }, (_, index) => {
-  const bytes = Math.floor(index / SLOT) - 4 * (index % SLOT);
+const MASKS = Int32Array.from({ length: (Slot.InlineBytes + 1) * Slot.Words }, (_, index) => {
+  const bytes = Math.floor(index / Slot.Words) - 4 * (index % Slot.Words);
   return bytes >= 4 ? -1 : bytes <= 0 ? 0 : (1 << (8 * bytes)) - 1;
 });
 
@@ -43,14 +45,15 @@ export class KeyTable {
   private readonly keys = new BlockWriter();
   private readonly starts = new IntegerList();
   private readonly canonicalStarts = new IntegerList();
-  private slots = new Int32Array(FIRST_SLOTS * SLOT);
+  private slots = new Int32Array(FIRST_SLOTS * Slot.Words);
 
-  /** The same for the keys that wait. The last start is where they end. */
+  /** The same for the keys that wait, but for short strings, whose probes say it all. */
   private readonly questions = new BlockWriter();
-  private readonly questionStarts = new Int32Array(MOST_ASKED + 1);
-  private readonly canonicalQuestionStarts = new Int32Array(MOST_ASKED);
-  /** For each of them, the three words of its slot and its hash. */
-  private readonly probes = new Int32Array(MOST_ASKED * SLOT);
+  /** For each of those, its start, that of its canonical form, and its end. They are spaced as the probes are. */
+  private readonly spans = new Int32Array(MOST_ASKED * Slot.Words);
+  /** For each key that waits, the three words of its slot and its hash. */
+  private readonly probes = new Int32Array(MOST_ASKED * Slot.Words);
+  private readonly probeBytes = new BlockReader(new Uint8Array(this.probes.buffer));
   private hasLongQuestions = false;
   private readonly answers = new Int32Array(MOST_ASKED);
 
@@ -65,7 +68,7 @@ export class KeyTable {
   }
 
   ask(key: Value): void {
-    if (typeof key !== 'string' || key.length >= INLINE_BYTES || !this.askShortString(key)) this.askAny(key);
+    if (typeof key !== 'string' || key.length >= Slot.InlineBytes || !this.askShortString(key)) this.askAny(key);
   }
 
   /** Asks for the key at the reader's position, and passes it. */
@@ -77,9 +80,9 @@ export class KeyTable {
       this.askAny(reader.readAt(start));
       return;
     }
-    const canonicalStart = this.questions.length;
+    const { length } = this.questions;
     this.questions.append(reader, start, reader.position);
-    this.endQuestion(canonicalStart);
+    this.endQuestion(length, length);
   }
 
   /** The ids of the keys that were asked for, in their order, at the start of an array that the next call overwrites. */
@@ -87,7 +90,7 @@ export class KeyTable {
     const { asked, answers, questions } = this;
     this.lookInFirstSlots();
     // A long key is compared in whole, even with a shorter one at the end of the buffer.
-    this.keys.reserve(questions.length);
+    this.keys.reserve(questions.length + asked * Slot.InlineBytes);
     for (let index = 0; index < asked; index++) if (answers[index]! < 0) answers[index] = this.find(index);
     this.asked = 0;
     questions.clear();
@@ -124,14 +127,15 @@ export class KeyTable {
 
   private askAny(key: Value): void {
     const { questions } = this;
-    let canonicalStart = questions.length;
+    const start = questions.length;
+    let canonicalStart = start;
     questions.ambiguous = false;
     questions.write(key);
     if (questions.ambiguous) {
       canonicalStart = questions.length;
       questions.write(canonicalKey(key));
     }
-    this.endQuestion(canonicalStart);
+    this.endQuestion(start, canonicalStart);
   }
 
   /** Shifts the words that the string's encoding would fill together, from its end. False unless it is Latin-1. */
@@ -149,49 +153,43 @@ export class KeyTable {
       first <<= 8;
     }
     if (bits > 0xff) return false;
-    first |= Tag.ShortLatin1 + text.length;
-    const { questions } = this;
-    questions.reserve(INLINE_BYTES);
-    const { view, length } = questions;
-    view.setInt32(length, first, true);
-    view.setInt32(length + 4, second, true);
-    view.setInt32(length + 8, third, true);
-    questions.length += 1 + text.length;
-    this.addProbe(length, first, second, third);
+    this.addProbe(first | (Tag.ShortLatin1 + text.length), second, third);
     return true;
   }
 
-  private endQuestion(start: number): void {
+  private endQuestion(start: number, canonicalStart: number): void {
     // Words are read whole, even where they pass the end of the key.
-    this.questions.reserve(INLINE_BYTES);
+    this.questions.reserve(Slot.InlineBytes);
     const { view, length } = this.questions;
-    if (length - start > INLINE_BYTES) {
+    const at = this.asked * Slot.Words;
+    this.spans[at] = start;
+    this.spans[at + 1] = canonicalStart;
+    this.spans[at + 2] = length;
+    if (length - canonicalStart > Slot.InlineBytes) {
       this.hasLongQuestions = true;
-      this.addProbe(start, LONG, hashLong(view, start, length), NO_OFFSET);
+      this.addProbe(Tag.Unused, hashLong(view, canonicalStart, length), NO_OFFSET);
       return;
     }
-    const masks = (length - start) * SLOT;
-    const first = view.getInt32(start, true) & MASKS[masks]!;
-    const second = view.getInt32(start + 4, true) & MASKS[masks + 1]!;
-    this.addProbe(start, first, second, view.getInt32(start + 8, true) & MASKS[masks + 2]!);
+    const masks = (length - canonicalStart) * Slot.Words;
+    const first = view.getInt32(canonicalStart, true) & MASKS[masks]!;
+    const second = view.getInt32(canonicalStart + 4, true) & MASKS[masks + 1]!;
+    this.addProbe(first, second, view.getInt32(canonicalStart + 8, true) & MASKS[masks + 2]!);
   }
 
-  private addProbe(canonicalStart: number, first: number, second: number, third: number): void {
+  private addProbe(first: number, second: number, third: number): void {
     const { probes } = this;
-    const index = this.asked++;
-    this.canonicalQuestionStarts[index] = canonicalStart;
-    this.questionStarts[index + 1] = this.questions.length;
-    probes[index * SLOT] = first;
-    probes[index * SLOT + 1] = second;
-    probes[index * SLOT + 2] = third;
-    probes[index * SLOT + 3] = hashOfSlot(first, second, third);
+    const probe = this.asked++ * Slot.Words;
+    probes[probe] = first;
+    probes[probe + 1] = second;
+    probes[probe + 2] = third;
+    probes[probe + 3] = hashOfSlot(first, second, third);
   }
 
   /** Answers -1 unless an inline key is in the first slot that it tries. No branch here depends on a slot. */
   private lookInFirstSlots(): void {
     const { answers, asked, probes, slots } = this;
-    const mask = slots.length - SLOT;
-    for (let index = 0, probe = 0; index < asked; index++, probe += SLOT) {
+    const mask = slots.length - Slot.Words;
+    for (let index = 0, probe = 0; index < asked; index++, probe += Slot.Words) {
       const slot = probes[probe + 3]! & mask;
       const differences =
         (slots[slot]! ^ probes[probe]!) |
@@ -202,23 +200,23 @@ export class KeyTable {
     if (!this.hasLongQuestions) return;
     this.hasLongQuestions = false;
     let sum = 0;
-    for (let probe = 0; probe < asked * SLOT; probe += SLOT) {
+    for (let probe = 0; probe < asked * Slot.Words; probe += Slot.Words) {
       const slot = probes[probe + 3]! & mask;
-      if (slots[slot] === LONG) sum ^= this.keys.bytes[slots[slot + 2]!]!;
+      if (slots[slot] === Tag.Unused) sum ^= this.keys.bytes[slots[slot + 2]!]!;
     }
     keepRead(sum);
   }
 
   private find(index: number): number {
     const { probes, slots } = this;
-    const mask = slots.length - SLOT;
-    const first = probes[index * SLOT]!;
-    const second = probes[index * SLOT + 1]!;
-    const third = probes[index * SLOT + 2]!;
-    let slot = probes[index * SLOT + 3]! & mask;
-    for (; slots[slot + 3] !== 0; slot = (slot + SLOT) & mask) {
+    const mask = slots.length - Slot.Words;
+    const first = probes[index * Slot.Words]!;
+    const second = probes[index * Slot.Words + 1]!;
+    const third = probes[index * Slot.Words + 2]!;
+    let slot = probes[index * Slot.Words + 3]! & mask;
+    for (; slots[slot + 3] !== 0; slot = (slot + Slot.Words) & mask) {
       if (slots[slot] !== first || slots[slot + 1] !== second) continue;
-      if (first === LONG ? this.isHeldAt(index, slots[slot + 2]!) : slots[slot + 2] === third)
+      if (first === Tag.Unused ? this.isHeldAt(index, slots[slot + 2]!) : slots[slot + 2] === third)
         return slots[slot + 3]! - 1;
     }
     return this.insert(index, slot);
@@ -228,8 +226,8 @@ export class KeyTable {
   private isHeldAt(index: number, offset: number): boolean {
     const asked = this.questions.view;
     const held = this.keys.view;
-    const start = this.canonicalQuestionStarts[index]!;
-    const last = this.questionStarts[index + 1]! - start - 4;
+    const start = this.spans[index * Slot.Words + 1]!;
+    const last = this.spans[index * Slot.Words + 2]! - start - 4;
     for (let at = 0; at < last; at += 4) {
       if (asked.getInt32(start + at, true) !== held.getInt32(offset + at, true)) return false;
     }
@@ -237,17 +235,20 @@ export class KeyTable {
   }
 
   private insert(index: number, slot: number): number {
-    const { keys, probes, slots } = this;
-    const start = this.questionStarts[index]!;
-    const canonicalStart = keys.length + this.canonicalQuestionStarts[index]! - start;
+    const { keys, probes, slots, spans } = this;
+    const probe = index * Slot.Words;
+    const first = probes[probe]!;
+    const isShortString = (first & 0xff) >= Tag.ShortLatin1;
+    const canonicalStart = keys.length + (isShortString ? 0 : spans[probe + 1]! - spans[probe]!);
     this.starts.push(keys.length);
     this.canonicalStarts.push(canonicalStart);
-    keys.append(this.questions, start, this.questionStarts[index + 1]!);
-    slots[slot] = probes[index * SLOT]!;
-    slots[slot + 1] = probes[index * SLOT + 1]!;
-    slots[slot + 2] = slots[slot] === LONG ? canonicalStart : probes[index * SLOT + 2]!;
+    if (isShortString) keys.append(this.probeBytes, 4 * probe, 4 * probe + 1 + (first & 0xff) - Tag.ShortLatin1);
+    else keys.append(this.questions, spans[probe]!, spans[probe + 2]!);
+    slots[slot] = first;
+    slots[slot + 1] = probes[probe + 1]!;
+    slots[slot + 2] = first === Tag.Unused ? canonicalStart : probes[probe + 2]!;
     slots[slot + 3] = ++this.size;
-    if (this.size * SLOT > slots.length * GREATEST_LOAD) this.grow();
+    if (this.size * Slot.Words > slots.length * GREATEST_LOAD) this.grow();
     return this.size - 1;
   }
 
@@ -255,12 +256,12 @@ export class KeyTable {
     const old = this.slots;
     // A fresh page that is read before it is written faults twice.
     const slots = new Int32Array(old.length * 2).fill(0);
-    const mask = slots.length - SLOT;
-    for (let from = 0; from < old.length; from += SLOT) {
+    const mask = slots.length - Slot.Words;
+    for (let from = 0; from < old.length; from += Slot.Words) {
       if (old[from + 3] === 0) continue;
       let slot = hashOfSlot(old[from]!, old[from + 1]!, old[from + 2]!) & mask;
-      while (slots[slot + 3] !== 0) slot = (slot + SLOT) & mask;
-      for (let word = 0; word < SLOT; word++) slots[slot + word] = old[from + word]!;
+      while (slots[slot + 3] !== 0) slot = (slot + Slot.Words) & mask;
+      for (let word = 0; word < Slot.Words; word++) slots[slot + word] = old[from + word]!;
     }
     this.slots = slots;
   }
@@ -273,7 +274,7 @@ function mix(hash: number, word: number): number {
 }
 
 function hashOfSlot(first: number, second: number, third: number): number {
-  return mix(mix(mix(0, first), second), first === LONG ? 0 : third);
+  return mix(mix(mix(0, first), second), first === Tag.Unused ? 0 : third);
 }
 
 /** For four bytes or more. The last word overlaps the one before it. */
