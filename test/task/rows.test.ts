@@ -114,7 +114,7 @@ describe('blocks in DuckDB', () => {
   const spool = (sql, columns) => spoolRows(database, sql, columns, join(scratch, 'spool'));
   const rowsIn = (blocks, columns) => [...readBlocks(blocks)].flatMap((block) => decodeBlock(block, columns));
 
-  test('are read in place with their partitions, and spooled from thin chunks, unchanged', async () => {
+  test('are read in place with their partitions, and spooled, unchanged', async () => {
     const property = fc.asyncProperty(anyTable, async ([schema, rows]) => {
       const columns = typesOf(schema);
       const blocks = rows.map((row, partition) => {
@@ -123,7 +123,6 @@ describe('blocks in DuckDB', () => {
       });
       const { from } = await database.scanBlocks({ types: columns, blocks, withPartition: true });
       const spooled = await spool(`FROM ${from}`, [...columns, INT]);
-      expect(spooled.length).toBeLessThan(2);
       expect(rowsIn(spooled, [...columns, INT])).toEqual(rows.map((row, partition) => [...row, partition]));
     });
     await fc.assert(property, { seed: 4, numRuns: 30 });
@@ -144,6 +143,14 @@ describe('blocks in DuckDB', () => {
     expect(rows.map((row) => row.slice(1))).toEqual(
       rows.map(([i]) => ['é'.repeat(i % 70) + i, `a long repeated text ${i % 5}`]),
     );
+  });
+
+  test('are spooled whole, and packed, from a query that leaves a row of each chunk', async () => {
+    const file = join(scratch, 'sparse.parquet');
+    await database.run(`COPY (SELECT i, i % 2048 AS rest FROM range(300 * 2048) AS t(i)) TO '${file}'`);
+    const blocks = await spool(`SELECT i FROM '${file}' WHERE rest = 0`, [INT]);
+    expect(rowsIn(blocks, [INT])).toEqual(Array.from({ length: 300 }, (_, n) => [n * 2048]));
+    expect(blocks.length).toBeLessThan(10);
   });
 
   test.each([0, 299_999])('are not spooled from a query that fails in row %d', async (row) => {

@@ -146,9 +146,9 @@ export class DuckDatabase implements Database {
 
   /**
    * Gives the rows of a query to `take` as they are computed, in order, as column blocks that last until it returns.
-   * False means that the query failed on the way. DuckDB's C API does not say why.
+   * False means that `take` answered so, or that the query failed on the way. DuckDB's C API does not say why.
    */
-  async stream(sql: string, types: readonly DataType[], take: (block: Uint8Array) => void): Promise<boolean> {
+  async stream(sql: string, types: readonly DataType[], take: (block: Uint8Array) => boolean): Promise<boolean> {
     // Any statement registers the scripts that the query calls.
     await this.#query('SELECT 1');
     const connection = await this.#connect();
@@ -161,7 +161,11 @@ export class DuckDatabase implements Database {
         .catch(() => undefined);
       if (!result) return false;
       const pack = blockPacker();
-      for await (const chunk of chunksOf(result)) take(pack(readChunk(chunk, types)));
+      for await (const chunk of chunksOf(result)) {
+        if (!take(pack(readChunk(chunk, types)))) return false;
+        // V8 does not know how much a chunk's strings take, and so would be slow to free them.
+        duckdb.data_chunk_reset(chunk);
+      }
       // A result that has failed has no type any more.
       return !watch.hasStopped && duckdb.result_return_type(result) === duckdb.ResultType.QUERY_RESULT;
     } finally {

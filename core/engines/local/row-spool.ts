@@ -1,12 +1,14 @@
 import type { DataType } from '../../sql/types.ts';
-import { BLOCK_ROWS, blockLength, sliceBlock } from '../../task/rows/block.ts';
-import { decodeBlock, encodeBlock } from '../../task/rows/datums.ts';
+import { blockLength, sliceBlock } from '../../task/rows/block.ts';
 import { BlockReader, BlockWriter, type StoredBlock } from './block-file.ts';
 import type { DuckDatabase } from './database.ts';
 
-/** A selective filter leaves a few rows of each chunk. Below this many, a block costs more than its rows do. */
-const FEW_ROWS = 128;
-const MOST_JOINED_BYTES = 1 << 18;
+/**
+ * A selective filter leaves a few rows of each chunk, which takes a full one's time and memory all the same. A table
+ * packs such rows, so streaming ends once recent chunks have fallen short of this many rows by so many in all.
+ */
+const ENOUGH_ROWS = 512;
+const MOST_SHORTFALL = 64 * ENOUGH_ROWS;
 
 /** Writes the rows of a query to a file as column blocks, in order. */
 export async function spoolRows(
@@ -15,16 +17,22 @@ export async function spoolRows(
   types: readonly DataType[],
   file: string,
 ): Promise<StoredBlock[]> {
-  let spool = new RowSpool(file, types);
+  let writer = new BlockWriter(file);
+  let shortfall = 0;
+  const take = (block: Uint8Array) => {
+    writer.write(0, block, blockLength(block));
+    shortfall = Math.max(0, shortfall + ENOUGH_ROWS - blockLength(block));
+    return shortfall <= MOST_SHORTFALL;
+  };
   try {
-    if (await database.stream(sql, types, (block) => spool.add(block))) return spool.finish();
-    // A query that is stored tells why it fails, and is tried in its frugal forms if it lacks memory.
-    spool.close();
-    spool = new RowSpool(file, types);
-    for await (const block of (await database.blocks(sql, types)).blocks) spool.add(block);
-    return spool.finish();
+    if (await database.stream(sql, types, take)) return writer.blocks;
+    // A query that is stored also tells why it fails, and is tried in its frugal forms if it lacks memory.
+    writer.close();
+    writer = new BlockWriter(file);
+    for await (const block of (await database.blocks(sql, types)).blocks) writer.write(0, block, blockLength(block));
+    return writer.blocks;
   } finally {
-    spool.close();
+    writer.close();
   }
 }
 
@@ -57,52 +65,4 @@ export function dealRows(
     slices.close();
   }
   return dealt;
-}
-
-/** Appends blocks to a file, and joins neighbours that have few rows. */
-class RowSpool {
-  readonly #writer: BlockWriter;
-  #waiting = { blocks: [] as Uint8Array[], rows: 0, bytes: 0 };
-
-  constructor(
-    file: string,
-    private readonly types: readonly DataType[],
-  ) {
-    this.#writer = new BlockWriter(file);
-  }
-
-  add(block: Uint8Array): void {
-    const rows = blockLength(block);
-    if (rows >= FEW_ROWS || block.length >= MOST_JOINED_BYTES) {
-      this.#flush();
-      this.#writer.write(0, block, rows);
-      return;
-    }
-    const waiting = this.#waiting;
-    waiting.blocks.push(block.slice());
-    waiting.rows += rows;
-    waiting.bytes += block.length;
-    if (waiting.rows > BLOCK_ROWS - FEW_ROWS || waiting.bytes >= MOST_JOINED_BYTES) this.#flush();
-  }
-
-  finish(): StoredBlock[] {
-    this.#flush();
-    return this.#writer.blocks;
-  }
-
-  close(): void {
-    this.#writer.close();
-  }
-
-  #flush(): void {
-    const { blocks, rows } = this.#waiting;
-    if (blocks.length === 0) return;
-    this.#writer.write(0, blocks.length === 1 ? blocks[0]! : joined(blocks, this.types), rows);
-    this.#waiting = { blocks: [], rows: 0, bytes: 0 };
-  }
-}
-
-function joined(blocks: readonly Uint8Array[], types: readonly DataType[]): Uint8Array {
-  const rows = blocks.flatMap((block) => decodeBlock(block, types));
-  return encodeBlock(rows, types);
 }
