@@ -52,8 +52,8 @@ SELECT id FROM VALUES (1, 'a', 10), (2, 'a', 20), (3, 'b', NULL), (4, NULL, 20),
 SELECT id, rank() OVER (ORDER BY v DESC) AS r FROM VALUES (1, 'a', 10), (2, 'a', 20), (3, 'b', NULL), (4, NULL, 20), (5, 'b', 5) t(id, k, v) QUALIFY r = 1;
 --> ["id", "r"]
 --> ["int", "int"]
---> ["4", "1"]
 --> ["2", "1"]
+--> ["4", "1"]
 SELECT row_number() FROM VALUES (1, 'a', 10), (2, 'a', 20), (3, 'b', NULL), (4, NULL, 20), (5, 'b', 5) t(id, k, v);
 --> error WINDOW_FUNCTION_WITHOUT_OVER_CLAUSE
 SELECT row_number() OVER () FROM VALUES (1, 'a', 10), (2, 'a', 20), (3, 'b', NULL), (4, NULL, 20), (5, 'b', 5) t(id, k, v);
@@ -68,3 +68,13 @@ SELECT sum(v) OVER (ORDER BY id, v RANGE 1 PRECEDING) FROM VALUES (1, 'a', 10), 
 --> error DATATYPE_MISMATCH
 SELECT sum(v) OVER (ORDER BY id ROWS BETWEEN 1 FOLLOWING AND 1 PRECEDING) FROM VALUES (1, 'a', 10), (2, 'a', 20), (3, 'b', NULL), (4, NULL, 20), (5, 'b', 5) t(id, k, v);
 --> error DATATYPE_MISMATCH
+SELECT string(d), rank() OVER (ORDER BY d), count(*) OVER (ORDER BY d RANGE 1 PRECEDING) FROM VALUES (-0.0D), (1D) AS t(d);
+--> ["d", "RANK() OVER (ORDER BY d ASC NULLS FIRST ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW)", "count(1) OVER (ORDER BY d ASC NULLS FIRST RANGE BETWEEN (- 1) FOLLOWING AND CURRENT ROW)"]
+--> ["string", "int", "bigint"]
+--> ["-0.0", "1", "1"]
+--> ["1.0", "2", "2"]
+SELECT string(d) FROM (SELECT d FROM VALUES (1D), (-0.0D) AS t(d) ORDER BY d);
+--> ["d"]
+--> ["string"]
+--> ["-0.0"]
+--> ["1.0"]

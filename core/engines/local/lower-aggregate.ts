@@ -4,7 +4,7 @@ import type { AggregateCall, Expression, SortKey } from '../../sql/expression.ts
 import { callFunction } from '../../sql/functions/call.ts';
 import type { AggregateEmitter } from '../../sql/lowering.ts';
 import type { FrameBound, WindowCall } from '../../sql/relation.ts';
-import { isNested } from '../../sql/types.ts';
+import { isFloating, isNested } from '../../sql/types.ts';
 import type { DuckEmitter } from './emitter.ts';
 import { type Ordering, orderBy } from './frugal-forms.ts';
 import { narrowProduct, splitSum } from './narrow-sums.ts';
@@ -15,10 +15,13 @@ export const orderingsOf = (keys: readonly SortKey[], emit: DuckEmitter): Orderi
 
 export const lowerSortKeys = (keys: readonly SortKey[], emit: DuckEmitter): string => orderBy(orderingsOf(keys, emit));
 
-const ordering = ({ expression, descending, nullsFirst }: SortKey, emit: DuckEmitter): Ordering => [
-  orderKey(emit.expression(expression), expression.type, emit),
-  `${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`,
-];
+function ordering({ expression, descending, nullsFirst }: SortKey, emit: DuckEmitter): Ordering {
+  const { type } = expression;
+  const key = orderKey(emit.expression(expression), type, emit);
+  // DuckDB gives back a column that is a key as it was encoded for the sort, in which -0.0 is 0.0.
+  const sql = isFloating(type) ? groupKey(key, type, emit) : key;
+  return [sql, `${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`];
+}
 
 /** One of DuckDB's own aggregates, of which a call is made. */
 export interface NativeCall {

@@ -17,17 +17,10 @@ import {
 } from '../../sql/expression.ts';
 import type * as plan from '../../sql/relation.ts';
 import { outputOf, type Relation } from '../../sql/relation.ts';
-import { hasCollated, isFloating } from '../../sql/types.ts';
+import { hasCollated } from '../../sql/types.ts';
 import { columnsUsedBy } from '../../sql/walk.ts';
 import { columnName, type DuckEmitter } from './emitter.ts';
-import {
-  type Grouping,
-  inPieces,
-  type Ordering,
-  type QuantileCall,
-  sortedInPieces,
-  type WindowSet,
-} from './frugal-forms.ts';
+import { type Grouping, inPieces, type QuantileCall, sortedInPieces, type WindowSet } from './frugal-forms.ts';
 import { lowerAggregate, lowerWindow, type NativeCall, orderingsOf } from './lower-aggregate.ts';
 import { namesOf, selectList } from './select-list.ts';
 
@@ -88,13 +81,7 @@ const keyName = (key: Expression, index: number) =>
   hasCollated(key.type) ? undefined : key.kind === 'column' ? key.name : `key ${index + 1}`;
 
 export function lowerSort({ input, keys }: plan.Sort, setting: KeyedSetting): string {
-  // DuckDB gives back a column that is a key as it was encoded for the sort, in which -0.0 is 0.0.
-  const orderings = keys.flatMap((key) => {
-    const { type } = key.expression;
-    return orderingsOf([key], setting.emit).map(
-      ([sql, direction]): Ordering => [isFloating(type) ? groupKey(sql, type, setting.emit) : sql, direction],
-    );
-  });
+  const orderings = orderingsOf(keys, setting.emit);
   const rows = setting.fromWhere(input);
   return orderings.length > 0
     ? sortedInPieces(namesOf(input), rows, orderings)
