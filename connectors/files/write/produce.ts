@@ -8,7 +8,7 @@ import { checkFileCount, type Group, MAX_FILES, type PartFile, partFiles } from 
 import { isRewritten, writeByWayOfPlain } from './whole-file.ts';
 import type { Column } from './writer.ts';
 
-/** DuckDB shares a scan between threads by row group, so a file with fewer rows than one keeps one thread busy. */
+/** DuckDB shares a scan between threads by row group, so only a file of many keeps all threads busy. */
 const ROW_GROUP = 122_880;
 
 /** Past this many files, it costs less to copy their rows once more than to search the whole table for each. */
@@ -81,7 +81,7 @@ async function writeRanges(
     }
   } else {
     const writeFile = (file: PartFile) => write(file.path, rowsOf(file));
-    const isLarge = (file: PartFile) => file.rows > ROW_GROUP;
+    const isLarge = (file: PartFile) => file.rows > 4 * database.threads * ROW_GROUP;
     const small = files.filter((file) => !isLarge(file));
     await sideBySide(files.filter(isLarge), 1, writeFile);
     await sideBySide(small, database.threads, writeFile);

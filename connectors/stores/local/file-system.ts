@@ -1,4 +1,4 @@
-import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, createReadStream, openSync, readlinkSync, readSync, realpathSync, statSync } from 'node:fs';
 import * as disk from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path/posix';
 import { Readable } from 'node:stream';
@@ -63,10 +63,19 @@ async function stat(given: string): Promise<FileStatus | undefined> {
 }
 
 async function realPath(path: string, links = 0): Promise<string> {
-  const real = await unless(disk.realpath(rooted(path)), 'ENOENT', 'ENOTDIR');
+  const real = await unless(
+    blocking(() => realpathSync.native(rooted(path))),
+    'ENOENT',
+    'ENOTDIR',
+  );
   if (real !== undefined) return withSlashes(real);
   const parent = await realPath(dirname(path), links);
-  const danglingLink = await unless(disk.readlink(path), 'ENOENT', 'ENOTDIR', 'EINVAL');
+  const danglingLink = await unless(
+    blocking(() => readlinkSync(path)),
+    'ENOENT',
+    'ENOTDIR',
+    'EINVAL',
+  );
   if (danglingLink === undefined) return join(parent, basename(path));
   if (links === MAX_LINKS) throw new RunError(`The link ${path} leads back to itself.`);
   return realPath(absolutePath(parent, danglingLink), links + 1);
