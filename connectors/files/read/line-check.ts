@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import type { Row } from '../../../core/kit.ts';
+import { DOUBLE_DIGITS, fitsDouble } from '../../formats/conversion/value-profile.ts';
 
 /** So small that its text stays in the processor's cache, and dies young. */
 const PIECE = 64 * 1024;
@@ -15,6 +16,8 @@ export interface LineShape {
   readonly pattern: string;
   /** A file's first line may be any. */
   readonly hasHeader?: boolean;
+  /** A double must also keep every digit of each long fraction, wherever in a line it stands. */
+  readonly checksDigits?: boolean;
 }
 
 /** The lines that start in a range of a plain file on this machine. */
@@ -36,7 +39,10 @@ export async function* checkLines(check: LineCheck): AsyncGenerator<Row[]> {
 }
 
 /** Whether every line is blank or has the shape, and ends in LF or CRLF. */
-export async function allLinesFit({ pattern, hasHeader, ranges }: LineCheck, signal?: AbortSignal): Promise<boolean> {
+export async function allLinesFit(
+  { pattern, hasHeader, checksDigits, ranges }: LineCheck,
+  signal?: AbortSignal,
+): Promise<boolean> {
   const lines = new RegExp(String.raw`(?:(?:${pattern})?\r?\n)*`, 'y');
   const buffer = Buffer.allocUnsafe(LONGEST_LINE);
   let inTurn = 0;
@@ -52,6 +58,7 @@ export async function allLinesFit({ pattern, hasHeader, ranges }: LineCheck, sig
         if (isLast && !/[\r\n]/.test(text.at(-1) ?? '')) text += '\n';
         const passed = skipped ? (skipped.exec(text)?.[0].length ?? 0) : matchedLength(lines, text);
         if (passed === 0 && (length === LONGEST_LINE || text.includes('\n'))) return false;
+        if (checksDigits && !skipped && !keepsDigits(text.slice(0, passed))) return false;
         if (passed > 0) skipped = undefined;
         length = passed > 0 ? PIECE : LONGEST_LINE;
         position += passed;
@@ -67,6 +74,13 @@ export async function allLinesFit({ pattern, hasHeader, ranges }: LineCheck, sig
   }
   return true;
 }
+
+const LONG_NUMBERS = new RegExp(String.raw`${String.raw`[\d.]`.repeat(DOUBLE_DIGITS + 1)}+(?:e-\d+)?`, 'g');
+
+const keepsDigits = (text: string) =>
+  text
+    .match(LONG_NUMBERS)
+    ?.every((number) => !number.includes('.') || String(Number(number)) === number || fitsDouble(number)) ?? true;
 
 function matchedLength(sticky: RegExp, text: string): number {
   sticky.lastIndex = 0;

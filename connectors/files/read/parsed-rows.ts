@@ -25,7 +25,7 @@ import { type Candidate, type CellVisitor, withoutRejects } from './record-check
 import { openTaskFile, type TaskFile, taskFileOf } from './task-file.ts';
 
 /** Less is parsed here in the time that the workers would take to start and to warm up. */
-const LEAST_FOR_TASKS = 12 * 2 ** 20;
+const LEAST_FOR_TASKS = 16 * 2 ** 20;
 const LARGEST_TASK = 32 * 2 ** 20;
 const TASKS_PER_THREAD = 4;
 
@@ -60,6 +60,8 @@ export interface ParsedFormat<Settings, Record extends Candidate> {
   readonly files: readonly { readonly index: number; readonly settings: Settings }[];
   /** Undefined for a file that cannot be cut. Absent if the settings cannot be sent to a task. */
   readonly cutting?: (settings: Settings) => Cutting | undefined;
+  /** In bytes, for a format that is so quick to parse that tasks pay only later. */
+  readonly leastForTasks?: number;
   /** Absent if the format finds its rejects elsewhere. */
   readonly conversion?: Conversion;
 }
@@ -80,7 +82,7 @@ export async function parseFiles<Settings, Record extends Candidate>(
   request: FileRequest,
   reading: Reading,
   format: ParsedFormat<Settings, Record>,
-  taskSize = taskSizeFor(request),
+  taskSize = taskSizeFor(request, format.leastForTasks),
 ): Promise<string> {
   const types = request.fields.map(() => STRING);
   const table = format.cutting && taskSize && (await parseInTasks(request, reading, format, taskSize));
@@ -91,9 +93,9 @@ export async function parseFiles<Settings, Record extends Candidate>(
 
 const costOf = ({ path, size }: DataFile) => OPEN_COST + size * (endOfPath(path).compression ? INFLATION : 1);
 
-function taskSizeFor({ files, database }: FileRequest): number | undefined {
+function taskSizeFor({ files, database }: FileRequest, least = LEAST_FOR_TASKS): number | undefined {
   const total = files.reduce((sum, file) => sum + costOf(file), 0);
-  if (total < LEAST_FOR_TASKS || database.threads === 1) return undefined;
+  if (total < least || database.threads === 1) return undefined;
   return Math.min(LARGEST_TASK, Math.ceil(total / (database.threads * TASKS_PER_THREAD)));
 }
 

@@ -17,19 +17,21 @@ const INTEGERS = {
   bigint: String.raw`0|-?[1-9]\d{0,17}|[1-8]\d{18}`,
 };
 
-/** These mean the same in CSV and in JSON. */
-export function plainNumberPattern(type: DataType, origin: Origin): string | undefined {
+/** These mean the same in CSV and in JSON. `checksDigits` is that of the `LineShape`. */
+export function plainNumberPattern(type: DataType, origin: Origin, checksDigits = false): string | undefined {
   switch (type.kind) {
     case 'tinyint':
     case 'smallint':
     case 'int':
     case 'bigint':
       return INTEGERS[type.kind];
-    case 'double':
+    case 'double': {
       // A declared double is asked to take the nearest value. JSON's parser takes -0 for a whole number, without a sign.
-      return origin === 'declared'
-        ? String.raw`(?:0|-0(?=\.)|-?[1-9]\d{0,17})(?:\.\d+)?`
-        : String.raw`(?:-?[1-9]\d*|0|-0(?=\.))(?:\.\d+)?(?<!${TOO_MANY_DIGITS})`;
+      const short = `(?<!${TOO_MANY_DIGITS})`;
+      const fraction =
+        origin === 'declared' || checksDigits ? String.raw`(?:\.\d+|${short})` : String.raw`(?:\.\d+)?${short}`;
+      return String.raw`(?:-?[1-9]\d*|0|-0(?=\.))${fraction}(?:e-\d\d?)?`;
+    }
     default:
       return undefined;
   }
@@ -39,6 +41,8 @@ export interface PlainSpelling {
   readonly pattern: string;
   /** It is a time in the session's zone. */
   readonly isLocal?: boolean;
+  /** It holds only in a `LineShape` that has this too. */
+  readonly checksDigits?: boolean;
 }
 
 /** A day that the calendar lacks passes for plain, and fails in DuckDB. */
@@ -49,6 +53,11 @@ export function plainSpellings(type: DataType, conversion: TextConversion): Plai
   switch (type.kind) {
     case 'decimal':
       return [{ pattern: decimalShape(type, origin) }];
+    case 'double':
+      return (origin === 'declared' ? [false] : [false, true]).map((checksDigits) => ({
+        pattern: plainNumberPattern(type, origin, checksDigits)!,
+        checksDigits,
+      }));
     case 'boolean':
       return [{ pattern: 'true|false|True|False|TRUE|FALSE' }];
     case 'date':
@@ -68,7 +77,9 @@ const DAY_OF_ANY_YEAR = String.raw`\d{4}-(?!02-(?:29|3)|(?:0[469]|11)-31)(?:0[1-
 
 /** For whole texts that are surely values of the type. */
 export function surePattern(type: DataType, conversion: TextConversion): string {
-  const patterns = plainSpellings(type, conversion).map(({ pattern }) => pattern);
+  const patterns = plainSpellings(type, conversion).flatMap(({ pattern, checksDigits }) =>
+    checksDigits ? [] : pattern,
+  );
   const hasDay = type.kind === 'date' || type.kind.startsWith('timestamp');
   return `^${hasDay ? `(?=${DAY_OF_ANY_YEAR})` : ''}(?:${patterns.join('|') || '(?!)'})$`;
 }

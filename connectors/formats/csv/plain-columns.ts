@@ -49,6 +49,7 @@ export async function plainColumns(
   if (candidates.length === 0 || !isClear || conversion.origin === 'verified') return undefined;
   const rows = await firstRows(layout, reading);
   const columns = new Map<number, PlainColumn>();
+  let checksDigits = false;
   for (const { position, type } of candidates) {
     const plain = plainSpellings(type, conversion).find(({ pattern }) => {
       const whole = new RegExp(`^(?:${pattern})$`);
@@ -56,6 +57,7 @@ export async function plainColumns(
       return rows.every(fits) && !nullTexts(reading.options).some((text) => whole.test(text));
     });
     if (!plain) continue;
+    checksDigits ||= plain.checksDigits === true;
     const value = plain.isLocal ? toInstant(`f${position}`, conversion.emit) : `f${position}`;
     columns.set(position, { type, pattern: plain.pattern, value });
   }
@@ -66,8 +68,9 @@ export async function plainColumns(
     (sum, { type }) => sum + (GUARD_COSTS[type.kind] ?? INTEGER_GUARD_COST),
     0,
   );
-  const pays = (bytes / rowBytes) * guardCost > bytes + (locals.length - 1) * OPEN_COST;
-  return pays ? { columns, shape: { pattern: linePattern(columns, dialect), hasHeader } } : undefined;
+  // A guard prints a long fraction back, which takes far longer than all else.
+  const pays = checksDigits || (bytes / rowBytes) * guardCost > bytes + (locals.length - 1) * OPEN_COST;
+  return pays ? { columns, shape: { pattern: linePattern(columns, dialect), hasHeader, checksDigits } } : undefined;
 }
 
 /** A fault in them is left for the reader to report. */

@@ -4,6 +4,12 @@ import { containsType, type DataType, type Schema } from '../../../core/kit.ts';
 import { bytePattern, plainNumberPattern } from '../conversion/plain-spellings.ts';
 import type { Origin } from '../conversion/text-rules.ts';
 
+export interface Strictness {
+  readonly origin: Origin;
+  /** As in the `LineShape`. */
+  readonly checksDigits: boolean;
+}
+
 /** Each key is tried against the names in turn, and the pattern must be compiled. */
 const MAX_FIELDS = 200;
 const MAX_PATTERN_LENGTH = 50_000;
@@ -33,32 +39,32 @@ export const isPlainType = (type: DataType): boolean =>
   );
 
 /** For records in which the `wanted` of all the `known` fields are plainly of their types. */
-export function plainRecordPattern(wanted: Schema, known: Schema, origin: Origin): string | undefined {
+export function plainRecordPattern(wanted: Schema, known: Schema, strictness: Strictness): string | undefined {
   const hasDeclaredVoid =
-    origin === 'declared' && wanted.some(({ type }) => containsType(type, ({ kind }) => kind === 'void'));
+    strictness.origin === 'declared' && wanted.some(({ type }) => containsType(type, ({ kind }) => kind === 'void'));
   if (!hasPlainNames(wanted) || known.length > MAX_FIELDS || hasDeclaredVoid) return undefined;
   const typed = wanted.filter(({ type }) => isPlainType(type));
   const pattern = ` *${objectPattern(
     typed,
     known.filter((field) => !typed.includes(field)),
-    origin,
+    strictness,
   )} *`;
   return pattern.length <= MAX_PATTERN_LENGTH ? pattern : undefined;
 }
 
 /** While the fields are a guess, no key may be new. A key with an escape could be any, so it is never taken. */
-function objectPattern(typed: Schema, untyped: Schema, origin: Origin): string {
+function objectPattern(typed: Schema, untyped: Schema, strictness: Strictness): string {
   const key = ({ name }: Schema[number]) => bytePattern(JSON.stringify(name));
-  const members = typed.map((field) => `${key(field)} *: *(?:${valuePattern(field.type, origin)})`);
+  const members = typed.map((field) => `${key(field)} *: *(?:${valuePattern(field.type, strictness)})`);
   const others =
-    origin === 'declared'
+    strictness.origin === 'declared'
       ? String.raw`(?!${typed.map(key).join('|') || '$'})"[^"\\\r\n]*"`
       : untyped.map(key).join('|');
   if (others) members.push(`(?:${others}) *: *(?:${ANY_VALUE})`);
   return String.raw`\{ *(?:(?:${members.join('|')}) *(?:, *(?=")|(?=\})))*\}`;
 }
 
-function valuePattern(type: DataType, origin: Origin): string {
+function valuePattern(type: DataType, strictness: Strictness): string {
   switch (type.kind) {
     case 'void':
       return 'null';
@@ -67,10 +73,10 @@ function valuePattern(type: DataType, origin: Origin): string {
     case 'boolean':
       return 'true|false|null';
     case 'array':
-      return String.raw`\[ *(?:(?:${valuePattern(type.element, origin)}) *(?:, *(?![\] ])|(?=\])))*\]|null`;
+      return String.raw`\[ *(?:(?:${valuePattern(type.element, strictness)}) *(?:, *(?![\] ])|(?=\])))*\]|null`;
     case 'struct':
-      return `${objectPattern(type.fields, [], origin)}|null`;
+      return `${objectPattern(type.fields, [], strictness)}|null`;
     default:
-      return `${plainNumberPattern(type, origin)}|null`;
+      return `${plainNumberPattern(type, strictness.origin, strictness.checksDigits)}|null`;
   }
 }

@@ -30,7 +30,7 @@ import { RecordStream } from '../../files/read/record-stream.ts';
 import { asMembers, hasFittingKeys, hasOnlyDoubles, jsonValue, member } from '../conversion/json-duckdb.ts';
 import type { Conversion } from '../conversion/text-duckdb.ts';
 import type { Origin } from '../conversion/text-rules.ts';
-import { fitsDouble } from '../conversion/value-profile.ts';
+import { DOUBLE_DIGITS, fitsDouble } from '../conversion/value-profile.ts';
 import { isPlainType, plainRecordPattern } from './plain-records.ts';
 import { JSON_CUTTING, openJson } from './record-reader.ts';
 import { JsonRecordParser } from './records.ts';
@@ -44,6 +44,7 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
   let firstKeys: string[] | undefined;
   let irregular = !namesUtf8(reading.options.encoding);
   let hasWholeFractions = false;
+  let hasLongNumbers = false;
   const encodings: string[] = [];
   for (const file of opened) {
     const text = new FileText(file, reading);
@@ -56,6 +57,7 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
         firstKeys ??= [...value.keys()];
         irregular ||= someNumber(value, isLongFraction);
         hasWholeFractions ||= declared !== undefined && someNumber(value, (text) => /\.0+$/.test(text));
+        hasLongNumbers ||= someNumber(value, (text) => text.length > DOUBLE_DIGITS && text.includes('.'));
         if (!declared) shape.add(value);
         if (shape.tally.fields > MAX_JSON_FIELDS) {
           const hint = 'Declare a `schema`, with map<string, ...> for an object whose keys are data.';
@@ -75,6 +77,7 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
     firstKeys,
     encodingDetails(encodings),
     hasWholeFractions,
+    hasLongNumbers,
   );
 };
 
@@ -103,6 +106,8 @@ export class JsonReadPlan implements ReadPlan {
     readonly details?: Details,
     /** The sample has the likes of 3.0, so it pays to make sure that such a number was not rounded. */
     private readonly hasWholeFractions = false,
+    /** The sample has fractions whose length alone does not show that a double holds them. */
+    private readonly hasLongNumbers = false,
   ) {
     this.proofs = new LineProofs(reading);
     const type = shape.type();
@@ -126,10 +131,12 @@ export class JsonReadPlan implements ReadPlan {
   /** Where every line is plain, DuckDB's reader parses it once, straight into the types. It refuses a repeated key itself. */
   private async provenScan(group: readonly LocalFile[], request: FileRequest): Promise<Scan | undefined> {
     const fields = request.fields.map((field) => this.found[field]!);
-    const pattern = plainRecordPattern(fields, this.found, this.origin);
+    const checksDigits = this.hasLongNumbers && this.origin !== 'declared';
+    const pattern = plainRecordPattern(fields, this.found, { origin: this.origin, checksDigits });
     const plain = fields.map(({ type }) => isPlainType(type));
     const mayLoseDigits = fields.some(({ type }, index) => !plain[index] && this.checksDigits(type));
-    if (!pattern || mayLoseDigits || !(await this.proofs.hold({ pattern }, group, request))) return undefined;
+    if (!pattern || mayLoseDigits || !(await this.proofs.hold({ pattern, checksDigits }, group, request)))
+      return undefined;
     const conversion = { ...this.conversion(request, quote(group[0]!.file.shown)), mayRound: !this.complete };
     const types = fields.map(
       ({ name, type }, index) => `${identifier(name)}: ${quote(plain[index] ? duckType(settled(type)) : 'JSON')}`,

@@ -63,6 +63,7 @@ export const planRead: ReadPlanner = async (allFiles, reading: TextReading) => {
       const from = await parseFiles(request, reading, {
         task: 'parse text',
         open: openText,
+        leastForTasks: 128 * 2 ** 20,
         files: files.map((_, index) => ({ index, settings })),
         cutting: () => (wholetext ? undefined : { isRecord: () => true, countsReturns: false }),
       });

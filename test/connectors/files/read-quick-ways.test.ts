@@ -80,11 +80,20 @@ async function expectSameValues(planRead, content, schema, sampled) {
 const NUMBERS =
   '0 -0 -0.0 7 -12 2147483647 2147483648 9223372036854775808 1.5 1.50 19.999 0.1234567890123456789 1e2'.split(' ');
 const ODD_NUMBERS = [...NUMBERS, '007', '+1', '1_0', '0x1F', ' 1', '1.', '.5', 'NaN', '""', '"1"'];
+const LONG_FRACTIONS = ['0.30000000000000004', '-84.14709848078965', '1.2345678901234567e-7', '1e-07', '5'];
+const LOSSY_FRACTIONS = [
+  '0.30000000000000005',
+  '9007199254740993',
+  '9007199254740993.0',
+  '9007199254740993e-5',
+  '1e-400',
+];
 const TIMES = ['2026-03-29 02:30:00', '2026-10-25T02:30:00.25', '0000-01-01 00:00:00', '2026-02-30 00:00:00'];
 const CSV_COLUMNS = [
   [INT, ['1', '-12', '1999999999', '"5"', ''], ODD_NUMBERS],
   [BIGINT, ['12345678901', '8999999999999999999'], ODD_NUMBERS],
   [DOUBLE, ['1.5', '-0.0', '12', '0.1234567890123', ''], ODD_NUMBERS],
+  [DOUBLE, LONG_FRACTIONS, LOSSY_FRACTIONS],
   [decimal(4, 2), ['12.25', '-0.5', '1.', '1.500'], ['123.4', ...ODD_NUMBERS]],
   [BOOLEAN, ['true', 'FALSE', 'True', ''], ['t', '1', 'yes', 'tRUE']],
   [DATE, ['2026-03-29', '0000-01-01', '"2024-02-29"'], ['2026-02-30', '2026-3-9', '2026-03-29 10:00', 'epoch']],
@@ -122,6 +131,7 @@ test('CSV that is proven plain reads as it does under guards', async () => {
 const JSON_COLUMNS = [
   [BIGINT, ['1', '-8999999999', 'null'], [...NUMBERS, '"1"', 'true']],
   [DOUBLE, ['1.5', '-0.0', '3'], [...NUMBERS, '"1.5"']],
+  [DOUBLE, LONG_FRACTIONS, LOSSY_FRACTIONS],
   [STRING, ['"x"', '"\\u00e9\\"}é"', '"1.50"', 'null'], ['1.50', '{"a": 1}', 'true']],
   [arrayOf(BOOLEAN), ['[true, null]', '[ ]', '[false]'], ['true', '[1]', '[true,]', '["true"]']],
   [
