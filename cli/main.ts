@@ -23,6 +23,8 @@ import { TimedOut } from './timeout.ts';
 export async function main(args: string[]): Promise<void> {
   // Whoever writes sees the error too, and decides what it means.
   process.stdout.on('error', () => {});
+  // To die of a closed log would leave the process waiting for any query that was calling JavaScript.
+  process.stderr.on('error', () => {});
   try {
     await commandLine(args).parseAsync();
   } catch (error) {
