@@ -34,10 +34,10 @@ const LONGEST_TURN = 5;
 const MEGABYTE = 2 ** 20;
 
 /**
- * Threads work side by side on a streamed query only while each can buffer a row group. DuckDB counts no string's
- * own bytes against this size, so it is a tiny share of the memory.
+ * DuckDB counts only the cells of a chunk's rows against this size. A chunk of one row takes 2,048 times as much, and
+ * long strings are not counted either. So it is a tiny share of the memory.
  */
-const streamBuffer = ({ memory, threads }: Database) => Math.floor(Math.min(memory / 1024, 8 * MEGABYTE * threads));
+const streamBuffer = ({ memory }: Database) => Math.floor(Math.min(memory / 8192, MEGABYTE / 4));
 
 export class DuckDatabase implements Database {
   readonly emit: DuckEmitter;

@@ -10,6 +10,12 @@ import type { DuckDatabase } from './database.ts';
 const ENOUGH_ROWS = 512;
 const MOST_SHORTFALL = 64 * ENOUGH_ROWS;
 
+/**
+ * A streamed query is computed by one thread while another writes its blocks. All threads can fill a table, which is
+ * quicker if there are more of them and it is unlikely to spill.
+ */
+const streamingPays = ({ threads, memory }: DuckDatabase) => threads <= 2 || memory <= 4 * 2 ** 30;
+
 /** Writes the rows of a query to a file as column blocks, in order. */
 export async function spoolRows(
   database: DuckDatabase,
@@ -25,7 +31,7 @@ export async function spoolRows(
     return shortfall <= MOST_SHORTFALL;
   };
   try {
-    if (await database.stream(sql, types, take)) return writer.blocks;
+    if (streamingPays(database) && (await database.stream(sql, types, take))) return writer.blocks;
     // A query that is stored also tells why it fails, and is tried in its frugal forms if it lacks memory.
     writer.close();
     writer = new BlockWriter(file);
