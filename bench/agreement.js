@@ -1,9 +1,12 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { forEachLine } from './text-data.js';
 
-/** Sums of doubles depend on the order in which threads finish, and Spark keeps six places of a decimal quotient. */
-const close = (a, b) => a === b || (a !== null && b !== null && Math.abs(a - b) <= 1e-9 * Math.abs(a) + 1e-6);
+/** Spark keeps six places of a decimal quotient, and Sail may cut it to four. */
+const slackOf = (peer) => (peer === 'sail' ? 1e-4 : 1e-6);
+
+/** Sums of doubles depend on the order in which threads finish. */
+const close = (a, b, slack) => a === b || (a !== null && b !== null && Math.abs(a - b) <= 1e-9 * Math.abs(a) + slack);
 
 /** Fails unless every peer wrote the rows of the first, in any order. Gives their number. */
 export async function checkAgreement([yardstick, ...others]) {
@@ -16,13 +19,14 @@ export async function checkAgreement([yardstick, ...others]) {
   const reference = await read(yardstick);
   const expected = reference.getRowsJson();
   const inexact = reference.columnTypes().map((type) => /^(DOUBLE|FLOAT|DECIMAL)/.test(String(type)));
-  const same = (a, b) =>
+  const same = (a, b, slack) =>
     a.length === b?.length &&
-    a.every((value, index) => (inexact[index] ? close(value, b[index]) : String(value) === String(b[index])));
+    a.every((value, index) => (inexact[index] ? close(value, b[index], slack) : String(value) === String(b[index])));
 
   for (const other of others) {
-    const rows = (await read(other)).getRowsJson();
-    const at = expected.findIndex((row, index) => !same(row, rows[index]));
+    // Sail writes no file for an empty result.
+    const rows = existsSync(other.output) ? (await read(other)).getRowsJson() : [];
+    const at = expected.findIndex((row, index) => !same(row, rows[index], slackOf(other.peer)));
     const fault =
       rows.length !== expected.length
         ? `${rows.length} rows against ${expected.length}`
