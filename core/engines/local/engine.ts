@@ -1,4 +1,5 @@
-import { mkdir, rm } from 'node:fs/promises';
+import { mkdirSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import type { Dataset } from '../../plan/plan.ts';
 import type { RddDataset } from '../../plan/rdd.ts';
 import type { Engine, EngineSettings } from '../engine.ts';
@@ -10,7 +11,8 @@ export class LocalEngine implements Engine {
   readonly #pool: WorkerPool;
 
   static async open(settings: EngineSettings, threads: number): Promise<LocalEngine> {
-    await mkdir(settings.scratch, { mode: 0o700 });
+    // Nothing is awaited before the database begins to open, on another thread, while this one compiles the job.
+    mkdirSync(settings.scratch, { mode: 0o700 });
     const warned = new Set<string>();
     function warn(message: string) {
       if (!warned.has(message)) settings.progress.warn(message);
