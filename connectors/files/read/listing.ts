@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
 import type { ConnectorContext } from '../../../core/kit.ts';
 import { JobError, messageOf, RunError, SourceAbsent } from '../../../core/kit.ts';
-import { listSteadily } from '../../stores/by-rename/steady-listing.ts';
 import type { FileStatus, FileSystem, FileVersion } from '../../stores/file-system.ts';
 import { withSlashes } from '../../stores/local/paths.ts';
 import { locate, openFileSystem, withoutQuery } from '../../stores/location.ts';
+import { listSteadily } from '../../stores/steady-listing.ts';
 import { namesArchive } from '../../stores/zip/address.ts';
 import { STREAM_LOG } from '../commit-log.ts';
 import { parsePartitionFolder } from '../partition-path.ts';

@@ -1,8 +1,8 @@
 import { type ConnectorContext, JobError, RunError, type Schema, schemaDdl, typeName } from '../../../core/kit.ts';
 import { formatOfPath } from '../../formats/registry.ts';
 import { mergeFields } from '../../formats/typed/values-duckdb.ts';
-import type { Place } from '../../stores/by-rename/hidden-names.ts';
 import type { FileStatus, FileSystem } from '../../stores/file-system.ts';
+import type { Place } from '../../stores/publishing/hidden-names.ts';
 import { CommitLogs, STREAM_LOG } from '../commit-log.ts';
 import { parsePartitionFolder } from '../partition-path.ts';
 import { isHidden } from '../read/glob.ts';

@@ -2,9 +2,9 @@ import { join } from 'node:path/posix';
 import { json } from 'node:stream/consumers';
 import { RunError } from '../../../core/kit.ts';
 import type { FileStatus, FileSystem } from '../file-system.ts';
-import { type Action, checkReplaceable, SUCCESS_MARKER } from './destination.ts';
-import { HIDDEN } from './hidden-names.ts';
-import { MOVES, type Staging } from './staging.ts';
+import { type Action, checkReplaceable, SUCCESS_MARKER } from '../publishing/destination.ts';
+import { HIDDEN } from '../publishing/hidden-names.ts';
+import { MOVES, type StagingFolder } from './staging.ts';
 
 /** One rename from staging to the target. It has been made exactly when its source is gone. */
 export interface Move {
@@ -31,7 +31,7 @@ export async function recordedMoves(fileSystem: FileSystem, staging: string): Pr
 }
 
 /** Plans the commit against the target as it now stands, and stores the plan. */
-export async function recordMoves(staging: Staging, action: Action): Promise<Move[]> {
+export async function recordMoves(staging: StagingFolder, action: Action): Promise<Move[]> {
   const { fileSystem, location } = staging.target;
   if (await fileSystem.stat(staging.draft)) {
     throw new RunError(`Cannot publish ${location}: its files were not written to the end.`);
@@ -44,7 +44,7 @@ export async function recordMoves(staging: Staging, action: Action): Promise<Mov
   return moves;
 }
 
-async function planMoves(staging: Staging, action: Action): Promise<Move[]> {
+async function planMoves(staging: StagingFolder, action: Action): Promise<Move[]> {
   const { fileSystem, path: target, singleFile } = staging.target;
   if (action === 'skip') return [];
   if (action === 'create') return [{ path: '', replaces: false, whole: staging.hasUnsignedFiles }];
@@ -71,7 +71,7 @@ const removal = (path: string): Move => ({ path, replaces: true, removes: true }
  * is the first to go and the last to come.
  */
 async function replacingMoves(
-  { target: { fileSystem, path }, complete }: Staging,
+  { target: { fileSystem, path }, complete }: StagingFolder,
   marker: readonly string[],
 ): Promise<Move[]> {
   const isData = (name: string) => name !== SUCCESS_MARKER && !name.startsWith(HIDDEN);
@@ -83,7 +83,7 @@ async function replacingMoves(
 }
 
 /** What is new moves whole. `level` counts the partition folders above. */
-async function mergingMoves(staging: Staging, folder: string, level: number): Promise<Move[]> {
+async function mergingMoves(staging: StagingFolder, folder: string, level: number): Promise<Move[]> {
   const { fileSystem, path: target, location, mode, depth } = staging.target;
   const entries = (await fileSystem.list(join(staging.complete, folder))).filter(({ name }) => name !== SUCCESS_MARKER);
   const replacing = mode === 'overwritePartitions';
@@ -108,7 +108,7 @@ async function mergingMoves(staging: Staging, folder: string, level: number): Pr
 
 /** Removes the partitions that are being replaced under another spelling, as `month=01` is by `month=1`. */
 async function respeltMoves(
-  staging: Staging,
+  staging: StagingFolder,
   folder: string,
   presentFolder: string,
   level: number,

@@ -1,15 +1,13 @@
 import { dirname, join } from 'node:path/posix';
 import type { FileStatus, FileSystem } from '../file-system.ts';
-import { chooseAction, SUCCESS_MARKER } from './destination.ts';
-import { HIDDEN, parentsOf } from './hidden-names.ts';
+import { chooseAction, SUCCESS_MARKER } from '../publishing/destination.ts';
+import { HIDDEN, parentsOf } from '../publishing/hidden-names.ts';
+import type { Fence } from '../publishing/staging.ts';
 import { type Move, recordedMoves, recordMoves } from './moves.ts';
-import { COMPLETE, type Staging } from './staging.ts';
-
-/** Called before each change, and throws if the turn at the target has lapsed. */
-export type Fence = () => void;
+import { COMPLETE, type StagingFolder } from './staging.ts';
 
 /** Moves the staged files to the target. A second call, from any process, makes the moves that are left. */
-export async function publish(staging: Staging, fence: Fence): Promise<void> {
+export async function publish(staging: StagingFolder, fence: Fence): Promise<void> {
   const { fileSystem, path: target } = staging.target;
   const moves =
     (await recordedMoves(fileSystem, staging.path)) ?? (await recordMoves(staging, await chooseAction(staging.target)));
@@ -29,13 +27,20 @@ export async function publish(staging: Staging, fence: Fence): Promise<void> {
 }
 
 /** The folders that the moves have changed, and the parents that were made for them. */
-async function syncMoved({ target: { fileSystem, path: target }, path: staging }: Staging, moves: readonly Move[]) {
+async function syncMoved(
+  { target: { fileSystem, path: target }, path: staging }: StagingFolder,
+  moves: readonly Move[],
+) {
   const made = parentsOf(target).filter((parent) => parent.length >= dirname(staging).length);
   await fileSystem.sync?.([...new Set([...moves.map(({ path }) => dirname(join(target, path))), ...made, staging])]);
 }
 
 /** A file keeps its name until the new one takes it, so that a reader always finds one of the two. */
-async function setAside({ target: { fileSystem, singleFile } }: Staging, path: string, aside: string): Promise<void> {
+async function setAside(
+  { target: { fileSystem, singleFile } }: StagingFolder,
+  path: string,
+  aside: string,
+): Promise<void> {
   const found = await fileSystem.stat(path);
   if (!found || (await fileSystem.stat(aside))) return;
   const linked = singleFile && found.kind === 'file' && (await fileSystem.link?.(path, aside));
@@ -43,7 +48,7 @@ async function setAside({ target: { fileSystem, singleFile } }: Staging, path: s
 }
 
 /** Takes back whichever moves were made. It too can be repeated. */
-export async function withdraw(staging: Staging, fence: Fence): Promise<void> {
+export async function withdraw(staging: StagingFolder, fence: Fence): Promise<void> {
   const { fileSystem, path: target } = staging.target;
   const moves = await recordedMoves(fileSystem, staging.path);
   if (!moves) return;
@@ -59,7 +64,10 @@ export async function withdraw(staging: Staging, fence: Fence): Promise<void> {
 }
 
 /** A folder that this run has made may hold what others are staging, or files of a writer that takes no turns. */
-async function takeBack({ target: { fileSystem, path: target }, runId, complete }: Staging, move: Move): Promise<void> {
+async function takeBack(
+  { target: { fileSystem, path: target }, runId, complete }: StagingFolder,
+  move: Move,
+): Promise<void> {
   const path = join(target, move.path);
   const isFolder = !move.replaces && (await fileSystem.stat(path))?.kind === 'folder';
   const files = isFolder && !move.whole ? await filesBelow(fileSystem, path) : [];

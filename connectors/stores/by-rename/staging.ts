@@ -1,12 +1,15 @@
-import { randomUUID } from 'node:crypto';
-import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path/posix';
-import { ownIdentity, RunError, type StoredBytes } from '../../../core/kit.ts';
-import { type Destination, holds } from './destination.ts';
-import { findHidden, hiddenPath, parentsOf } from './hidden-names.ts';
-import { Uploads } from './uploads.ts';
+import { RunError, type StoredBytes } from '../../../core/kit.ts';
+import type { DropFolder } from '../file-system.ts';
+import { type Destination, holds, SUCCESS_MARKER } from '../publishing/destination.ts';
+import { parentsOf } from '../publishing/hidden-names.ts';
+import { DECIDED, OWNER } from '../publishing/staging.ts';
+import { Uploads } from '../publishing/uploads.ts';
 
-export const [COMPLETE, MOVES, DECIDED] = ['new', 'moves.json', 'decided'];
+export const [COMPLETE, MOVES] = ['new', 'moves.json'];
+
+/** Of files on their way to a remote store. */
+const MAX_UNDER_WAY = { files: 4, bytes: Infinity };
 
 /**
  * A sink's hidden folder. It stands in the target folder, so that it needs no other rights and stays on that disk and in
@@ -19,15 +22,15 @@ export const [COMPLETE, MOVES, DECIDED] = ['new', 'moves.json', 'decided'];
  * - `decided`: the commit is to be finished, by whoever comes next;
  * - `old-N`: what move N replaced.
  */
-export class Staging {
+export class StagingFolder {
   readonly draft: string;
   readonly complete: string;
   readonly moves: string;
   readonly owner: string;
   readonly decided: string;
-  readonly uploads: Uploads;
   /** Whether a file has been added whose name lacks the run's id, as those of a model do. */
   hasUnsignedFiles = false;
+  readonly #uploads = new Uploads(MAX_UNDER_WAY);
   readonly #folders = new Map<string, Promise<void>>();
 
   constructor(
@@ -38,60 +41,50 @@ export class Staging {
     this.draft = join(path, 'draft');
     this.complete = join(path, COMPLETE);
     this.moves = join(path, MOVES);
-    this.owner = join(path, 'owner.json');
+    this.owner = join(path, OWNER);
     this.decided = join(path, DECIDED);
-    this.uploads = new Uploads(target.fileSystem);
   }
 
-  static async create(target: Destination, runId: string): Promise<Staging> {
-    const { fileSystem, path } = target;
-    const staging = new Staging(target, hiddenPath(path, await stagingHome(target), runId), runId);
-    await fileSystem.remove(staging.path);
-    await fileSystem.mkdir(target.singleFile ? staging.path : staging.draft);
-    await fileSystem.write(staging.owner, JSON.stringify({ version: 1, ...ownIdentity() }));
-    return staging;
+  async clear(): Promise<void> {
+    await this.target.fileSystem.remove(this.path);
+    await this.target.fileSystem.mkdir(this.target.singleFile ? this.path : this.draft);
   }
 
-  /** The staging folder of a run, which may be that of a process long dead. */
-  static async find(target: Destination, runId: string): Promise<Staging | undefined> {
-    const path = await findHidden(target, runId);
-    return path === undefined ? undefined : new Staging(target, path, runId);
+  /** The draft is marked as complete once it is safe on the disk. */
+  async fill<Result>(signal: AbortSignal, produce: () => Promise<Result>): Promise<Result> {
+    const { fileSystem, singleFile } = this.target;
+    const result = await this.#uploads.during(signal, produce);
+    if (!singleFile) await fileSystem.write(join(this.draft, SUCCESS_MARKER), '');
+    await fileSystem.sync?.([this.draft], true);
+    await fileSystem.rename(this.draft, this.complete);
+    return result;
   }
 
   replaced(move: number): string {
     return join(this.path, `old-${move}`);
   }
 
-  /** Adds a file that `write` makes on this machine: in place if it can be, else by way of `scratch` and `uploads`. */
   async add(relative: string, scratch: string, write: (localFile: string) => Promise<void>): Promise<void> {
+    const { fileSystem } = this.target;
     const path = await this.#placeFor(relative);
-    const local = this.target.fileSystem.localPath(path);
+    const local = fileSystem.localPath(path);
     if (local !== undefined) return write(local);
-    const spooled = join(scratch, randomUUID());
-    try {
-      await write(spooled);
-      await this.uploads.startFile(spooled, path);
-    } catch (error) {
-      await rm(spooled, { force: true });
-      throw error;
-    }
+    await this.#uploads.spool(scratch, write, (content, signal) => fileSystem.upload(content, path, signal));
   }
 
-  /** Adds a file whose bytes are at hand, and so need no copy on this machine. */
   async send(relative: string, content: StoredBytes): Promise<void> {
-    await this.uploads.start(content, await this.#placeFor(relative));
+    const path = await this.#placeFor(relative);
+    await this.#uploads.start(content.size, (signal) => this.target.fileSystem.upload(content, path, signal));
+  }
+
+  async adopt(relative: string, file: { readonly path: string }, drop?: DropFolder): Promise<void> {
+    await drop!.take(file.path, await this.#placeFor(relative));
   }
 
   async #placeFor(relative: string): Promise<string> {
     this.hasUnsignedFiles ||= !relative.includes(this.runId);
-    await this.makeFolder(dirname(relative));
+    await this.#makeFolder(dirname(relative));
     return join(this.draft, relative);
-  }
-
-  /** Marks the draft as complete, once it is safe on the disk. */
-  async seal(): Promise<void> {
-    await this.target.fileSystem.sync?.([this.draft], true);
-    await this.target.fileSystem.rename(this.draft, this.complete);
   }
 
   /** The moves go first: without what they refer to, they would tell a false story. */
@@ -107,7 +100,7 @@ export class Staging {
   }
 
   /** Makes a folder of the draft, once. */
-  makeFolder(relative: string): Promise<void> {
+  #makeFolder(relative: string): Promise<void> {
     if (relative === '.') return Promise.resolve();
     const made = this.#folders.get(relative) ?? this.#makeNewFolder(relative);
     this.#folders.set(relative, made);
@@ -116,7 +109,7 @@ export class Staging {
 
   async #makeNewFolder(relative: string): Promise<void> {
     const { fileSystem, location } = this.target;
-    await this.makeFolder(dirname(relative));
+    await this.#makeFolder(dirname(relative));
     const path = join(this.draft, relative);
     if (await fileSystem.stat(path)) {
       throw new RunError(`Cannot write ${location}: its disk does not tell ${relative} from another partition.`, {
@@ -132,7 +125,7 @@ export async function stagingHome(target: Destination): Promise<string> {
   return isFolder ? target.path : nearestFolder(target);
 }
 
-export async function nearestFolder({ fileSystem, path, location }: Destination): Promise<string> {
+async function nearestFolder({ fileSystem, path, location }: Destination): Promise<string> {
   for (const parent of parentsOf(path)) {
     const found = await fileSystem.stat(parent);
     if (found?.kind === 'folder') return parent;

@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path/posix';
+import { join } from 'node:path/posix';
 import { Readable } from 'node:stream';
 import type { Cluster, SinkData } from '../../../../core/kit.ts';
 import { numbered, sparkNull } from '../../../../core/kit.ts';
 import { text } from '../../../formats/text/index.ts';
 import { sideBySide } from '../../../side-by-side.ts';
-import type { Staging } from '../../../stores/by-rename/staging.ts';
 import type { FileSystem } from '../../../stores/file-system.ts';
+import type { Staging } from '../../../stores/publishing/staging.ts';
 import { parsePartitionFolder, partitionFolder } from '../../partition-path.ts';
 import { divideColumns } from '../../write/columns.ts';
 import type { Output } from '../../write/output.ts';
@@ -23,6 +23,7 @@ const MOVES_AT_ONCE = 8;
 /** One of Spark's files, and where it belongs. */
 interface Written {
   readonly path: string;
+  readonly size: number;
   /** Relative to the target. */
   readonly folder: string;
   readonly part: number;
@@ -76,14 +77,13 @@ export async function produceOnCluster(
   if (output.singleFile && files.length !== 1) throw new Error(`Spark wrote ${files.length} files for ${output.path}.`);
 
   const pieces = files.reduce((most, { piece }) => Math.max(most, piece + 1), 1);
-  await sideBySide(files, MOVES_AT_ONCE, async ({ path, folder, part, piece }) => {
+  await sideBySide(files, MOVES_AT_ONCE, async ({ path, size, folder, part, piece }) => {
     signal.throwIfAborted();
     const name = output.singleFile ? '' : join(folder, partName({ part, piece, pieces }, output, production.runId));
     if (packsHere) {
       return production.deliver(name, tmpdir(), (file) => writeWhole(file, fileSystem.read(path), output, signal));
     }
-    await staging.makeFolder(dirname(name));
-    await drop.take(path, join(staging.draft, name));
+    await staging.adopt(name, { path, size }, drop);
   });
   if (kind === 'lines' && hasParts(data, output)) {
     await addEmptyParts(output.partitions ?? data.partitions!, files, pieces, production);
@@ -94,20 +94,24 @@ export async function produceOnCluster(
 
 /** Spark's data files, without its markers and checksums. */
 async function filesBelow(fileSystem: FileSystem, folder: string, folders: readonly string[] = []) {
-  const found: { path: string; name: string; folders: readonly string[] }[][] = [];
-  for (const { kind, name, path } of await fileSystem.list(folder)) {
-    if (kind === 'file' && name.startsWith('part-')) found.push([{ path, name, folders }]);
+  const found: { path: string; size: number; name: string; folders: readonly string[] }[][] = [];
+  for (const { kind, name, path, size } of await fileSystem.list(folder)) {
+    if (kind === 'file' && name.startsWith('part-')) found.push([{ path, size, name, folders }]);
     if (kind === 'folder' && name.includes('=')) found.push(await filesBelow(fileSystem, path, [...folders, name]));
   }
   return found.flat();
 }
 
-function identify(file: { path: string; name: string; folders: readonly string[] }, inParts: boolean): Written {
-  const { path, name, folders } = file;
+function identify(
+  file: { path: string; size: number; name: string; folders: readonly string[] },
+  inParts: boolean,
+): Written {
+  const { path, size, name, folders } = file;
   const [, task, piece] = /^part-(\d+)-.*[-.]c(\d+)(?:\.|$)/.exec(name) ?? [];
   if (piece === undefined) throw new Error(`Spark wrote a file with the unexpected name ${name}.`);
   return {
     path,
+    size,
     folder: (inParts ? folders.slice(0, -1) : folders).join('/'),
     part: Number(inParts ? parsePartitionFolder(folders.at(-1)!)!.value : task),
     piece: Number(piece),

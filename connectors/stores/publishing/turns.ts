@@ -5,7 +5,7 @@ import { Claim, type RivalClaim, readClaim } from './claim.ts';
 import type { Destination } from './destination.ts';
 import { type HiddenEntry, hiddenIn, hiddenPath } from './hidden-names.ts';
 import { leftoverOf, sweep } from './leftovers.ts';
-import type { Staging } from './staging.ts';
+import type { Method, Staging } from './staging.ts';
 
 /** In milliseconds. */
 const POLL = 50;
@@ -31,6 +31,7 @@ export const isUnclaimed = async (target: Destination): Promise<boolean> => !(aw
  * ever taken over, and no store needs more than to list what has been written. Of two that meet, the younger steps back.
  */
 export async function takeTurn(
+  method: Method,
   target: Destination,
   request: TurnRequest,
   staging: Staging | undefined,
@@ -50,7 +51,7 @@ export async function takeTurn(
       }
       const alive = rivals.filter((rival) => rival.alive);
       if (claim && alive.length === 0)
-        return { claim, leftovers: await takeOver(target, request, claim, rivals, entries, staging) };
+        return { claim, leftovers: await takeOver(method, target, request, claim, rivals, entries, staging) };
       request.onWait();
       mayClaim = alive.every(({ run }) => run > holder);
       if (mayClaim) continue;
@@ -92,6 +93,7 @@ async function claimHome(target: Destination, publishing: boolean): Promise<stri
 }
 
 async function takeOver(
+  method: Method,
   target: Destination,
   request: TurnRequest,
   claim: Claim,
@@ -101,7 +103,7 @@ async function takeOver(
 ): Promise<Leftover[]> {
   const leftovers: Leftover[] = [];
   for (const rival of dead) {
-    if (rival.ticket) leftovers.push(await leftoverOf(target, rival, claim.fence));
+    if (rival.ticket) leftovers.push(await leftoverOf(method, target, rival, claim.fence));
     else await target.fileSystem.remove(rival.path);
   }
   // While the target's parent is missing, runs stage further up.
@@ -109,6 +111,6 @@ async function takeOver(
   const above = home && ![target.path, dirname(target.path)].includes(home) ? await hiddenIn(target, home) : [];
   const spoken = new Set([own?.path, ...dead.map(({ staging }) => staging)]);
   for (const entry of [...entries, ...above])
-    if (entry.suffix === '' && !spoken.has(entry.path)) await sweep(target, entry, claim.fence, request.warn);
+    if (entry.suffix === '' && !spoken.has(entry.path)) await sweep(method, target, entry, claim.fence, request.warn);
   return leftovers;
 }

@@ -1,10 +1,10 @@
 import { join } from 'node:path/posix';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { RunError, UNFINISHED_PUBLISH } from '../../../core/kit.ts';
-import { readClaim } from './claim.ts';
-import { SUCCESS_MARKER } from './destination.ts';
-import { hiddenIn, type Place } from './hidden-names.ts';
-import { isHalfPublished } from './publish.ts';
+import { RunError, UNFINISHED_PUBLISH } from '../../core/kit.ts';
+import { isHalfPublished } from './by-rename/publish.ts';
+import { readClaim } from './publishing/claim.ts';
+import { SUCCESS_MARKER } from './publishing/destination.ts';
+import { hiddenIn, type Place } from './publishing/hidden-names.ts';
 
 /** In milliseconds. */
 const POLL = 50;

@@ -12,27 +12,31 @@ import {
 import { type RivalClaim, readRecord } from './claim.ts';
 import type { Destination } from './destination.ts';
 import { findHidden, type HiddenEntry, type Place } from './hidden-names.ts';
-import { type Fence, isHalfPublished, publish, withdraw } from './publish.ts';
-import { DECIDED, Staging } from './staging.ts';
+import { DECIDED, type Fence, type Method } from './staging.ts';
 
 /** In milliseconds. Of a run on another machine, only the age of its staging folder tells anything. */
 const STALE = 24 * 3_600_000;
 
-export async function leftoverOf(target: Destination, claim: RivalClaim, fence: Fence): Promise<Leftover> {
+export async function leftoverOf(
+  method: Method,
+  target: Destination,
+  claim: RivalClaim,
+  fence: Fence,
+): Promise<Leftover> {
   const { fileSystem, location } = target;
   const ticket = claim.ticket!;
-  const staging = new Staging(target, claim.staging!, ticket.run);
+  const staging = method.stagingAt(target, claim.staging!, ticket.run);
   return {
     ticket,
     decided: (await fileSystem.stat(staging.decided)) !== undefined,
     async finish() {
-      if (!(await fileSystem.stat(staging.moves)))
+      if (!(await staging.isPlanned()))
         throw new RunError(`What was staged for ${location} is gone from ${staging.path}, and may not be published.`);
-      await publish(staging, fence);
+      await staging.publish(fence);
     },
     async undo() {
       await fileSystem.remove(staging.decided);
-      await withdraw(staging, fence);
+      await staging.withdraw(fence);
     },
     async dismiss(decided) {
       const verdict = staging.path + (decided ? '.finished' : '.undone');
@@ -62,20 +66,20 @@ export async function forgetVerdict(target: Place, run: string): Promise<void> {
 
 /** Clears a staging folder that has no claim, if its run is dead. */
 export async function sweep(
+  method: Method,
   target: Destination,
   { path, run }: HiddenEntry,
   fence: Fence,
   warn: (message: string) => void,
 ): Promise<void> {
   const { fileSystem, location } = target;
-  const staging = new Staging(target, path, run);
+  const staging = method.stagingAt(target, path, run);
   try {
     const owner = await readRecord<ProcessIdentity & { version: 1 }>(fileSystem, staging.owner);
     const running = owner && isRunning(owner);
     if (running === false) return await staging.remove();
     // The first release left no claim. Its publish must not be finished later, over newer data.
-    if (!owner && !path.endsWith('-self') && (await isHalfPublished(fileSystem, path)))
-      return await publish(staging, fence);
+    if (!owner && !path.endsWith('-self') && (await staging.holdsOldData())) return await staging.publish(fence);
     const age = Date.now() - ((await fileSystem.stat(path))?.modified ?? Infinity);
     if (!running && age > STALE)
       warn(
