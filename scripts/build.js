@@ -37,7 +37,14 @@ const options = {
   plugins: [directImports()],
 };
 // Large packages that few jobs need. They would double the script, which is read whole at every start.
-const RARE_PACKAGES = ['@grpc/grpc-js', 'iconv-lite', 'kafkajs/src/network/connection.js', 'mysql2', 'webhdfs'];
+const RARE_PACKAGES = [
+  '@aws-sdk/client-s3',
+  '@grpc/grpc-js',
+  'iconv-lite',
+  'kafkajs/src/network/connection.js',
+  'mysql2',
+  'webhdfs',
+];
 
 await Promise.all([
   build({

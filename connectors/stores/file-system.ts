@@ -26,34 +26,52 @@ export interface FileSystem {
   readSmall?(path: string, range: Required<ByteRange>): Promise<Buffer>;
   /** For a file that `mayBeOpen`: whether its listed size is not yet all of it. */
   isOpen?(file: FileStatus): Promise<boolean>;
-  /** Makes the parents too. The folder may exist. */
-  mkdir(folder: string): Promise<void>;
-  /** Atomic. The caller sees to it that the parent of `to` exists, and that `to` is free or a file. */
-  rename(from: string, to: string): Promise<void>;
-  /** Removes a file, a link, or a folder with all that it holds. Nothing need be there. */
-  remove(path: string): Promise<void>;
-  /** Removes a folder only if it is empty, and tells whether it did. */
-  removeEmpty(folder: string): Promise<boolean>;
-  /** Creates or replaces a small file. */
-  write(path: string, content: string): Promise<void>;
-  /** Sets a file's time of change. It fails if the file is gone. */
-  touch(path: string, modified: number): Promise<void>;
-  /** Has these files and folders, and with `whole` all below them, outlast a power cut. Absent where every change does. */
-  sync?(paths: readonly string[], whole?: boolean): Promise<void>;
-  /** Gives `to` the mode and ACL of `from`, and its owner and group as far as this user may. */
-  copyAccess(from: FileStatus, to: string): Promise<void>;
-  /** Makes a file of any size. */
-  upload(content: StoredBytes, path: string, signal?: AbortSignal): Promise<void>;
   /** The path with every link resolved. Its end need not exist. */
   realPath(path: string): Promise<string>;
   /** Where DuckDB can open the path, if it is on this machine's disk. */
   localPath(path: string): string | undefined;
   /** What stands before a path in the URL by which Spark's executors open it. */
   sparkPrefix(): Promise<string>;
+}
+
+/** What every store that takes files can do. */
+export interface WritableFileSystem extends FileSystem {
+  /** Creates or replaces a small file. */
+  write(path: string, content: string): Promise<void>;
+  /** Sets a file's time of change, which an object store takes from its own clock. It fails if the file is gone. */
+  touch(path: string, modified: number): Promise<void>;
+  /** Removes a file, a link, or a folder with all that it holds. Nothing need be there. */
+  remove(path: string): Promise<void>;
+  /** Has these files and folders, and with `whole` all below them, outlast a power cut. Absent where every change does. */
+  sync?(paths: readonly string[], whole?: boolean): Promise<void>;
+}
+
+/** What a store with real folders adds. */
+export interface RenamingFileSystem extends WritableFileSystem {
+  /** Makes the parents too. The folder may exist. */
+  mkdir(folder: string): Promise<void>;
+  /** Atomic. The caller sees to it that the parent of `to` exists, and that `to` is free or a file. */
+  rename(from: string, to: string): Promise<void>;
+  /** Removes a folder only if it is empty, and tells whether it did. */
+  removeEmpty(folder: string): Promise<boolean>;
+  /** Gives `to` the mode and ACL of `from`, and its owner and group as far as this user may. */
+  copyAccess(from: FileStatus, to: string): Promise<void>;
+  /** Makes a file of any size. */
+  upload(content: StoredBytes, path: string, signal?: AbortSignal): Promise<void>;
   /** Makes the folder, in a parent that is the caller's own. `location` is the target, for messages. */
   openDropFolder(path: string, cluster: Cluster, location: string): Promise<DropFolder>;
   /** A second name for a file, where the file system has hard links. Tells whether it made one. */
   link?(file: string, path: string): Promise<boolean>;
+}
+
+export const canWrite = (fileSystem: FileSystem): fileSystem is WritableFileSystem => 'write' in fileSystem;
+
+export const canRename = (fileSystem: FileSystem): fileSystem is RenamingFileSystem => 'rename' in fileSystem;
+
+/** For code that is given only the stores that commit by renaming. */
+export function renaming(fileSystem: FileSystem): RenamingFileSystem {
+  if (canRename(fileSystem)) return fileSystem;
+  throw new Error(`Nothing can be renamed at ${fileSystem.prefix}.`);
 }
 
 /** All that another thread or machine needs to open the same file system. Plain JSON, to which each store adds. */

@@ -2,7 +2,7 @@
 
 import type { ConnectorContext } from '../../core/kit.ts';
 import { SpecError, type Target } from '../../core/kit.ts';
-import type { FileSystem, FileSystemAddress } from './file-system.ts';
+import { canWrite, type FileSystem, type FileSystemAddress, type WritableFileSystem } from './file-system.ts';
 import { local } from './local/index.ts';
 import { STORES, type StoreOptions } from './registry.ts';
 import type { Location, Store, Surroundings } from './store.ts';
@@ -35,10 +35,8 @@ export function storeOf(path: string): Store {
   const store = storeOfUrl(path);
   const [, scheme, slashes] = URL_START.exec(path) ?? [];
   if (store || slashes !== '//') return store ?? local;
-  const direct = STORES.filter(({ open }) => open).flatMap(urlStarts);
-  const onCluster = STORES.filter(({ open }) => !open).flatMap(urlStarts);
   throw new SpecError(`Paths that start with ${scheme}:// are not supported.`, {
-    hint: `Use a plain path, ${oneOf(direct)}, or ${oneOf(onCluster)} with --master.`,
+    hint: `Use a plain path, ${oneOf(STORES.flatMap(urlStarts))}.`,
   });
 }
 
@@ -55,7 +53,6 @@ export function checkLocations(paths: readonly string[], options: StoreOptions, 
   for (const store of STORES) {
     const own = paths.filter((_, index) => used[index] === store);
     const addresses = own.map((path) => store.locate(path, options, context).address);
-    if (own.length > 0 && !store.open && !context.cluster) throw onlyOnCluster(store);
     store.check?.(addresses, options);
   }
   for (const [key, value] of Object.entries(options)) {
@@ -85,11 +82,12 @@ export async function openFileSystem(address: FileSystemAddress, signal?: AbortS
   }
   const store = STORES.find(({ kind }) => kind === address.kind);
   if (!store) throw new Error('Only Spark can open these files.');
-  if (!store.open) throw onlyOnCluster(store);
   return store.open(address, signal);
 }
 
-const onlyOnCluster = (store: Store) =>
-  new SpecError(`Only the sources and sinks of a job on a Spark cluster can use ${oneOf(urlStarts(store))} paths.`, {
-    hint: 'Run the job with --master, or copy the files to this machine.',
-  });
+/** For an address in a store that has a committer. */
+export async function openWritable(address: FileSystemAddress, signal?: AbortSignal): Promise<WritableFileSystem> {
+  const fileSystem = await openFileSystem(address, signal);
+  if (canWrite(fileSystem)) return fileSystem;
+  throw new Error(`Files at ${fileSystem.prefix} can only be read.`);
+}

@@ -2,10 +2,6 @@ import { posix } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { ByteRange, FileStatus, FileSystem, FileSystemAddress } from './file-system.ts';
 
-const refuse = (): never => {
-  throw new Error('These files can only be read.');
-};
-
 /** A file system that has no links, and that no sink is ever given. */
 export abstract class ReadOnlyFileSystem implements FileSystem {
   abstract readonly address: FileSystemAddress;
@@ -19,15 +15,6 @@ export abstract class ReadOnlyFileSystem implements FileSystem {
   realPath = async (path: string) => path;
   localPath = (_: string): string | undefined => undefined;
   sparkPrefix = async () => this.prefix;
-  mkdir = refuse;
-  rename = refuse;
-  remove = refuse;
-  removeEmpty = refuse;
-  write = refuse;
-  upload = refuse;
-  touch = refuse;
-  copyAccess = refuse;
-  openDropFolder = refuse;
 }
 
 /** A file system that is listed once, as the paths of its files. */

@@ -30,8 +30,7 @@ export interface Store<Address extends FileSystemAddress = FileSystemAddress, Op
   check?(addresses: readonly Address[], options: Options): void;
   /** The same for all paths that lead to one place. */
   target(location: Location<Address>): Promise<Target>;
-  /** Absent where only Spark reaches the store. */
-  open?(address: Address, signal?: AbortSignal): Promise<FileSystem>;
+  open(address: Address, signal?: AbortSignal): Promise<FileSystem>;
   /** Whether Spark may find a path that this machine has not found, or has failed to look up. */
   sparkMayFind?(url: string, failure?: unknown): boolean;
 }

@@ -1,7 +1,9 @@
 import { basename, dirname, join } from 'node:path/posix';
+import { text } from 'node:stream/consumers';
 import type { ConnectorContext, Rejects, Target } from '../../../core/kit.ts';
 import { JobError, messageOf, RunError, SpecError } from '../../../core/kit.ts';
-import { locate, openFileSystem, targetOf } from '../../stores/location.ts';
+import { canRename } from '../../stores/file-system.ts';
+import { locate, openWritable, targetOf } from '../../stores/location.ts';
 import { nameMatcher } from './glob.ts';
 import { showInvalidBytes } from './invalid-bytes.ts';
 import type { DataFile } from './listing.ts';
@@ -96,18 +98,24 @@ export class RejectsFile implements Rejects {
 
   async #replace(content: string): Promise<void> {
     const place = locate(this.location, this.options, this.context);
-    const fileSystem = await openFileSystem(place.address);
+    const fileSystem = await openWritable(place.address);
     const path = await fileSystem.realPath(place.path);
     const found = await fileSystem.stat(path);
     if (found?.kind === 'folder' || found?.special) throw new Error('it is a folder, a pipe or a device.');
     // Later runs do not meet the rejects of old files again, so those must outlive them.
     const precious = found && this.context.memory;
     if (content === '') return found && !precious ? fileSystem.remove(path) : undefined;
+    const aside = `${path}.before-${this.context.runId}`;
+    if (!canRename(fileSystem)) {
+      // An object appears whole, so it needs no draft.
+      if (precious) await fileSystem.write(aside, await text(fileSystem.read(path)));
+      return fileSystem.write(path, content);
+    }
     const draft = join(dirname(path), `.${basename(path)}.${this.context.runId}`);
     await fileSystem.mkdir(dirname(path));
     try {
       await fileSystem.write(draft, content);
-      if (precious) await fileSystem.rename(path, `${path}.before-${this.context.runId}`);
+      if (precious) await fileSystem.rename(path, aside);
       await fileSystem.rename(draft, path);
     } catch (error) {
       await fileSystem.remove(draft).catch(() => {});

@@ -13,12 +13,11 @@ import type {
   TargetSink,
   Turns,
 } from '../../../core/kit.ts';
-import { SpecError } from '../../../core/kit.ts';
 import type { FileFormat } from '../../formats/format.ts';
 import { parquet } from '../../formats/parquet/index.ts';
 import { formatNamed } from '../../formats/registry.ts';
 import { text } from '../../formats/text/index.ts';
-import { checkLocations, committerOf, isStoreUrl, storeOf, targetOf } from '../../stores/location.ts';
+import { checkLocations, committerOf, isStoreUrl, targetOf } from '../../stores/location.ts';
 import { existingPath } from '../../stores/publishing/destination.ts';
 import type { Store } from '../../stores/store.ts';
 import { divideColumns } from './columns.ts';
@@ -40,14 +39,8 @@ const COMMITTERS: Readonly<Record<NonNullable<Store['commitsBy']>, () => Promise
   spark: () => import('../cluster/write/by-spark.ts'),
 };
 
-function isWrittenByExecutors(path: string, format: FileFormat | undefined): boolean {
-  if (!format || format.sink.spark) return isStoreUrl(path);
-  const { open, title } = storeOf(path);
-  if (open) return false;
-  throw new SpecError(`Only Spark writes to ${title}, and it has no writer for ${format.title} files.`, {
-    hint: 'Write to this machine or to HDFS.',
-  });
-}
+const isWrittenByExecutors = (path: string, format: FileFormat | undefined): boolean =>
+  (!format || format.sink.spark !== undefined) && isStoreUrl(path);
 
 /** A format that makes the files, and the committer of the store that takes them. */
 export class FileSink implements TargetSink {

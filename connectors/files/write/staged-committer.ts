@@ -15,9 +15,9 @@ import {
   type Verdict,
   type Witness,
 } from '../../../core/kit.ts';
-import type { FileSystem } from '../../stores/file-system.ts';
+import type { WritableFileSystem } from '../../stores/file-system.ts';
 import { localFileSystem } from '../../stores/local/file-system.ts';
-import { locate, openFileSystem } from '../../stores/location.ts';
+import { locate, openWritable } from '../../stores/location.ts';
 import type { Claim } from '../../stores/publishing/claim.ts';
 import { chooseAction, type Destination } from '../../stores/publishing/destination.ts';
 import { findHidden, hiddenPath } from '../../stores/publishing/hidden-names.ts';
@@ -34,7 +34,7 @@ import { produceLines, produceStored } from './produce-lines.ts';
 export function committingBy(method: Method): OpenCommitter {
   return async (options, sink, context) => {
     const { address, path } = locate(options.path, options, context);
-    const place = { fileSystem: await openFileSystem(address), path };
+    const place = { fileSystem: await openWritable(address), path };
     return new StagedCommitter(method, options.path, place, sink, context);
   };
 }
@@ -58,7 +58,7 @@ class StagedCommitter implements Committer {
   constructor(
     private readonly method: Method,
     private readonly location: string,
-    private readonly place: { readonly fileSystem: FileSystem; readonly path: string },
+    private readonly place: { readonly fileSystem: WritableFileSystem; readonly path: string },
     private readonly sink: CommittedSink,
     private readonly context: ConnectorContext,
   ) {

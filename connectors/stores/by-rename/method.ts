@@ -1,4 +1,5 @@
 import { join } from 'node:path/posix';
+import { renaming } from '../file-system.ts';
 import { type Action, type Destination, SUCCESS_MARKER } from '../publishing/destination.ts';
 import type { Fence, Method, Staging } from '../publishing/staging.ts';
 import { recordMoves } from './moves.ts';
@@ -8,9 +9,11 @@ import { StagingFolder, stagingHome } from './staging.ts';
 /** For a store with an atomic rename: the files are written in a hidden folder, and moved. */
 export const byRename: Method = {
   reversible: true,
-  home: stagingHome,
-  stagingAt: (target: Destination, path, runId) => new RenamedStaging(target, path, runId),
+  home: (target) => stagingHome(withRenames(target)),
+  stagingAt: (target, path, runId) => new RenamedStaging(withRenames(target), path, runId),
 };
+
+const withRenames = (target: Destination) => ({ ...target, fileSystem: renaming(target.fileSystem) });
 
 class RenamedStaging extends StagingFolder implements Staging {
   async isWhole(): Promise<boolean> {

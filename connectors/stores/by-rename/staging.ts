@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path/posix';
 import { RunError, type StoredBytes } from '../../../core/kit.ts';
-import type { DropFolder } from '../file-system.ts';
+import type { DropFolder, RenamingFileSystem } from '../file-system.ts';
 import { type Destination, holds, SUCCESS_MARKER } from '../publishing/destination.ts';
 import { parentsOf } from '../publishing/hidden-names.ts';
 import { DECIDED, OWNER } from '../publishing/staging.ts';
@@ -34,7 +34,7 @@ export class StagingFolder {
   readonly #folders = new Map<string, Promise<void>>();
 
   constructor(
-    readonly target: Destination,
+    readonly target: Destination<RenamingFileSystem>,
     readonly path: string,
     readonly runId: string,
   ) {
@@ -120,12 +120,12 @@ export class StagingFolder {
   }
 }
 
-export async function stagingHome(target: Destination): Promise<string> {
+export async function stagingHome(target: Destination<RenamingFileSystem>): Promise<string> {
   const isFolder = !target.singleFile && (await target.fileSystem.stat(target.path))?.kind === 'folder';
   return isFolder ? target.path : nearestFolder(target);
 }
 
-async function nearestFolder({ fileSystem, path, location }: Destination): Promise<string> {
+async function nearestFolder({ fileSystem, path, location }: Destination<RenamingFileSystem>): Promise<string> {
   for (const parent of parentsOf(path)) {
     const found = await fileSystem.stat(parent);
     if (found?.kind === 'folder') return parent;

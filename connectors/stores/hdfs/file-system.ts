@@ -1,8 +1,9 @@
 import { dirname } from 'node:path/posix';
-import { Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import { RunError, type StoredBytes } from '../../../core/kit.ts';
 import { type HttpRequest, TransientError } from '../../http/index.ts';
-import type { ByteRange, DropFolder, FileStatus, FileSystem, FileVersion } from '../file-system.ts';
+import type { ByteRange, DropFolder, FileStatus, FileVersion, RenamingFileSystem } from '../file-system.ts';
+import { changedDuringRead, stoppableStream } from '../remote-read.ts';
 import { copyAccess } from './access.ts';
 import type { HdfsAddress } from './address.ts';
 import { memberOf, Refusal, refusedWith } from './answers.ts';
@@ -14,7 +15,7 @@ import { type RemoteFile, readRange } from './read.ts';
 const declined = () => new RunError('The NameNode declined, and gave no reason.');
 
 /** HDFS through its REST API. */
-export class HdfsFileSystem implements FileSystem {
+export class HdfsFileSystem implements RenamingFileSystem {
   readonly prefix: string;
   readonly #cluster: Cluster;
 
@@ -66,21 +67,7 @@ export class HdfsFileSystem implements FileSystem {
   }
 
   read(path: string, range: ByteRange = { start: 0 }, listed?: FileVersion): Readable {
-    const stop = new AbortController();
-    const blocks = readRange(this.#cluster, () => this.#find(path, listed), range, stop.signal);
-    // Unlike `Readable.from`, this ends a request that is waiting when the stream is destroyed.
-    return new Readable({
-      read() {
-        blocks.next().then(
-          ({ value }) => this.push(value ?? null),
-          (error) => this.destroy(error),
-        );
-      },
-      destroy(error, done) {
-        if (!this.readableEnded) stop.abort();
-        blocks.return().finally(() => done(error));
-      },
-    });
+    return stoppableStream((signal) => readRange(this.#cluster, () => this.#find(path, listed), range, signal));
   }
 
   async #find(path: string, listed: FileVersion | undefined): Promise<RemoteFile> {
@@ -90,9 +77,7 @@ export class HdfsFileSystem implements FileSystem {
     const checkUnchanged = async () => {
       const now = await this.#stat(path);
       if (now?.size === size && now.modified === modified) return;
-      throw new RunError(`The file was ${now ? 'changed' : 'removed'} while the job was reading it.`, {
-        hint: 'Run the job again when nothing is writing there.',
-      });
+      throw changedDuringRead(now ? 'changed' : 'removed');
     };
     return { path, size, modified, checkUnchanged };
   }

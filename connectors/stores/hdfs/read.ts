@@ -1,13 +1,11 @@
 import { RunError } from '../../../core/kit.ts';
 import { addressOf, Backoff, TransientError } from '../../http/index.ts';
 import type { ByteRange, FileVersion } from '../file-system.ts';
+import { SMALLEST_BLOCK } from '../remote-read.ts';
 import { type Cluster, isRedirect } from './cluster.ts';
 
 /** A read with no end often stops early, as at the first line feed, so it starts by asking for no more than this. */
 const FIRST_WINDOW = 512 * 1024;
-
-/** Readers tell a file's kind and encoding from its first block, so no block but the last is shorter than this. */
-const SMALLEST_BLOCK = 64;
 
 /** A file as it was when it was listed. */
 export interface RemoteFile extends FileVersion {

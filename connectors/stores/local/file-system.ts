@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { RunError } from '../../../core/kit.ts';
 import { sideBySide } from '../../side-by-side.ts';
-import type { ByteRange, FileStatus, FileSystem } from '../file-system.ts';
+import type { ByteRange, FileStatus, RenamingFileSystem } from '../file-system.ts';
 import { absolutePath, BEFORE_PATH, rooted, withSlashes } from './paths.ts';
 
 const READ_BLOCK = 256 * 1024;
@@ -101,7 +101,7 @@ async function copyAccess(from: FileStatus, to: string): Promise<void> {
   await new Promise((done) => execFile('cp', ['--attributes-only', '--preserve=mode', '--', from.path, to], done));
 }
 
-export const localFileSystem: FileSystem = {
+export const localFileSystem: RenamingFileSystem = {
   address: { kind: 'local' },
   prefix: '',
   stat,

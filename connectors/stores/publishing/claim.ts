@@ -8,7 +8,7 @@ import {
   RunError,
   type Ticket,
 } from '../../../core/kit.ts';
-import type { FileSystem } from '../file-system.ts';
+import type { FileSystem, WritableFileSystem } from '../file-system.ts';
 
 /**
  * In milliseconds. Others count a claim as dead after a `SILENCE`, and its holder gives it up in half that time, which
@@ -70,7 +70,7 @@ export class Claim {
   #renewing: Promise<unknown> = Promise.resolve();
 
   static async place(
-    fileSystem: FileSystem,
+    fileSystem: WritableFileSystem,
     path: string,
     location: string,
     ticket?: Ticket,
@@ -86,7 +86,7 @@ export class Claim {
   }
 
   private constructor(
-    private readonly fileSystem: FileSystem,
+    private readonly fileSystem: WritableFileSystem,
     readonly path: string,
     private readonly location: string,
     private renewed: number,

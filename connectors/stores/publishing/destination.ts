@@ -1,12 +1,13 @@
 import { homedir } from 'node:os';
 import { dirname } from 'node:path/posix';
 import { type ExistingTarget, RunError, resolveMode, type SaveMode } from '../../../core/kit.ts';
+import type { WritableFileSystem } from '../file-system.ts';
 import type { Place } from './hidden-names.ts';
 
 export const SUCCESS_MARKER = '_SUCCESS';
 
 /** Where a sink's files end up. */
-export interface Destination extends Place {
+export interface Destination<Store extends WritableFileSystem = WritableFileSystem> extends Place<Store> {
   /** The path as the spec gives it. */
   readonly location: string;
   readonly mode: SaveMode;

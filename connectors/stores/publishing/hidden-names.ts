@@ -14,8 +14,8 @@ export const HIDDEN = '.tsspark-';
 
 export type Suffix = '' | '.claim' | '.finished' | '.undone';
 
-export interface Place {
-  readonly fileSystem: FileSystem;
+export interface Place<Store extends FileSystem = FileSystem> {
+  readonly fileSystem: Store;
   /** With its links resolved, so that a link stays and what it points to is written. */
   readonly path: string;
 }

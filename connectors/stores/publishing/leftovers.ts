@@ -9,6 +9,7 @@ import {
   RunError,
   type Verdict,
 } from '../../../core/kit.ts';
+import type { WritableFileSystem } from '../file-system.ts';
 import { type RivalClaim, readRecord } from './claim.ts';
 import type { Destination } from './destination.ts';
 import { findHidden, type HiddenEntry, type Place } from './hidden-names.ts';
@@ -57,7 +58,7 @@ export async function verdictAt(target: Place, run: string): Promise<Verdict> {
 }
 
 /** Once the run's own job has heard the verdict, nobody needs it. */
-export async function forgetVerdict(target: Place, run: string): Promise<void> {
+export async function forgetVerdict(target: Place<WritableFileSystem>, run: string): Promise<void> {
   for (const suffix of ['.finished', '.undone'] as const) {
     const verdict = await findHidden(target, run, suffix);
     if (verdict) await target.fileSystem.remove(verdict);

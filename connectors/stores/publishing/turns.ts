@@ -1,6 +1,7 @@
 import { dirname } from 'node:path/posix';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { changesExisting, type Leftover, type TurnRequest } from '../../../core/kit.ts';
+import { canRename } from '../file-system.ts';
 import { Claim, type RivalClaim, readClaim } from './claim.ts';
 import type { Destination } from './destination.ts';
 import { type HiddenEntry, hiddenIn, hiddenPath } from './hidden-names.ts';
@@ -73,7 +74,7 @@ async function placeClaim(
   for (let attempt = 1; ; attempt++) {
     const folder = await claimHome(target, ticket !== undefined);
     try {
-      if (folder !== path) await fileSystem.mkdir(folder);
+      if (folder !== path && canRename(fileSystem)) await fileSystem.mkdir(folder);
       const file = hiddenPath(path, folder, holder, '.claim');
       return await Claim.place(fileSystem, file, location, ticket, ticket && staging?.path);
     } catch (error) {

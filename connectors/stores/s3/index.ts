@@ -1,24 +1,19 @@
-import { posix } from 'node:path';
-import { pathTarget, SpecError } from '../../../core/kit.ts';
+import { pathTarget } from '../../../core/kit.ts';
 import { defineStore } from '../store.ts';
+import { parseS3Url, type S3Address } from './address.ts';
+import { type S3Options, s3Options } from './options.ts';
 
-interface Bucket {
-  readonly kind: 's3';
-  readonly prefix: string;
-  readonly name: string;
-}
-
-export const s3 = defineStore<Bucket>({
+export const s3 = defineStore<S3Address, S3Options>({
   kind: 's3',
   title: 'S3',
-  schemes: ['s3a'],
-  options: {},
+  schemes: ['s3', 's3a'],
+  options: s3Options.shape,
   needsServer: true,
   commitsBy: 'spark',
-  locate(url) {
-    const [, prefix, name = '', key = ''] = /^(s3a:\/\/([^/]*))(.*)$/is.exec(url) ?? [];
-    if (prefix) return { address: { kind: 's3', prefix, name }, path: posix.resolve('/', key) };
-    throw new SpecError('An S3 path starts with s3a:// and a bucket.', { hint: 'Write two slashes.' });
-  },
+  locate: parseS3Url,
+  // Released journals know a target in this form, with no scheme and no endpoint.
   target: async ({ address, path }) => pathTarget('s3', address.name + path),
+  open: async (address, signal) => new (await import('./file-system.ts')).S3FileSystem(address, signal),
+  // The cluster may have an endpoint and a key that this machine lacks.
+  sparkMayFind: (url) => /^s3a:/i.test(url),
 });

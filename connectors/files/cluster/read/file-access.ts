@@ -13,13 +13,11 @@ export async function accessFiles(
 ): Promise<FileAccess> {
   const store = storeOf(written);
   const { address, path } = locate(written, options, context);
-  if (store.open) {
-    const direct = await accessDirectly(written, options, context);
-    try {
-      if ((await direct.fileSystem.stat(fixedStart(path))) || !store.sparkMayFind?.(written)) return direct;
-    } catch (failure) {
-      if (!store.sparkMayFind?.(written, failure)) throw failure;
-    }
+  const direct = await accessDirectly(written, options, context);
+  try {
+    if ((await direct.fileSystem.stat(fixedStart(path))) || !store.sparkMayFind?.(written)) return direct;
+  } catch (failure) {
+    if (!store.sparkMayFind?.(written, failure)) throw failure;
   }
   if (context.offline) throw new SourceAbsent(`${written} is not on this machine.`);
   return {

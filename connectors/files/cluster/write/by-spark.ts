@@ -28,7 +28,8 @@ export const openCommitter: OpenCommitter = async (options, sink, context) => {
       hint: 'Write to HDFS or to a disk.',
     });
   }
-  return new SparkCommitter(path, sink, context.cluster!);
+  if (!context.cluster) throw new SpecError(`Only a job on a Spark cluster can write to ${title}.`);
+  return new SparkCommitter(path, sink, context.cluster);
 };
 
 /** For a store that only the cluster reaches: the executors hold the rows, and the commit has Spark write them. */

@@ -6,7 +6,7 @@ import type { Cluster, SinkData } from '../../../../core/kit.ts';
 import { numbered, sparkNull } from '../../../../core/kit.ts';
 import { text } from '../../../formats/text/index.ts';
 import { sideBySide } from '../../../side-by-side.ts';
-import type { FileSystem } from '../../../stores/file-system.ts';
+import { type FileSystem, renaming } from '../../../stores/file-system.ts';
 import type { Staging } from '../../../stores/publishing/staging.ts';
 import { parsePartitionFolder, partitionFolder } from '../../partition-path.ts';
 import { divideColumns } from '../../write/columns.ts';
@@ -50,7 +50,7 @@ export async function produceOnCluster(
   const packsHere = lacksCodec(printed);
   const encoding = await encode(columns.stored, packsHere ? { ...printed, compression: 'uncompressed' } : printed);
   const { format, values, options } = encoding;
-  const { fileSystem } = staging.target;
+  const fileSystem = renaming(staging.target.fileSystem);
   const dropped = join(staging.path, randomUUID());
   const drop = await fileSystem.openDropFolder(dropped, cluster, output.path);
 

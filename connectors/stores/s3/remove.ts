@@ -1,0 +1,36 @@
+import { createHash } from 'node:crypto';
+import { DeleteObjectsCommand } from '@aws-sdk/client-s3';
+import { TransientError } from '../../http/index.ts';
+import type { Bucket } from './bucket.ts';
+import { isPassing, Refusal } from './refusals.ts';
+
+const KEYS_IN_A_REQUEST = 1000;
+
+/** The objects need not exist. */
+export async function removeKeys(bucket: Bucket, keys: readonly string[]): Promise<void> {
+  for (let start = 0; start < keys.length; start += KEYS_IN_A_REQUEST) {
+    const batch = keys.slice(start, start + KEYS_IN_A_REQUEST);
+    await bucket.retrying(async () => {
+      const { Errors = [] } = await bucket.sendOnce(removal(bucket, batch));
+      const { Key, Code = '' } = Errors.find(({ Code }) => Code !== 'NoSuchKey') ?? {};
+      if (Key === undefined) return;
+      const message = `The server answered ${Code} for ${Key}.`;
+      throw isPassing(Code) ? new TransientError(message) : new Refusal(message, Code, 200);
+    });
+  }
+}
+
+/** The SDK gives this request a CRC, where many other vendors insist on an MD5. */
+function removal(bucket: Bucket, keys: readonly string[]): DeleteObjectsCommand {
+  const Objects = keys.map((Key) => ({ Key }));
+  const command = new DeleteObjectsCommand({ Bucket: bucket.name, Delete: { Objects, Quiet: true } });
+  command.middlewareStack.add(
+    (next) => (call) => {
+      const { headers, body } = call.request as { headers: Record<string, string>; body: string };
+      headers['content-md5'] = createHash('md5').update(body).digest('base64');
+      return next(call);
+    },
+    { step: 'build' },
+  );
+  return command;
+}
