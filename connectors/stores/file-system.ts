@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { Cluster, StoredBytes } from '../../core/kit.ts';
+import type { ObjectStore } from './object-store.ts';
 
 export const SMALL_READ = 2 ** 20;
 
@@ -12,6 +13,8 @@ export interface FileSystem {
   readonly query?: string;
   /** To reach a byte of a file may cost as much as to read all before it. */
   readonly sequential?: boolean;
+  /** Present where folders are only the starts of names, and nothing can be renamed. */
+  readonly objects?: ObjectStore;
   /** Undefined if nothing is there. */
   stat(path: string): Promise<FileStatus | undefined>;
   /** A folder's entries, hidden ones too, sorted by name. */

@@ -21,7 +21,7 @@ export interface Store<Address extends FileSystemAddress = FileSystemAddress, Op
   readonly options: z.ZodRawShape;
   readonly needsServer: boolean;
   /** Names one of the committers of the file sink. Absent where nothing can be written. */
-  readonly commitsBy?: 'rename' | 'spark';
+  readonly commitsBy?: 'rename' | 'upload' | 'spark';
   /** Each URL, which may have a query, is one file. This machine fetches it once in a run, for a cluster too. */
   readonly fetched?: boolean;
   /** Does no I/O. */

@@ -123,13 +123,14 @@ export class HeldTurns {
     });
   }
 
-  /** Asks through whichever sink reaches the witness. */
+  /** Asks through whichever sink reaches the witness. Buckets of one name may lie on two servers. */
   async consult(witness: Witness): Promise<Verdict | undefined> {
+    let answer: Verdict | undefined;
     for (const named of inTurnOrder(this.sinks)) {
-      const verdict = await atSink(named, () => named.sink.turns!.consult(witness));
-      if (verdict) return verdict;
+      answer = (await atSink(named, () => named.sink.turns!.consult(witness))) ?? answer;
+      if (answer && answer !== 'gone') break;
     }
-    return undefined;
+    return answer;
   }
 
   /** False if the rows must be staged again. */

@@ -36,6 +36,7 @@ import {
 
 const COMMITTERS: Readonly<Record<NonNullable<Store['commitsBy']>, () => Promise<{ openCommitter: OpenCommitter }>>> = {
   rename: () => import('./by-rename.ts'),
+  upload: () => import('./by-upload.ts'),
   spark: () => import('../cluster/write/by-spark.ts'),
 };
 
@@ -59,7 +60,7 @@ export class FileSink implements TargetSink {
   }
 
   static async open(options: SinkOptions, context: ConnectorContext): Promise<FileSink> {
-    const committer = COMMITTERS[committerOf(options.path)];
+    const commitsBy = committerOf(options.path);
     if (options.encoding) (await import('./transcode.ts')).checkEncoding(options.encoding);
     if (leavesFormatOpen(options)) refuseOtherKind(options.path);
     const format = statedFormat(options);
@@ -67,7 +68,7 @@ export class FileSink implements TargetSink {
     const cluster = isWrittenByExecutors(options.path, format) ? context.cluster : undefined;
     if (cluster) (await import('../cluster/write/encoding.ts')).checkClusterOptions(options, format);
     const sink = new FileSink(options, await targetOf(options.path, options, context), context);
-    const { openCommitter } = await committer();
+    const { openCommitter } = await COMMITTERS[cluster && commitsBy === 'upload' ? 'spark' : commitsBy]();
     sink.#committer = await openCommitter(options, sink, { ...context, cluster });
     return sink;
   }

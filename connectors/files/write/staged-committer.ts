@@ -19,7 +19,7 @@ import type { WritableFileSystem } from '../../stores/file-system.ts';
 import { localFileSystem } from '../../stores/local/file-system.ts';
 import { locate, openWritable } from '../../stores/location.ts';
 import type { Claim } from '../../stores/publishing/claim.ts';
-import { chooseAction, type Destination } from '../../stores/publishing/destination.ts';
+import { chooseAction, type Destination, findTarget } from '../../stores/publishing/destination.ts';
 import { findHidden, hiddenPath } from '../../stores/publishing/hidden-names.ts';
 import { forgetVerdict, verdictAt } from '../../stores/publishing/leftovers.ts';
 import type { Method, Staging } from '../../stores/publishing/staging.ts';
@@ -72,7 +72,7 @@ class StagedCommitter implements Committer {
 
   prepare(): Promise<boolean> {
     return this.#atTarget(async (target) => {
-      const exists = (await target.fileSystem.stat(target.path)) !== undefined;
+      const exists = (await findTarget(target)) !== undefined;
       const action = await (exists ? chooseAction(target) : this.method.home(target));
       if (action !== 'skip') await checkNoCommitLog(target, this.sink.output);
       return exists;
@@ -137,7 +137,9 @@ class StagedCommitter implements Committer {
           await claim.renew();
           // A verdict must not outlast a power cut that its claim does not.
           await fileSystem.sync?.([claim.path, dirname(claim.path), staging.path, dirname(staging.path)]);
-          await (decided ? fileSystem.write(staging.decided, '') : fileSystem.remove(staging.decided));
+          if (!decided) await fileSystem.remove(staging.decided);
+          else
+            await (fileSystem.objects?.put(staging.decided, '', claim.fence) ?? fileSystem.write(staging.decided, ''));
           await fileSystem.sync?.([staging.path]);
         }),
       release: () => end(claim.remove()),
@@ -158,9 +160,14 @@ class StagedCommitter implements Committer {
 
   /** This machine's disk needs no options, so every sink reaches it. */
   async #consult({ run, target: { system, segments } }: Witness): Promise<Verdict | undefined> {
-    const fileSystem =
-      system === this.sink.target.system ? this.place.fileSystem : system === LOCAL_SYSTEM && localFileSystem;
-    return fileSystem ? verdictAt({ fileSystem, path: `/${segments.join('/')}` }, run) : undefined;
+    const at = (fileSystem: WritableFileSystem, way: readonly string[]) =>
+      verdictAt({ fileSystem, path: `/${way.join('/')}` }, run);
+    const { fileSystem } = this.place;
+    if (system === LOCAL_SYSTEM) return at(localFileSystem, segments);
+    if (system !== this.sink.target.system) return undefined;
+    if (!fileSystem.objects) return at(fileSystem, segments);
+    // The first segment names a bucket, and another one may need another key.
+    return segments[0] === this.sink.target.segments[0] ? at(fileSystem, segments.slice(1)) : undefined;
   }
 
   #removed({ path }: Staging): RunError {
@@ -169,7 +176,8 @@ class StagedCommitter implements Committer {
 
   #commit(): Promise<void> {
     return this.#inStaging(async (staging) => {
-      if (!(await this.place.fileSystem.stat(staging.path))) throw this.#removed(staging);
+      if (!(await staging.isPlanned()) && !(await this.place.fileSystem.stat(staging.path)))
+        throw this.#removed(staging);
       await staging.publish(this.#fence);
     });
   }

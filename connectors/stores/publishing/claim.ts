@@ -18,12 +18,17 @@ const HEARTBEAT = 5_000;
 const LEASE = 30_000;
 const SILENCE = 60_000;
 
+/** How long to wait before another look at a claim. An object store charges for each. */
+export const pollingOf = ({ objects }: FileSystem): number => (objects ? 250 : 50);
+
 interface StoredClaim {
   readonly version: 1;
   readonly process: ProcessIdentity;
   readonly ticket?: Ticket;
   /** The way from the claim's folder to the staging folder. */
   readonly staging?: string;
+  /** Its run has left it to the next writer. Said so only where a file's time cannot be set. */
+  readonly left?: true;
 }
 
 /** Another run's claim. With no ticket, that run was only settling, or had not yet written a word. */
@@ -53,14 +58,15 @@ export async function readRecord<Stored extends { version: 1 }>(
   throw new RunError(`${path} was written by a newer tsspark.`, { hint: 'Upgrade tsspark.' });
 }
 
-/** Undefined if it has been released. */
-export async function readClaim(fileSystem: FileSystem, path: string): Promise<RivalClaim | undefined> {
+/** Undefined if it has been released. An object store stamps claims by its own clock, which the reader's `own` one tells. */
+export async function readClaim(fileSystem: FileSystem, path: string, own?: string): Promise<RivalClaim | undefined> {
   const stored = await readRecord<StoredClaim>(fileSystem, path);
-  const ended = stored && isRunning(stored.process) === false;
+  const ended = stored && (stored.left || isRunning(stored.process) === false);
+  const now = (own && fileSystem.objects && (await fileSystem.stat(own))?.modified) || Date.now();
   // Last, since a run may release its claim and then end.
   const status = await fileSystem.stat(path);
   if (!status) return undefined;
-  const alive = !ended && Date.now() - status.modified < SILENCE;
+  const alive = !ended && now - status.modified < SILENCE;
   return { path, alive, ticket: stored?.ticket, staging: stored?.staging && join(dirname(path), stored.staging) };
 }
 
@@ -78,17 +84,16 @@ export class Claim {
   ): Promise<Claim> {
     const way = staging && relative(dirname(path), staging);
     const placed = Date.now();
-    await fileSystem.write(
-      path,
-      JSON.stringify({ version: 1, process: ownIdentity(), ticket, staging: way } satisfies StoredClaim),
-    );
-    return new Claim(fileSystem, path, location, placed);
+    const stored: StoredClaim = { version: 1, process: ownIdentity(), ticket, staging: way };
+    await fileSystem.write(path, JSON.stringify(stored));
+    return new Claim(fileSystem, path, location, stored, placed);
   }
 
   private constructor(
     private readonly fileSystem: WritableFileSystem,
     readonly path: string,
     private readonly location: string,
+    private readonly stored: StoredClaim,
     private renewed: number,
   ) {}
 
@@ -121,6 +126,11 @@ export class Claim {
   async leave(): Promise<void> {
     clearInterval(this.#heartbeat);
     await this.#renewing;
-    await this.fileSystem.touch(this.path, Date.now() - 10 * SILENCE).catch(() => {});
+    const { fileSystem, path, stored, fence } = this;
+    // The fence keeps a claim that another run has removed from being written anew.
+    const leaving = fileSystem.objects
+      ? fileSystem.objects.put(path, JSON.stringify({ ...stored, left: true } satisfies StoredClaim), fence)
+      : fileSystem.touch(path, Date.now() - 10 * SILENCE);
+    await leaving.catch(() => {});
   }
 }

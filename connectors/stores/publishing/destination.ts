@@ -1,8 +1,8 @@
 import { homedir } from 'node:os';
 import { dirname } from 'node:path/posix';
 import { type ExistingTarget, RunError, resolveMode, type SaveMode } from '../../../core/kit.ts';
-import type { WritableFileSystem } from '../file-system.ts';
-import type { Place } from './hidden-names.ts';
+import type { FileStatus, WritableFileSystem } from '../file-system.ts';
+import { HIDDEN, type Place } from './hidden-names.ts';
 
 export const SUCCESS_MARKER = '_SUCCESS';
 
@@ -31,10 +31,22 @@ export const existingPath = ({ singleFile }: Pick<Destination, 'singleFile'>): E
   modes: singleFile ? ['overwrite'] : ['overwrite', 'append'],
 });
 
+/** Where all runs keep their entries in an object store, in which a folder need not be made first. */
+export const flatHome = ({ path, singleFile }: Destination): string => (singleFile ? dirname(path) : path);
+
+/** What stands at the target. In an object store, what runs keep there does not make it a folder that exists. */
+export async function findTarget({ fileSystem, path }: Place): Promise<FileStatus | undefined> {
+  const found = await fileSystem.stat(path);
+  if (found?.kind !== 'folder' || !fileSystem.objects || dirname(path) === path) return found;
+  for await (const object of fileSystem.objects.below(path))
+    if (!object.includes(`/${HIDDEN}`, path.length)) return found;
+  return undefined;
+}
+
 /** Fails if the mode forbids writing there. */
 export async function chooseAction(target: Destination): Promise<Action> {
-  const { fileSystem, path, location, mode, singleFile } = target;
-  const found = await fileSystem.stat(path);
+  const { path, location, mode, singleFile } = target;
+  const found = await findTarget(target);
   if (!found) return 'create';
   if (found.special) {
     throw new RunError(`Cannot write ${location}: it is a pipe or a device, and files are published by renaming.`, {

@@ -41,6 +41,7 @@ export async function findHidden(
   run: string,
   suffix: Suffix = '',
 ): Promise<string | undefined> {
+  if (fileSystem.objects) return findHiddenObject({ fileSystem, path }, run, suffix);
   for (const folder of [path, ...parentsOf(path)]) {
     for (const key of keysOf(path, folder)) {
       const candidate = join(folder, `${HIDDEN}${run}-${key}${suffix}`);
@@ -48,6 +49,17 @@ export async function findHidden(
     }
   }
   return undefined;
+}
+
+/** In an object store an entry lies within a folder, or beside a single file. A folder's parent may be closed to this user. */
+async function findHiddenObject(target: Place, run: string, suffix: Suffix): Promise<string | undefined> {
+  const isWanted = (entry: HiddenEntry) => entry.run === run && entry.suffix === suffix;
+  const inside = (await hiddenIn(target, target.path)).find(isWanted);
+  if (inside) return inside.path;
+  const beside = await hiddenIn(target, dirname(target.path)).catch((error: unknown) =>
+    target.fileSystem.objects!.isDenial(error) ? [] : Promise.reject(error),
+  );
+  return beside.find(isWanted)?.path;
 }
 
 export interface HiddenEntry {

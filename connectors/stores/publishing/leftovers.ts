@@ -36,10 +36,12 @@ export async function leftoverOf(
       await staging.publish(fence);
     },
     async undo() {
+      fence();
       await fileSystem.remove(staging.decided);
       await staging.withdraw(fence);
     },
     async dismiss(decided) {
+      fence();
       const verdict = staging.path + (decided ? '.finished' : '.undone');
       if (ticket.remembered) await fileSystem.write(verdict, '');
       await fileSystem.sync?.([verdict, join(verdict, '..')]);
@@ -53,8 +55,11 @@ export async function verdictAt(target: Place, run: string): Promise<Verdict> {
   // In this order: a verdict is written before its staging folder is removed.
   const staging = await findHidden(target, run);
   const decided = staging !== undefined && (await target.fileSystem.stat(join(staging, DECIDED))) !== undefined;
-  if (decided || (await findHidden(target, run, '.finished'))) return 'decided';
-  return staging || (await findHidden(target, run, '.undone')) ? 'undecided' : 'gone';
+  if (await findHidden(target, run, '.finished')) return 'decided';
+  // A request to decide may arrive after its turn has lapsed, and another run has undone the publish.
+  if (await findHidden(target, run, '.undone')) return 'undecided';
+  if (decided) return 'decided';
+  return staging ? 'undecided' : 'gone';
 }
 
 /** Once the run's own job has heard the verdict, nobody needs it. */
@@ -63,6 +68,11 @@ export async function forgetVerdict(target: Place<WritableFileSystem>, run: stri
     const verdict = await findHidden(target, run, suffix);
     if (verdict) await target.fileSystem.remove(verdict);
   }
+}
+
+async function lastChange({ fileSystem }: Place, folder: string): Promise<number> {
+  const entries = fileSystem.objects ? await fileSystem.list(folder) : [await fileSystem.stat(folder)];
+  return entries.reduce((last, entry) => Math.max(last, entry?.modified ?? 0), 0) || Infinity;
 }
 
 /** Clears a staging folder that has no claim, if its run is dead. */
@@ -81,11 +91,14 @@ export async function sweep(
     if (running === false) return await staging.remove();
     // The first release left no claim. Its publish must not be finished later, over newer data.
     if (!owner && !path.endsWith('-self') && (await staging.holdsOldData())) return await staging.publish(fence);
-    const age = Date.now() - ((await fileSystem.stat(path))?.modified ?? Infinity);
-    if (!running && age > STALE)
-      warn(
-        `Run ${run} has left ${path} at ${location}. If that run has ended, run its job again or remove the folder.`,
-      );
+    if (running || Date.now() - (await lastChange(target, path)) < STALE) return;
+    // Uploads are charged for, and no listing shows them.
+    if (fileSystem.objects) await staging.remove();
+    warn(
+      fileSystem.objects
+        ? `Run ${run} has not been heard of for a day, so its uploads to ${location} were aborted.`
+        : `Run ${run} has left ${path} at ${location}. If that run has ended, run its job again or remove the folder.`,
+    );
   } catch (error) {
     warn(`What run ${run} has left at ${location} could not be cleared: ${messageOf(error)}`);
   }

@@ -2,17 +2,15 @@ import { dirname } from 'node:path/posix';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { changesExisting, type Leftover, type TurnRequest } from '../../../core/kit.ts';
 import { canRename } from '../file-system.ts';
-import { Claim, type RivalClaim, readClaim } from './claim.ts';
-import type { Destination } from './destination.ts';
+import { Claim, pollingOf, type RivalClaim, readClaim } from './claim.ts';
+import { type Destination, flatHome } from './destination.ts';
 import { type HiddenEntry, hiddenIn, hiddenPath } from './hidden-names.ts';
 import { leftoverOf, sweep } from './leftovers.ts';
 import type { Method, Staging } from './staging.ts';
 
-/** In milliseconds. */
-const POLL = 50;
-
 /** A claim lies in the target or in its parent. A user who has rights on the target alone may not see the parent. */
 async function hiddenAt(target: Destination): Promise<HiddenEntry[]> {
+  if (target.fileSystem.objects) return hiddenIn(target, flatHome(target));
   const [inside, beside] = await Promise.all([
     target.singleFile ? [] : hiddenIn(target, target.path),
     hiddenIn(target, dirname(target.path)).catch(async (error: unknown) => {
@@ -41,13 +39,13 @@ export async function takeTurn(
   const { holder, signal } = request;
   let claim: Claim | undefined;
   try {
-    for (let mayClaim = true; ; await sleep(POLL * (0.5 + Math.random()))) {
+    for (let mayClaim = true; ; await sleep(pollingOf(fileSystem) * (0.5 + Math.random()))) {
       signal.throwIfAborted();
       if (mayClaim) claim ??= await placeClaim(target, request, staging);
       const entries = await hiddenAt(target);
       const rivals: (RivalClaim & { run: string })[] = [];
       for (const { path, run } of entries.filter((entry) => isClaim(entry) && entry.path !== claim?.path)) {
-        const rival = await readClaim(fileSystem, path);
+        const rival = await readClaim(fileSystem, path, claim?.path);
         if (rival) rivals.push({ ...rival, run });
       }
       const alive = rivals.filter((rival) => rival.alive);
@@ -87,6 +85,7 @@ async function placeClaim(
 /** A claim within a folder would keep it from being removed, if the run that has made it is undone. */
 async function claimHome(target: Destination, publishing: boolean): Promise<string> {
   const { fileSystem, path, singleFile, mode } = target;
+  if (fileSystem.objects) return flatHome(target);
   const parent = dirname(path);
   if (singleFile || (await fileSystem.stat(path))?.kind !== 'folder') return parent;
   if (publishing) return changesExisting(mode) ? path : parent;

@@ -78,6 +78,11 @@ export class Bucket {
     }
   }
 
+  /** How a request to copy names an object. */
+  copySource(path: string): string {
+    return `${this.name}${path}`.split('/').map(encodeURIComponent).join('/');
+  }
+
   /** Has a failure say what was being done, as in "Cannot list s3://bucket/folder: ...". */
   async doing<Result>(action: string, path: string, work: () => Promise<Result>): Promise<Result> {
     try {

@@ -6,6 +6,7 @@ import { stoppableStream } from '../remote-read.ts';
 import type { S3Address } from './address.ts';
 import { Bucket, keyOf, prefixOf } from './bucket.ts';
 import { arranged, digestOf, entriesFrom, fileOf, folderAt, hasKeys, pagesOf } from './listing.ts';
+import { S3Objects } from './objects.ts';
 import { readRange } from './read.ts';
 import { refusedWith } from './refusals.ts';
 import { removeKeys } from './remove.ts';
@@ -20,6 +21,7 @@ const bodyOf = (content: string | Uint8Array) => ({ Body: content, ContentLength
 export class S3FileSystem implements WritableFileSystem {
   readonly prefix: string;
   readonly bucket: Bucket;
+  readonly objects: S3Objects;
 
   /** The signal ends look-ups and listings. Changes go on, since a run that is stopped still cleans up. */
   constructor(
@@ -28,6 +30,7 @@ export class S3FileSystem implements WritableFileSystem {
   ) {
     this.prefix = address.prefix;
     this.bucket = Bucket.at(address);
+    this.objects = new S3Objects(this.bucket);
   }
 
   /** As in Hadoop, an object goes before a folder of the same name, unless it is empty. */
@@ -125,7 +128,7 @@ export class S3FileSystem implements WritableFileSystem {
 
   /** Copies the object onto itself, which gives it the server's time. */
   async touch(path: string): Promise<void> {
-    const CopySource = `${this.bucket.name}${path}`.split('/').map(encodeURIComponent).join('/');
+    const CopySource = this.bucket.copySource(path);
     const copy = new CopyObjectCommand({ ...this.#object(path), CopySource, MetadataDirective: 'REPLACE' });
     await this.bucket.doing('touch', path, () => this.bucket.send(copy));
   }

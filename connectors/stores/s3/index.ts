@@ -9,7 +9,7 @@ export const s3 = defineStore<S3Address, S3Options>({
   schemes: ['s3', 's3a'],
   options: s3Options.shape,
   needsServer: true,
-  commitsBy: 'spark',
+  commitsBy: 'upload',
   locate: parseS3Url,
   // Released journals know a target in this form, with no scheme and no endpoint.
   target: async ({ address, path }) => pathTarget('s3', address.name + path),

@@ -49,7 +49,7 @@ const MEANINGS: Readonly<Record<string, readonly [message: string, hint?: string
   InvalidTokenId: ['The session token is not valid.', TOKEN_HINT],
   AccessDenied: [
     'Access is denied.',
-    'Reading needs the rights s3:GetObject and s3:ListBucket. Check the policies of the key and of the bucket.',
+    'Reading needs the rights s3:GetObject and s3:ListBucket, and writing also s3:PutObject, s3:DeleteObject and those for multipart uploads. Check the policies of the key and of the bucket.',
   ],
   AuthorizationHeaderMalformed: ['The server does not accept the region or the form of the key.', REGION_HINT],
   PermanentRedirect: ['The bucket is in another region.', REGION_HINT],

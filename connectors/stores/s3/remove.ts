@@ -6,11 +6,12 @@ import { isPassing, Refusal } from './refusals.ts';
 
 const KEYS_IN_A_REQUEST = 1000;
 
-/** The objects need not exist. */
-export async function removeKeys(bucket: Bucket, keys: readonly string[]): Promise<void> {
+/** The objects need not exist. `check` is called before each try. */
+export async function removeKeys(bucket: Bucket, keys: readonly string[], check?: () => void): Promise<void> {
   for (let start = 0; start < keys.length; start += KEYS_IN_A_REQUEST) {
     const batch = keys.slice(start, start + KEYS_IN_A_REQUEST);
     await bucket.retrying(async () => {
+      check?.();
       const { Errors = [] } = await bucket.sendOnce(removal(bucket, batch));
       const { Key, Code = '' } = Errors.find(({ Code }) => Code !== 'NoSuchKey') ?? {};
       if (Key === undefined) return;

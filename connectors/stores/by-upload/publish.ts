@@ -1,0 +1,74 @@
+import { join } from 'node:path/posix';
+import { CommitUnknown, messageOf, RunError } from '../../../core/kit.ts';
+import { sideBySide } from '../../side-by-side.ts';
+import { type Destination, SUCCESS_MARKER } from '../publishing/destination.ts';
+import type { Fence } from '../publishing/staging.ts';
+import { AT_ONCE, type Plan, readOld, type StagedFile } from './plan.ts';
+
+/** Each is a request for 1,000 objects, and S3 takes 3,500 deletions a second under one prefix. */
+const PAGES_AT_ONCE = 3;
+
+export interface Commit {
+  readonly target: Destination;
+  readonly staging: string;
+  readonly runId: string;
+  readonly plan: Plan;
+  readonly fence: Fence;
+}
+
+/** Shows the new objects, and only then deletes the old. A second call, from any process, does what is left. */
+export async function publish(commit: Commit): Promise<void> {
+  const { target, staging, runId, plan, fence } = commit;
+  const { fileSystem, path, singleFile } = target;
+  const objects = fileSystem.objects!;
+  const marker = join(path, SUCCESS_MARKER);
+  try {
+    if (!singleFile) await objects.delete([marker], fence);
+    await sideBySide(plan.files, AT_ONCE, (file) => complete(commit, file));
+    await sideBySide([...Array(plan.oldPages).keys()], PAGES_AT_ONCE, async (page) => {
+      const old = (await readOld(fileSystem, staging, page)).map((name) => join(path, '/') + name);
+      await objects.delete(old, fence);
+    });
+    // Times on S3 are whole seconds, so a reader tells two publishes apart by what their markers hold.
+    if (!singleFile) await objects.put(marker, `${JSON.stringify({ version: 1, run: runId })}\n`, fence, runId);
+  } catch (error) {
+    // Nothing can be put back, so no other sink may be: whoever comes next must go on from here.
+    if (error instanceof CommitUnknown) throw error;
+    throw new CommitUnknown(error instanceof RunError ? error.diagnostics : messageOf(error), { cause: error });
+  }
+}
+
+/** An upload that is gone may have been completed by a try whose answer was lost, or by a run that has died. */
+async function complete(commit: Commit, file: StagedFile): Promise<void> {
+  const { fileSystem, path, location } = commit.target;
+  const upload = { path: join(path, file.path), id: file.id };
+  if ((await fileSystem.objects!.complete(upload, file.parts, commit.fence)) || (await isShown(commit, file.path)))
+    return;
+  throw new RunError(`Cannot publish ${location}: the upload to ${upload.path.slice(1)} has been aborted.`, {
+    hint: "A lifecycle rule of the bucket may have done that. The old objects are all still there, but for any of a new one's name.",
+  });
+}
+
+const isShown = async ({ target: { fileSystem, path }, runId }: Commit, relative: string) =>
+  (await fileSystem.objects!.markOf(join(path, relative))) === runId;
+
+/** Whether the last step of a commit to a folder has been taken. */
+export const hasEnded = async (commit: Commit): Promise<boolean> =>
+  !commit.target.singleFile && isShown(commit, SUCCESS_MARKER);
+
+/**
+ * For a publish that was not decided, and so has shown nothing, or that is given up. It deletes the new objects, unless
+ * they may be all that is left.
+ */
+export async function withdraw(commit: Commit): Promise<void> {
+  const { target, plan, fence } = commit;
+  const shown: StagedFile[] = [];
+  await sideBySide(plan.files, AT_ONCE, async (file) => {
+    if (await isShown(commit, file.path)) shown.push(file);
+  });
+  const replacesData = plan.oldPages > 0 || plan.files.some(({ replaces }) => replaces);
+  if (replacesData && shown.length > 0 && shown.length === plan.files.length) return publish(commit);
+  const added = shown.filter(({ replaces }) => !replaces).map(({ path }) => join(target.path, path));
+  if (await hasEnded(commit)) added.unshift(join(target.path, SUCCESS_MARKER));
+  await target.fileSystem.objects!.delete(added, fence);
+}
