@@ -3,6 +3,8 @@ import type { ConnectorContext, InlineSource, Sink } from '../../core/kit.ts';
 import { RunError, SourceAbsent } from '../../core/kit.ts';
 import { FileSink } from '../files/write/sink.ts';
 import { checkLocations, locate, openFileSystem } from '../stores/location.ts';
+import { HIDDEN, type Place } from '../stores/publishing/hidden-names.ts';
+import { listSteadily } from '../stores/steady-listing.ts';
 import type { LoadOptions, SaveOptions } from './options.ts';
 
 /** A model is held in memory. */
@@ -19,7 +21,15 @@ export async function readFolder(options: LoadOptions, context: ConnectorContext
   if (remote && context.offline) throw new SourceAbsent(`${options.path} is on a server.`);
   const { fileSystem, path } = await open(options, context);
   if ((await fileSystem.stat(path))?.kind !== 'folder') throw new SourceAbsent(`There is no model at ${options.path}.`);
+  const place = { fileSystem, path };
+  // The files of two models have the same names, so all are read between two publishes.
+  return {
+    kind: 'model',
+    files: await listSteadily(place, options.path, context.signal, () => readFiles(place, options)),
+  };
+}
 
+async function readFiles({ fileSystem, path }: Place, options: LoadOptions): Promise<Map<string, Uint8Array>> {
   const files = new Map<string, Uint8Array>();
   let [entries, bytes] = [0, 0];
   const folders = [''];
@@ -33,7 +43,7 @@ export async function readFolder(options: LoadOptions, context: ConnectorContext
       else files.set(folder + name, await buffer(fileSystem.read(file)));
     }
   }
-  return { kind: 'model', files };
+  return files;
 }
 
 /** This process writes the files, whichever engine has fitted the model. */
@@ -66,7 +76,9 @@ export async function folderSink(options: SaveOptions, context: ConnectorContext
 async function requireModel(options: SaveOptions, context: ConnectorContext): Promise<void> {
   const { fileSystem, path } = await open(options, context);
   if ((await fileSystem.stat(path))?.kind !== 'folder') return;
-  const other = (await fileSystem.list(path)).find(({ name }) => !/^(metadata|stages|\.?_SUCCESS(\.crc)?)$/.test(name));
+  const other = (await fileSystem.list(path)).find(
+    ({ name }) => !name.startsWith(HIDDEN) && !/^(metadata|stages|\.?_SUCCESS(\.crc)?)$/.test(name),
+  );
   if (!other) return;
   throw new RunError(`Refusing to overwrite ${options.path}: it holds ${other.name}, which is no part of a model.`, {
     hint: 'Give the model a folder of its own.',

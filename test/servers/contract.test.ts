@@ -1,7 +1,7 @@
 import { describe, test } from 'vitest';
 import { CONTRACT_SCHEMA, contractCases } from '../../cli/contract/index.ts';
 
-const { MYSQL_URL, HDFS_URL, HTTPFS_URL, HBASE_URL } = process.env;
+const { MYSQL_URL, HDFS_URL, HTTPFS_URL, HBASE_URL, S3_URL } = process.env;
 const files = (root, format) => (name) => ({ path: `${root}/${name}`, format });
 const cells = (values) => (table) => ({
   url: HBASE_URL,
@@ -24,6 +24,7 @@ const SUBJECTS = [
     entry: files(`${HDFS_URL}/contract`, format),
     source: { schema: CONTRACT_SCHEMA },
   })),
+  { kind: 'S3', entry: files(`${S3_URL}/contract`, 'parquet') },
   { kind: 'HttpFS', entry: files(`${HTTPFS_URL}/contract`, 'parquet') },
   { kind: 'MySQL', entry: (table) => ({ url: MYSQL_URL, table }) },
   ...['text', 'binary'].map((values) => ({ kind: `HBase ${values}`, entry: cells(values), adding: 'upsert' })),

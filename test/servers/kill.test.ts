@@ -6,6 +6,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { locate, openFileSystem } from '../../connectors/stores/location.ts';
 import { database } from '../support/mysql.ts';
 import { tcpProxy } from '../support/proxy.ts';
+import { s3Folder } from '../support/s3.ts';
 import { uniqueName } from '../support/unique-name.ts';
 import { ROOT } from '../support/workspace.ts';
 
@@ -18,7 +19,7 @@ const seeded = (count, min, max) => fc.sample(fc.noBias(fc.integer({ min, max })
 /** An incremental job that appends to the folder `out` of `root` and to the table `t`. It has run once. */
 async function nightly({ incremental = 'files', root = undefined, watch = undefined } = {}) {
   const { url, job, ask, tables } = await database();
-  const out = locate(`${root ?? job.folder}/out`, {}, { folder: job.folder, env: {} });
+  const out = locate(`${root ?? job.folder}/out`, {}, { folder: job.folder, env: process.env });
   const fileSystem = await openFileSystem(out.address);
   const namesIn = async (folder) => (await fileSystem.list(folder)).map(({ name }) => name);
   const table = watch ? { url: await tcpProxy(url, watch), tls: 'disabled', retries: 1 } : { url };
@@ -49,6 +50,7 @@ async function nightly({ incremental = 'files', root = undefined, watch = undefi
   const leftovers = async () => [
     ...(await tables()).filter((name) => name !== 't'),
     ...(await namesIn(join(out.path, '..'))).filter((name) => name.startsWith('.tsspark-')),
+    ...(await fileSystem.namesFrom(out.path, '.tsspark-')),
     ...readdirSync(job.path('tmp')).filter((name) => /^tsspark-\d/.test(name)),
     ...job.list('.tsspark/job').filter((file) => /^(journal|locks)\/.*\.json$/.test(file)),
   ];
@@ -168,6 +170,11 @@ describe('each row arrives once after kill -9', { timeout: 400_000 }, () => {
     onTestFinished(() => hdfs.remove(path));
     const night = await nightly({ root });
     expect(await killAtSteps(night, night.arrive, { first: 4, stride: 4 })).toEqual(PHASES);
+  });
+
+  test('at steps of a publish to S3', async () => {
+    const night = await nightly({ root: (await s3Folder()).url });
+    expect(await killAtSteps(night, night.arrive, { first: 3, stride: 3 })).toEqual(PHASES);
   });
 });
 

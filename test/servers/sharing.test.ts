@@ -7,6 +7,7 @@ import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { locate, openFileSystem } from '../../connectors/stores/location.ts';
+import { findTarget } from '../../connectors/stores/publishing/destination.ts';
 import { database } from '../support/mysql.ts';
 import { uniqueName } from '../support/unique-name.ts';
 import { jsonLines, ROOT } from '../support/workspace.ts';
@@ -16,9 +17,9 @@ const HISTORIES = Number(process.env.HISTORIES ?? 20);
 
 /** They take turns. A history on HDFS takes four times as long as one on a disk. */
 const STORES = [
-  ...['hdfs hdfs', 'hdfs mysql', 'disk mysql', 'disk mysql'],
+  ...['hdfs hdfs', 'hdfs mysql', 'disk mysql', 'disk mysql', 's3 s3', 's3 mysql', 'disk s3'],
   ...Array(4).fill('mysql mysql'),
-  ...Array(12).fill('disk disk'),
+  ...Array(9).fill('disk disk'),
 ];
 /** The targets of each job, in the order of its sinks. */
 const JOBS = [[0], [0, 1], [1, 0]];
@@ -44,16 +45,16 @@ const round = fc.record({
 const histories = fc.sample(fc.noBias(fc.tuple(round, round, round, round)), HISTORIES);
 
 async function folderTarget(root, name) {
-  const { address, path } = locate(`${root}/${name}`, {}, { folder: '/', env: {} });
+  const { address, path } = locate(`${root}/${name}`, {}, { folder: '/', env: process.env });
   const fileSystem = await openFileSystem(address);
-  await fileSystem.mkdir(join(path, '..'));
+  await fileSystem.mkdir?.(join(path, '..'));
   onTestFinished(() => fileSystem.remove(join(path, '..')));
   const visible = async (folder) => (await fileSystem.list(folder)).filter(({ name }) => !/^[._]/.test(name));
   return {
     sink: { path: `${root}/${name}`, format: 'json', partitionBy: ['k'] },
     byKey: 'overwritePartitions',
     async rows() {
-      if (!(await fileSystem.stat(path))) return null;
+      if (!(await findTarget({ fileSystem, path }))) return null;
       const rows = [];
       for (const partition of await visible(path))
         for (const file of await visible(partition.path))
@@ -77,7 +78,8 @@ async function tableTarget({ url, ask }, table) {
 async function warehouse(stores) {
   const server = await database();
   const { job } = server;
-  const roots = { disk: job.path('lake'), hdfs: `${process.env.HDFS_URL}/${uniqueName()}` };
+  const [hdfs, s3] = [process.env.HDFS_URL, process.env.S3_URL].map((url) => `${url}/${uniqueName()}`);
+  const roots = { disk: job.path('lake'), hdfs, s3 };
   const targets = [];
   for (const [index, store] of stores.entries())
     targets.push(
@@ -104,7 +106,14 @@ async function warehouse(stores) {
     const [mode0, mode1] = modes.map((name, target) => (name === 'byKey' ? targets[target].byKey : name));
     const params = Object.entries({ id, keys, mode0, mode1 }).map(([name, value]) => `--param=${name}=${value}`);
     const preload = `--import=${join(ROOT, 'test/support/die-at.js')}`;
-    const env = blow && { NODE_OPTIONS: preload, DIE_AT: at, DIE_BY: blow, ...(inRecovery && { DIE_IN_RECOVERY: 1 }) };
+    // A publish to S3 has about twice as many steps.
+    const step = stores.includes('s3') ? 2 * at - (id % 2) : at;
+    const env = blow && {
+      NODE_OPTIONS: preload,
+      DIE_AT: step,
+      DIE_BY: blow,
+      ...(inRecovery && { DIE_IN_RECOVERY: 1 }),
+    };
     const { exit, stderr } = await job.cli(['run', `${index}/job.yaml`, ...params], {
       env: { ...env, TMPDIR: job.path('tmp') },
     });

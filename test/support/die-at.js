@@ -1,12 +1,14 @@
 // Loaded before the CLI. Kills the process just before its Nth step with a lasting effect, counted from the journal's
-// first entry, or with DIE_IN_RECOVERY from the start: a rename or a removal, on the disk or in HDFS, or a statement to
-// MySQL that publishes or drops. With DIE_BY=fault that step fails instead, and with DIE_BY=pause it is late.
+// first entry, or with DIE_IN_RECOVERY from the start: a rename or a removal, on the disk or in HDFS, a statement to
+// MySQL that publishes or drops, or a request to S3 that begins or completes an upload, decides or deletes.
+// With DIE_BY=fault that step fails instead, and with DIE_BY=pause it is late.
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { Socket } from 'node:net';
 import { isMainThread } from 'node:worker_threads';
 
-const REQUEST = /RENAME|REPLACE|INSERT|COMMIT|DROP|^DELETE(?= \/webhdfs)/;
+const REQUEST =
+  /RENAME|REPLACE|INSERT|COMMIT|DROP|^DELETE(?= \/webhdfs)|^POST(?= \/test\/)|^PUT(?= \/test\/\S*(decided|_SUCCESS))/;
 const PAUSE = 700;
 
 let left = Number(process.env.DIE_AT);

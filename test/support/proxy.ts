@@ -60,7 +60,10 @@ export function httpProxy(target, handle) {
     if (answer === 'drop') return response.destroy();
     const body = Buffer.from(answer.body ?? '');
     const { 'transfer-encoding': _, ...headers } = answer.headers ?? {};
-    response.writeHead(answer.status, { ...headers, 'content-length': body.length });
+    response.writeHead(answer.status, {
+      ...headers,
+      ...(incoming.method !== 'HEAD' && { 'content-length': body.length }),
+    });
     if (answer.cutAfter === undefined) response.end(body);
     else response.write(body.subarray(0, answer.cutAfter), () => response.destroy());
   });

@@ -4,7 +4,7 @@ import { JobError, messageOf, RunError, SourceAbsent } from '../../../core/kit.t
 import type { FileStatus, FileSystem, FileVersion } from '../../stores/file-system.ts';
 import { withSlashes } from '../../stores/local/paths.ts';
 import { locate, openFileSystem, withoutQuery } from '../../stores/location.ts';
-import { listSteadily } from '../../stores/steady-listing.ts';
+import { listSteadily, type Trail } from '../../stores/steady-listing.ts';
 import { namesArchive } from '../../stores/zip/address.ts';
 import { STREAM_LOG } from '../commit-log.ts';
 import { parsePartitionFolder } from '../partition-path.ts';
@@ -63,7 +63,7 @@ export async function listFiles(
   for (const written of await separatePaths(options, context)) {
     const found = await access(written, options, context)
       .then(async (opened) => {
-        const list = () => listPath(written, opened, options, context, archivesWhole);
+        const list = (trail?: Trail) => listPath(written, opened, options, context, archivesWhole, trail);
         if (!steadily) return list();
         const { fileSystem, pathOf } = opened;
         // A glob starts in the folder that may be a sink's target.
@@ -107,6 +107,7 @@ async function listPath(
   options: SourceOptions,
   context: ConnectorContext,
   archivesWhole: boolean,
+  trail: Trail | undefined,
 ): Promise<DataFile[]> {
   const shown = (path: string) => {
     const url = fileSystem.prefix + path;
@@ -194,7 +195,9 @@ async function listPath(
         hint: 'Look for a link that leads back to a folder above it.',
       });
     }
-    for (const child of await logged.entriesOf(fileSystem, entry.path)) {
+    const entries = await logged.entriesOf(fileSystem, entry.path);
+    trail?.listed(entry.path, entries);
+    for (const child of entries) {
       marked ||= child.name === '_SUCCESS' || child.name === STREAM_LOG;
       if (!isHidden(child)) await visit({ fileSystem, entry: child }, { ...descent, depth: depth + 1 });
     }
@@ -203,6 +206,7 @@ async function listPath(
   const matches = await matchesOf(fileSystem, written, pathOf, open);
   for (const match of matches) {
     const { kind, path } = match.entry;
+    trail?.reached(match.entry);
     const folder = kind === 'file' ? posix.dirname(path) : path;
     // A file that is named by itself is read as what it is.
     if (kind === 'folder' || path !== pathOf(written)) await logged.enter(match.fileSystem, folder);

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import { open, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { StoredBytes } from '../../../core/kit.ts';
@@ -14,7 +15,10 @@ export class Uploads {
   #waiting: (() => void)[] = [];
 
   /** No upload starts while those under way have reached either limit. */
-  constructor(private readonly most: { readonly files: number; readonly bytes: number }) {}
+  constructor(private readonly most: { readonly files: number; readonly bytes: number }) {
+    // Each request that is under way listens.
+    setMaxListeners(0, this.#stop.signal);
+  }
 
   /** Has `write` make a file in `scratch`, and removes that once it is sent. */
   async spool(
