@@ -1,9 +1,10 @@
 // The package's public face. The commands are written on it alone.
 
-import { existsSync } from 'node:fs';
 import { type PrintOptions, printingSink } from '../connectors/console/sink.ts';
 import { builtinConnectors } from '../connectors/index.ts';
 import { modelFolders } from '../connectors/model/index.ts';
+import { locateState } from '../connectors/stores/state-locator.ts';
+import { type Awaitable, after, allOf, attempt } from '../core/awaitable.ts';
 import type { Connector } from '../core/connector/connector.ts';
 import type { Connector as ReleasedConnector } from '../core/connector/released.ts';
 import { adaptConnector } from '../core/connector/released-adapter.ts';
@@ -16,8 +17,8 @@ import { explanationOf, sendDataset } from '../core/run/inspect.ts';
 import { type EngineOptions, parseMaster } from '../core/run/options.ts';
 import type { RunReport } from '../core/run/report.ts';
 import { type Job, newRunId, Session } from '../core/run/session.ts';
-import { type StateOptions, stateFolder } from '../core/run/state/folder.ts';
-import { History, namesakesOf } from '../core/run/state/history.ts';
+import { type StateOptions, stateFolder, stateRoot } from '../core/run/state/folder.ts';
+import { type History, namesakesOf, RecordedRuns, type RemoteHistory } from '../core/run/state/history.ts';
 import { type JobState, readJobState } from '../core/run/state/job-state.ts';
 import type { NamedModule } from '../core/spec/code-sections.ts';
 import { dayRangeOf } from '../core/spec/day-range.ts';
@@ -59,8 +60,9 @@ export type { SinkReport } from '../core/run/publication.ts';
 export type { RunReport } from '../core/run/report.ts';
 export { type RunOptions, run } from '../core/run/run.ts';
 export type { Job } from '../core/run/session.ts';
-export type { History, RunRecord } from '../core/run/state/history.ts';
+export type { History, RemoteHistory } from '../core/run/state/history.ts';
 export type { JobState } from '../core/run/state/job-state.ts';
+export type { RunRecord } from '../core/run/state/run-records.ts';
 export type { Datum, Row } from '../core/sql/datum.ts';
 export { type DataType, type Field, type Schema, schemaDdl } from '../core/sql/types.ts';
 export type { TestResult } from './spec-tests/index.ts';
@@ -91,6 +93,7 @@ export async function load(file: string, options: LoadOptions = {}): Promise<Job
   return {
     spec: await loadSpec(file, settings),
     env: settings.env,
+    locateState,
     withParams: (params) => load(file, { ...options, params: { ...options.params, ...params } }),
   };
 }
@@ -101,6 +104,7 @@ export async function bareJob(options: Pick<LoadOptions, 'conf' | 'env'> = {}): 
   return {
     spec: await loadSpec('query', { ...settings, text: '{}' }),
     env: settings.env,
+    locateState,
     withParams: () => bareJob(options),
   };
 }
@@ -124,26 +128,39 @@ export function validate(file: string, options: LoadOptions & Pick<EngineOptions
   return validateJob(file, { ...settings, forCluster: parseMaster(options.master, settings.env).kind !== 'local' });
 }
 
+type StateQuery = LoadOptions & StateOptions;
+/** With the state on HDFS or S3, the answer is a promise. So `await` it unless the folder is known to be local. */
+type RemoteStateQuery = LoadOptions & {
+  readonly stateDir: `${'hdfs' | 'webhdfs' | 'swebhdfs' | 's3' | 's3a'}://${string}`;
+};
+
 /** The recorded runs of a job, under every name that parameters not given may have made. It needs none of them. */
-export function history(file: string, options: LoadOptions & StateOptions = {}): History {
-  const { spec, folder } = offlineState(file, options);
-  if (!spec.nameTemplate) return new History(spec.name, folder);
-  const others = namesakesOf(
-    folder,
-    (params) => offlineState(file, { ...options, params: { ...params, ...options.params } }).spec.name,
-  );
-  const named = others.length === 0 && existsSync(folder);
-  return new History(named ? spec.name : spec.nameTemplate, folder, [folder, ...others]);
+export function history(file: string, options: RemoteStateQuery): Promise<RemoteHistory>;
+export function history(file: string, options?: StateQuery): History;
+export function history(file: string, options: StateQuery = {}): Awaitable<History | RemoteHistory> {
+  const { spec, folder, root } = offlineState(file, options);
+  const { nameTemplate } = spec;
+  const nameUnder = (params: LoadOptions['params']) =>
+    offlineState(file, { ...options, params: { ...params, ...options.params } }).spec.name;
+  // A server that cannot be read is thus reported here, and not by each page of the UI.
+  const found = allOf([folder.has(''), nameTemplate ? namesakesOf(root, folder, nameUnder) : []]);
+  return after(found, ([exists, others]) => {
+    const name = others.length === 0 && exists ? spec.name : (nameTemplate ?? spec.name);
+    return new RecordedRuns(name, folder, [folder, ...others]) as History | RemoteHistory;
+  });
 }
 
-function offlineState(file: string, options: LoadOptions & StateOptions) {
+function offlineState(file: string, options: StateQuery) {
   const settings = withDefaults(options);
   const { spec } = readSpec(file, { ...settings, offline: true });
-  return { spec, folder: stateFolder({ spec, env: settings.env }, options) };
+  const owner = { spec, env: settings.env, locateState };
+  return { spec, root: stateRoot(owner, options), folder: stateFolder(owner, options) };
 }
 
 /** What the published runs of a job have left for the next. Like `history`, it needs only the job's name. */
-export function state(file: string, options: LoadOptions & StateOptions = {}): JobState {
+export function state(file: string, options: RemoteStateQuery): Promise<JobState>;
+export function state(file: string, options?: StateQuery): JobState;
+export function state(file: string, options: StateQuery = {}): Awaitable<JobState> {
   const { spec, folder } = offlineState(file, options);
   return readJobState(spec, folder);
 }
@@ -154,16 +171,16 @@ export async function* test(file: string, options: LoadOptions & EngineOptions =
 }
 
 /** Records a run whose spec did not load, and gives its report an id and the job's name. */
-export function recordUnstarted(file: string, report: RunReport, options: LoadOptions & StateOptions = {}): RunReport {
-  try {
+export function recordUnstarted(file: string, report: RunReport, options: RemoteStateQuery): Promise<RunReport>;
+export function recordUnstarted(file: string, report: RunReport, options?: StateQuery): RunReport;
+export function recordUnstarted(file: string, report: RunReport, options: StateQuery = {}): Awaitable<RunReport> {
+  const record = () => {
     const { spec, folder } = offlineState(file, options);
     const named = { ...report, job: spec.name, runId: newRunId() };
-    new History(spec.name, folder).add(named);
-    return named;
-  } catch {
-    // A file that is not even YAML names no job to keep it under.
-    return report;
-  }
+    return after(new RecordedRuns(spec.name, folder).add(named), () => named);
+  };
+  // A file that is not even YAML names no job to keep it under.
+  return attempt(record, () => report);
 }
 
 /** Prints one dataset, and touches no sink. */

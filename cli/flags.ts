@@ -47,7 +47,7 @@ export const engineFlags = {
 
 export const stateFlags = {
   'state-dir': textFlag(
-    'Where locks, state and history are kept. Default: TSSPARK_STATE_DIR, else .tsspark beside the job',
+    'Where locks, state and history are kept: a path, or a URL on HDFS or S3. Default: TSSPARK_STATE_DIR, else .tsspark beside the job',
   ),
 } as const satisfies Record<string, Options>;
 

@@ -27,6 +27,7 @@ export {
 export type { DisplaySink, Fingerprint, Publishing, Sink, TargetSink } from './connector/sink.ts';
 export type { DistributedRows, ElementData, FileTree, Lines, SinkData, StoredBytes } from './connector/sink-data.ts';
 export type { ElementSource, Inference, InlineSource, OpenedSource, Rejects, Source } from './connector/source.ts';
+export type { Fence, StateLocator, StateStore, StoreEntry, WriteOptions } from './connector/state-store.ts';
 export { contains, LOCAL_SYSTEM, overlap, pathTarget, type Target } from './connector/target.ts';
 export {
   type Leftover,

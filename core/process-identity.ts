@@ -36,6 +36,10 @@ export function ownIdentity(): ProcessIdentity {
   return { host: hostname(), namespace, pid: process.pid, started: startOf(process.pid) };
 }
 
+/** Whether the process is known to have started on this very machine, since it last booted. */
+export const isOfThisBoot = ({ started }: ProcessIdentity): boolean =>
+  started !== undefined && started.split('/')[0] === startOf(process.pid)?.split('/')[0];
+
 /** Undefined if the process is not one that this one can see. */
 export function isRunning({ host, namespace, pid, started }: ProcessIdentity): boolean | undefined {
   const own = ownIdentity();

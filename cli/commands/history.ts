@@ -21,15 +21,15 @@ export const history = command({
     }),
   async handler({ job, param, stateDir, format, batches, limit = format === 'table' ? TABLE_ROWS : Infinity }) {
     const tell = (message: string) => process.stderr.write(`${message}\n`);
-    const recorded = (await loadApi()).history(job, { params: param, stateDir });
+    const recorded = await (await loadApi()).history(job, { params: param, stateDir });
 
     async function list<Item>(
       [one, many]: string[],
-      all: Iterable<Item>,
+      all: Iterable<Item> | AsyncIterable<Item>,
       table: (items: Item[], style: Style) => string,
     ) {
       const items = [];
-      for (const item of all) {
+      for await (const item of all) {
         if (items.length === limit) {
           if (format === 'table') tell(`These are the last ${limit} ${many}. --limit shows more.`);
           break;
@@ -48,8 +48,8 @@ export const history = command({
 
 type BatchRecord = NonNullable<RunRecord['stream']>['recent'][number] & Pick<RunRecord, 'runId'>;
 
-function* batchesOf(runs: Iterable<RunRecord>): Generator<BatchRecord> {
-  for (const { runId, stream } of runs)
+async function* batchesOf(runs: Iterable<RunRecord> | AsyncIterable<RunRecord>): AsyncGenerator<BatchRecord> {
+  for await (const { runId, stream } of runs)
     for (const batch of stream?.recent.toReversed() ?? []) yield { ...batch, runId };
 }
 

@@ -83,7 +83,7 @@ export const run = command({
         if (report.stream) signal?.throwIfAborted();
       }
     } catch (error) {
-      if (!reported) onReport(api.recordUnstarted(file, unstartedReport(file, error), { params, stateDir }));
+      if (!reported) onReport(await api.recordUnstarted(file, unstartedReport(file, error), { params, stateDir }));
       throw error;
     }
   },

@@ -37,7 +37,7 @@ export const state = command({
       const options = { ...engineOptions(flags), onProgress: log.progress() };
       await api.changeState(await api.load(file, { params, conf: flags.conf }), { reset, set, adopt }, options);
     }
-    const found = api.state(file, { params, stateDir });
+    const found = await api.state(file, { params, stateDir });
     const text = flags.format === 'json' ? `${JSON.stringify(found, null, 2)}\n` : described(found);
     if (text) await print(text);
     else process.stderr.write(`No state of ${found.job} is kept in ${found.stateFolder}.\n`);

@@ -13,7 +13,7 @@ export const ui = command({
     }),
   async handler({ job, param, stateDir, port = 0 }) {
     const [api, { serve }] = await Promise.all([loadApi(), import('../ui/server.ts')]);
-    const history = api.history(job, { params: param, stateDir });
+    const history = await api.history(job, { params: param, stateDir });
     const { url, server } = await serve(history, port);
     const stopped = once(cancelOnSignals(), 'abort');
     process.stderr.write(`Serving the runs of ${history.job}. Ctrl+C stops.\n`);

@@ -1,3 +1,4 @@
+import { locateState } from '../../connectors/stores/state-locator.ts';
 import type { Computation } from '../../core/engines/engine.ts';
 import { type Diagnostic, JobError, type Place, SpecError } from '../../core/errors.ts';
 import { neededBroadcasts } from '../../core/job/broadcasts.ts';
@@ -33,6 +34,7 @@ export async function* testJob(file: string, loading: LoadOptions, engine: Engin
   const load = async (params: LoadOptions['params']): Promise<Job> => ({
     spec: await loadSpec(file, { ...loading, params: { ...loading.params, ...params }, offline: true }),
     env: loading.env ?? process.env,
+    locateState,
     withParams: (more) => load({ ...params, ...more }),
   });
   const base = await load({});

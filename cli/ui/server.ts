@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { messageOf, RunError } from '../../core/errors.ts';
-import type { History } from '../api.ts';
+import type { History, RemoteHistory } from '../api.ts';
 import { summaryOf } from '../run-summary.ts';
 import { html } from './markup.ts';
 import { POLICY, page } from './page.ts';
@@ -24,9 +24,9 @@ const HEADERS = {
 type Answer = readonly [status: number, body: string];
 
 /** Serves a job's history, read afresh for each request. Port 0 is any free one. */
-export async function serve(history: History, port: number): Promise<{ url: string; server: Server }> {
-  const server = createServer((request, response) => {
-    const [status, body] = answer(request, history);
+export async function serve(history: History | RemoteHistory, port: number): Promise<{ url: string; server: Server }> {
+  const server = createServer(async (request, response) => {
+    const [status, body] = await answer(request, history);
     response.writeHead(status, HEADERS).end(body);
   });
   await once(server.listen(port, LOOPBACK), 'listening').catch((error) => {
@@ -37,21 +37,22 @@ export async function serve(history: History, port: number): Promise<{ url: stri
   return { url: `http://${LOOPBACK}:${(server.address() as { port: number }).port}/`, server };
 }
 
-function answer({ headers, method, url = '' }: IncomingMessage, history: History): Answer {
+async function answer(
+  { headers, method, url = '' }: IncomingMessage,
+  history: History | RemoteHistory,
+): Promise<Answer> {
   if (!OWN_HOST.test(headers.host ?? '')) return refusal(403, `Ask for this page at ${LOOPBACK} or localhost.`);
   if (method !== 'GET' && method !== 'HEAD') return refusal(405, 'These pages can only be read.');
   const [path = ''] = url.split('?', 1);
   try {
     if (path === '/') {
       const faults: string[] = [];
-      const runs = Array.from(
-        history.runs((fault) => faults.push(fault)),
-        summaryOf,
-      );
+      const runs = [];
+      for await (const run of history.runs((fault) => faults.push(fault))) runs.push(summaryOf(run));
       return [200, runsPage(history.job, runs, faults)];
     }
     const runId = /^\/runs\/(\w+)$/.exec(path)?.[1];
-    const run = runId && history.find(runId);
+    const run = runId && (await history.find(runId));
     return run ? [200, runPage(run, { served: true })] : refusal(404, 'There is no such run, or it is no longer kept.');
   } catch (error) {
     return refusal(500, messageOf(error));

@@ -8,5 +8,13 @@ export {
   send,
   transportFor,
 } from './request.ts';
-export { Backoff, noteAnswer, type Patience, type RetryPolicy, retrying, TransientError } from './retry.ts';
+export {
+  Backoff,
+  hasAnswered,
+  noteAnswer,
+  type Patience,
+  type RetryPolicy,
+  retrying,
+  TransientError,
+} from './retry.ts';
 export { type Kerberos, kerberosOf, sendSignedIn, signedIn } from './sign-in.ts';

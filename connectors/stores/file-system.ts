@@ -40,7 +40,7 @@ export interface FileSystem {
 /** What every store that takes files can do. */
 export interface WritableFileSystem extends FileSystem {
   /** Creates or replaces a small file. */
-  write(path: string, content: string): Promise<void>;
+  write(path: string, content: string | Buffer): Promise<void>;
   /** Sets a file's time of change, which an object store takes from its own clock. It fails if the file is gone. */
   touch(path: string, modified: number): Promise<void>;
   /** Removes a file, a link, or a folder with all that it holds. Nothing need be there. */

@@ -1,3 +1,4 @@
+import type { Awaitable } from '../awaitable.ts';
 import { SourceAbsent } from '../connector/faults.ts';
 import type { OpenedSource } from '../connector/source.ts';
 import { type Diagnostic, JobError, type Place, RunError } from '../errors.ts';
@@ -30,7 +31,7 @@ export interface SourceSetting {
   readonly parallelism: number;
   readonly secrets: readonly string[];
   readonly batch?: MicroBatch;
-  stateOf?(source: string): SourceState | undefined;
+  stateOf?(source: string): Awaitable<SourceState | undefined>;
 }
 
 /** What the job does with a source. */
@@ -58,7 +59,7 @@ export async function openSource(
   try {
     const { connector, options } = connection.value;
     const incremental = incrementalOf(spec);
-    const state = incremental && stateOf?.(name);
+    const state = incremental && (await stateOf?.(name));
     const source =
       opened.get(name) ??
       (await connector.source!.open(options, {

@@ -1,4 +1,3 @@
-import { rmSync } from 'node:fs';
 import { SpecError } from '../errors.ts';
 import { compile } from '../job/compile.ts';
 import { suggest } from '../nearest-name.ts';
@@ -9,8 +8,9 @@ import type { EngineOptions } from './options.ts';
 import { ownershipOf, requireOwn } from './ownership.ts';
 import { type Job, Session } from './session.ts';
 import { stateFolder } from './state/folder.ts';
+import { JournalEntry } from './state/journal.ts';
 import { sourceStatePath } from './state/source-state.ts';
-import { type StoredFile, writeStored } from './state/stored-file.ts';
+import type { StoredFile } from './state/state-folder.ts';
 import { checkpointFolder } from './stream/checkpoint.ts';
 
 export interface StateChange {
@@ -34,14 +34,15 @@ export function changeState(
   const twice = names.find((name, index) => names.indexOf(name) < index);
   if (twice) throw new SpecError(`The source "${twice}" is changed twice.`);
   return Session.with(job, options, (session) =>
-    withJobLock({ job, session, stateFolder: folder }, {}, async () => {
-      const ownership = await ownershipOf(job, session, spec.stream ? checkpointFolder(spec, folder) : folder);
+    withJobLock({ job, session, stateFolder: folder }, {}, async (locked) => {
+      const owned = spec.stream ? checkpointFolder(job, locked) : locked;
+      const ownership = await ownershipOf(job, session, owned);
       if (!adopt) requireOwn(ownership, session);
-      const files = ownership.claim();
-      for (const [name, value] of Object.entries(set))
-        files.push(await movedCursor(spec, session, folder, name, value));
-      for (const file of files) writeStored(file);
-      for (const name of reset) rmSync(sourceStatePath(folder, name), { force: true });
+      const cursors: StoredFile[] = [];
+      for (const [name, value] of Object.entries(set)) cursors.push(await movedCursor(spec, session, name, value));
+      for (const file of ownership.claim()) await owned.write(file);
+      if (cursors.length > 0) await JournalEntry.moveState(locked, spec, session.context.runId, cursors);
+      for (const name of reset) await locked.remove(sourceStatePath(name));
     }),
   );
 }
@@ -54,16 +55,10 @@ function incrementalSource(spec: Spec, name: string): string {
 }
 
 /** The source is asked for the type of its column. */
-async function movedCursor(
-  spec: Spec,
-  session: Session,
-  folder: string,
-  name: string,
-  value: string,
-): Promise<StoredFile> {
+async function movedCursor(spec: Spec, session: Session, name: string, value: string): Promise<StoredFile> {
   const { increments } = await compile(spec, { ...(await session.compileOptions()), targets: [name] });
   const increment = increments.find(({ table }) => table.name === incrementalSource(spec, name));
-  if (increment?.movedTo) return { path: sourceStatePath(folder, name), content: increment.movedTo(value) };
+  if (increment?.movedTo) return { path: sourceStatePath(name), content: increment.movedTo(value) };
   throw new SpecError(`The source "${name}" goes by files, so it has no cursor to set.`, {
     hint: '--reset reads all files again.',
   });

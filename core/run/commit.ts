@@ -3,7 +3,7 @@ import { CommitUnknown, messageOf, RunError } from '../errors.ts';
 import { type NamedSink, withHint } from './named-sink.ts';
 import type { ProgressLog } from './progress.ts';
 import type { JournalEntry } from './state/journal.ts';
-import type { StoredFile } from './state/stored-file.ts';
+import type { StoredFile } from './state/state-folder.ts';
 import { HeldTurns, type TurnSetting } from './turns.ts';
 
 /** What can be taken back goes first, and then what only this process can do. */
@@ -40,16 +40,16 @@ export class Commit {
     const decision = this.#sinks.findLastIndex(({ sink }) => !canResume(sink.publishing)) + 1;
     let [done, spreading] = [0, false];
     try {
-      if (decision > 0) this.entry.enter('undecided');
+      if (decision > 0) await this.entry.enter('undecided');
       for (; done < decision; done++) await commit(this.#sinks[done]!);
-      this.entry.enter('decided', state);
+      await this.entry.enter('decided', state);
       await this.#turns.decide();
       // A target that has not heard of the decision may be in other hands, which have asked the witness.
       spreading = true;
       await this.#turns.spread();
       spreading = false;
       for (; done < this.#sinks.length; done++) await commit(this.#sinks[done]!);
-      this.entry.publish();
+      await this.entry.publish();
     } catch (error) {
       const lasting =
         done === this.#sinks.length ||
@@ -57,12 +57,14 @@ export class Commit {
       this.#pending = true;
       if (lasting || spreading || error instanceof CommitUnknown)
         throw withHint(error, 'The rows stay staged, and the next run finishes the publish first.');
-      await this.#turns.revoke().catch(() => {
+      try {
+        await this.#turns.revoke();
+        await this.entry.enter('undecided');
+      } catch {
         throw withHint(error, 'The rows stay staged, and the next run finishes or undoes the publish first.');
-      });
-      this.entry.enter('undecided');
+      }
       await rollBack(this.#sinks.slice(0, done + 1), error);
-      this.entry.enter('staging');
+      await this.entry.enter('staging');
       this.#pending = false;
       throw error;
     }
@@ -77,7 +79,7 @@ export class Commit {
     } catch (error) {
       return progress.warn(`A target could not be handed on, so its next writer clears up: ${messageOf(error)}`);
     }
-    if (await cleanUpSinks(this.#sinks, progress)) this.entry.close();
+    if (await cleanUpSinks(this.#sinks, progress)) await this.entry.close();
   }
 }
 

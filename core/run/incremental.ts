@@ -12,7 +12,7 @@ import type { ProgressLog } from './progress.ts';
 import type { PublishGate } from './publication.ts';
 import type { Session } from './session.ts';
 import { sourceStatePath } from './state/source-state.ts';
-import type { StoredFile } from './state/stored-file.ts';
+import type { StoredFile } from './state/state-folder.ts';
 
 const feedsOf = (spec: Spec, plan: CompiledPlan) =>
   plan.increments.map((increment) => {
@@ -21,12 +21,7 @@ const feedsOf = (spec: Spec, plan: CompiledPlan) =>
   });
 
 /** Moves the state of the incremental sources with the publish. `moved` holds the new state of each. */
-export function stateGate(
-  spec: Spec,
-  plan: CompiledPlan,
-  stateFolder: string,
-  moved: Map<string, SourceState>,
-): PublishGate {
+export function stateGate(spec: Spec, plan: CompiledPlan, moved: Map<string, SourceState>): PublishGate {
   const feeds = feedsOf(spec, plan);
   const runOf = (sinks: readonly PlannedSink[], computation: Computation, progress: ProgressLog): IncrementRun => ({
     written: [...plan.broadcasts, ...sinks.map(({ from }) => from)],
@@ -67,7 +62,7 @@ export function stateGate(
         if (!missing || (await isEmpty(increment, run))) {
           const content = await increment.advance(run);
           moved.set(name, content);
-          state.push({ path: sourceStatePath(stateFolder, name), content });
+          state.push({ path: sourceStatePath(name), content });
           continue;
         }
         const taking = sinks.find((planned) => hasTarget(planned.sink) && !skipped.includes(planned));

@@ -4,6 +4,7 @@ import type { Job, Session } from './session.ts';
 import { digestOf } from './state/folder.ts';
 import { openParams } from './state/journal.ts';
 import { Lock } from './state/lock.ts';
+import type { StateFolder } from './state/state-folder.ts';
 
 export interface LockOptions {
   /** Gives up the publish of a dead run if it cannot be finished. */
@@ -12,26 +13,30 @@ export interface LockOptions {
   readonly runKey?: string;
 }
 
-/** Does `work` under the job's lock, after whatever a dead run left has been settled. It closes the session. */
+/**
+ * Does `work` under the job's lock, after whatever a dead run left has been settled. The folder that `work` gets takes
+ * no change once the lock is lost. It closes the session.
+ */
 export async function withJobLock<Result>(
-  { job, session, stateFolder }: { job: Job; session: Session; stateFolder: string },
+  { job, session, stateFolder }: { job: Job; session: Session; stateFolder: StateFolder },
   { abandonUnfinished: abandon, runKey }: LockOptions,
-  work: () => Promise<Result>,
+  work: (locked: StateFolder) => Promise<Result>,
 ): Promise<Result> {
   const { spec } = job;
   const { context, progress } = session;
   // State and run keys are shared by all parameters, and so must their locks be.
   const keys = [hasState(spec) ? 'state' : openParams(spec), ...(runKey === undefined ? [] : [[runKey]])];
   const locks: Lock[] = [];
+  let locked = stateFolder;
   try {
-    for (const key of keys)
-      locks.push(await Lock.take(stateFolder, digestOf(JSON.stringify(key)), context.runId, spec.name));
-    await recover({ job, stateFolder, context, progress, abandon });
-    return await work();
+    for (const key of keys) {
+      locks.push(await Lock.take(locked, digestOf(JSON.stringify(key)), context.runId, spec.name));
+      locked = locks.at(-1)!.folder;
+    }
+    await recover({ job, stateFolder: locked, context, progress, abandon });
+    return await work(locked);
   } finally {
     // The claim is what leads the next run to the temporary files of a killed one.
-    await session.close().finally(() => {
-      for (const lock of locks) lock.release();
-    });
+    await session.close().finally(() => Promise.all(locks.map((lock) => lock.release())));
   }
 }

@@ -13,7 +13,7 @@ import { openTargets } from './own-targets.ts';
 import type { Job, Session } from './session.ts';
 import { type Binding, bindingFile, type Places, readBinding } from './state/binding.ts';
 import { openParams } from './state/journal.ts';
-import type { StoredFile } from './state/stored-file.ts';
+import type { StateFolder, StoredFile } from './state/state-folder.ts';
 
 /** Whether the state in a folder is this job's. */
 export interface Ownership {
@@ -25,23 +25,23 @@ export interface Ownership {
   claim(): StoredFile[];
 }
 
-export async function ownershipOf(job: Job, session: Session, stateFolder: string): Promise<Ownership> {
+export async function ownershipOf(job: Job, session: Session, folder: StateFolder): Promise<Ownership> {
   const { spec } = job;
-  const stored = readBinding(stateFolder);
+  const stored = await readBinding(folder);
   const file = resolvedPath(spec.file);
   const own: Binding = {
     version: 1,
     spec: file,
-    stateFolder: relative(dirname(file), resolvedPath(stateFolder)),
+    ...(!folder.store.remote && { stateFolder: relative(dirname(file), resolvedPath(folder.location)) }),
     params: openParams(spec),
     ...(await placesOf(spec, session)),
   };
-  const claim = () => (isDeepStrictEqual(own, stored) ? [] : [bindingFile(stateFolder, own)]);
+  const claim = () => (isDeepStrictEqual(own, stored) ? [] : [bindingFile(own)]);
   if (!stored) return { warnings: [], claim };
 
   // A checkout that has moved, or has been copied with its state, takes along the data that lies in it.
   const hasMoved =
-    !existsSync(stored.spec) || (stored.stateFolder === own.stateFolder && !own.stateFolder.startsWith('..'));
+    !existsSync(stored.spec) || (stored.stateFolder === own.stateFolder && own.stateFolder?.startsWith('..') === false);
   const isSame = (before: readonly Target[], now: readonly Target[] = []) =>
     isDeepStrictEqual(before, now) ||
     (hasMoved &&
@@ -57,7 +57,7 @@ export async function ownershipOf(job: Job, session: Session, stateFolder: strin
   const change = (name: string) => `went to ${shown(stored.sinks[name]!)} and now goes to ${shown(own.sinks[name]!)}`;
   const sinkNamed = (name: string) => spec.sinks.find((sink) => sink.name.toLowerCase() === name)!;
   const refuse = (reason: string, place?: SourceSpec['place']) => ({
-    refusal: new SpecError(`The state of ${spec.name} in ${stateFolder} is about other data: ${reason}.`, {
+    refusal: new SpecError(`The state of ${spec.name} in ${folder.location} is about other data: ${reason}.`, {
       place,
       hint: 'Give this run a --state-dir of its own. If it is the same data, run tsspark state --adopt with this spec.',
     }),

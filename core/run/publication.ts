@@ -8,7 +8,7 @@ import { Commit, cleanUpSinks } from './commit.ts';
 import { atSink, type NamedSink } from './named-sink.ts';
 import { type ProgressLog, secondsSince } from './progress.ts';
 import type { JournalEntry } from './state/journal.ts';
-import type { StoredFile } from './state/stored-file.ts';
+import type { StoredFile } from './state/state-folder.ts';
 import { settleTargets, type TurnSetting } from './turns.ts';
 
 /** What a command wants done: the spec's sinks, or the screen of `show` and `sql`. */
@@ -23,7 +23,7 @@ export interface Delivery extends Pick<Plan, 'sinks' | 'broadcasts'> {
 export interface Journalling {
   readonly turns: TurnSetting;
   /** Records these sinks, before anything is staged for them. */
-  begin(sinks: readonly NamedSink[]): JournalEntry;
+  begin(sinks: readonly NamedSink[]): Promise<JournalEntry>;
   /** Asked with every turn in hand: whether the rows rest on data that has been replaced since it was read. */
   isStale?(sinks: readonly NamedSink[]): Promise<boolean>;
 }
@@ -139,7 +139,7 @@ export class Publication {
         if (await gate.spares?.(planned, computation, this.#progress)) writing.splice(writing.indexOf(planned), 1);
     }
     const skipped = sinks.filter((planned) => !writing.includes(planned));
-    this.#entry = journalling?.begin(writing.filter(storesRows));
+    this.#entry = await journalling?.begin(writing.filter(storesRows));
     for (const planned of writing) {
       const { name, sink } = planned;
       const start = performance.now();

@@ -7,6 +7,7 @@ import type { Job, Session } from './session.ts';
 import { openParams } from './state/journal.ts';
 import { AlreadyPublished, PublishedDays } from './state/published-days.ts';
 import { type KeyedRun, keyFile, runWithKey } from './state/run-keys.ts';
+import type { StateFolder } from './state/state-folder.ts';
 
 export interface RecollectionOptions extends Pick<LockOptions, 'runKey'> {
   readonly fullRefresh?: boolean;
@@ -26,7 +27,7 @@ export interface Recollection {
 export async function recollect(
   job: Job,
   session: Session,
-  stateFolder: string,
+  stateFolder: StateFolder,
   { runKey, resume, fullRefresh }: RecollectionOptions,
 ): Promise<Recollection> {
   const { spec } = job;
@@ -37,14 +38,14 @@ export async function recollect(
   // A plain run asks nothing of the days, and must not add to those of other data.
   else if (ownership.refusal && !hasState(spec)) return { gates: [] };
 
-  if (resume && days.includesThisRun()) throw new AlreadyPublished();
+  if (resume && (await days.includesThisRun())) throw new AlreadyPublished();
   const run = { runId: session.context.runId, started: new Date().toISOString(), params: openParams(spec) };
-  const publishedBy = runKey === undefined ? undefined : runWithKey(stateFolder, runKey);
+  const publishedBy = runKey === undefined ? undefined : await runWithKey(stateFolder, runKey);
   if (publishedBy && !isDeepStrictEqual(publishedBy.params, run.params))
     session.progress.warn(
       `Run ${publishedBy.runId} had this run key and other parameters: ${JSON.stringify(publishedBy.params)}.`,
     );
-  const key = runKey === undefined ? [] : [keyFile(stateFolder, runKey, run)];
-  const inspect = async () => [...ownership.claim(), ...days.filesFor(run.runId), ...key];
+  const key = runKey === undefined ? [] : [keyFile(runKey, run)];
+  const inspect = async () => [...ownership.claim(), ...(await days.filesFor(run.runId)), ...key];
   return { publishedBy, gates: [{ datasets: [], inspect }] };
 }

@@ -11,11 +11,12 @@ import type { ProgressLog } from './progress.ts';
 import type { Job } from './session.ts';
 import { JournalEntry, recordOf } from './state/journal.ts';
 import { AlreadyRunning, Lock, liveRuns } from './state/lock.ts';
+import type { StateFolder } from './state/state-folder.ts';
 import { givingUp, HeldTurns, inTurnOrder, settleTargets, type TurnSetting, unsettled } from './turns.ts';
 
 export interface Recovery {
   readonly job: Job;
-  readonly stateFolder: string;
+  readonly stateFolder: StateFolder;
   readonly context: Pick<ConnectorContext, 'runId' | 'env' | 'signal' | 'cluster'>;
   readonly progress: ProgressLog;
   /** Gives up a publish that cannot be finished. */
@@ -26,23 +27,24 @@ const WAIT = 200;
 
 /** Finishes or undoes whatever dead runs of the job left half done. It throws rather than build on a half. */
 export async function recover(recovery: Recovery): Promise<void> {
-  if (deadEntries(recovery).length === 0) return;
+  if ((await deadEntries(recovery)).length === 0) return;
   // Runs with other parameters may have found the same entries.
   const lock = await waitForLock(recovery);
   try {
-    for (const entry of deadEntries(recovery)) await recoverEntry(entry, recovery);
+    for (const entry of await deadEntries({ ...recovery, stateFolder: lock.folder }))
+      await recoverEntry(entry, recovery);
   } finally {
-    lock.release();
+    await lock.release();
   }
 }
 
-function deadEntries({ stateFolder, job }: Recovery): JournalEntry[] {
+async function deadEntries({ stateFolder, job, context }: Recovery): Promise<JournalEntry[]> {
   // In this order: a run takes its lock before it writes an entry.
-  const owners = JournalEntry.all(stateFolder, job.spec).map(({ record }) => record.owner);
+  const owners = (await JournalEntry.all(stateFolder, job.spec)).map(({ record }) => record.owner);
   if (owners.length === 0) return [];
-  const live = liveRuns(stateFolder);
+  const live = await liveRuns(stateFolder, context.runId);
   // Read again, since a run may have gone further before it ended.
-  return JournalEntry.all(stateFolder, job.spec).filter(
+  return (await JournalEntry.all(stateFolder, job.spec)).filter(
     ({ record }) => owners.includes(record.owner) && !live.has(record.owner),
   );
 }
@@ -73,9 +75,9 @@ async function recoverEntry(entry: JournalEntry, recovery: Recovery): Promise<vo
     progress.warn(givingUp(owner, error));
     await settleTargets(sinks, { ...setting, givenUp: stagingId });
     if (entry.record.state.length > 0) await withdrawAppends(leftToTheJournal(entry, sinks), progress);
-    entry.enter('staging');
+    await entry.enter('staging');
   }
-  if (await cleanUpSinks(sinks, progress)) entry.close();
+  if (await cleanUpSinks(sinks, progress)) await entry.close();
   for (const reason of lost) progress.note(`${reason} What run ${owner} staged there is left.`);
 }
 
@@ -102,8 +104,8 @@ async function settle(entry: JournalEntry, sinks: readonly NamedSink[], setting:
   } finally {
     await turns.release();
   }
-  if (decided) entry.publish();
-  else entry.enter('staging');
+  if (decided) await entry.publish();
+  else await entry.enter('staging');
   if (rest.length > 0 || !witness) tell(`This run ${decided ? 'finished' : 'undid'} its publish`);
   else tell('Another run has settled its publish');
 }

@@ -16,10 +16,11 @@ import { deliverKeepingRejects } from './rejects.ts';
 import { type RunReport, sourceReports } from './report.ts';
 import { type Job, newRunId, Session } from './session.ts';
 import { type StateOptions, stateFolder } from './state/folder.ts';
-import { Recorder } from './state/history.ts';
 import { JournalEntry, openParams } from './state/journal.ts';
 import { AlreadyPublished } from './state/published-days.ts';
+import { Recorder } from './state/recorder.ts';
 import type { KeyedRun } from './state/run-keys.ts';
+import type { StateFolder } from './state/state-folder.ts';
 import { Tally } from './stream/tally.ts';
 
 export interface RunOptions extends EngineOptions, StateOptions, LockOptions {
@@ -78,14 +79,15 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
       plan,
     };
   };
-  const recorder = new Recorder(stateFolder(job, options), soFar);
+  const folder = stateFolder(job, options);
+  const recorder = new Recorder(folder, soFar);
   const onPlan = (planned: Plan) => {
     plan = maskTexts(explainPlan(planned), spec.secrets);
     recorder.update();
   };
-  const report = (outcome: Pick<RunReport, 'status' | 'error'>, publication?: Published): RunReport => {
+  const report = async (outcome: Pick<RunReport, 'status' | 'error'>, publication?: Published): Promise<RunReport> => {
     const whole = { ...outcome, ...soFar(publication) };
-    recorder.finish(whole, (message) => progress?.note(mask(message, spec.secrets)));
+    await recorder.finish(whole, (message) => progress?.note(mask(message, spec.secrets)));
     options.onReport?.(whole);
     return whole;
   };
@@ -96,7 +98,7 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
     async (session): Promise<Published | undefined> => {
       progress = session.progress;
       sources = session.sources;
-      if (!tally) return publish(job, session, options, onPlan, findings);
+      if (!tally) return publish(job, session, folder, options, onPlan, findings);
       if (options.runKey !== undefined)
         throw new SpecError('A stream takes no run key.', { hint: 'Its checkpoint already publishes each row once.' });
       const runStream = session.context.cluster
@@ -106,7 +108,7 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
         ...options,
         job,
         session,
-        stateFolder: stateFolder(job, options),
+        stateFolder: folder,
         tally,
         checks,
         onPlan,
@@ -114,13 +116,13 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
       return tally;
     },
     runId,
-  ).catch((error) => {
+  ).catch(async (error) => {
     if (error instanceof AlreadyPublished) {
-      recorder.discard();
+      await recorder.discard();
       throw error;
     }
     const errorClass = error instanceof JobError ? error.diagnostics[0]?.errorClass : undefined;
-    report({ status: 'failed', error: { message: mask(messageOf(error), spec.secrets), errorClass } });
+    await report({ status: 'failed', error: { message: mask(messageOf(error), spec.secrets), errorClass } });
     throw error;
   });
   return report({ status: 'succeeded' }, publication);
@@ -130,14 +132,14 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
 function publish(
   job: Job,
   session: Session,
+  stateFolder: StateFolder,
   options: DayOptions,
   onPlan: (plan: Plan) => void,
   findings: Findings,
 ): Promise<Publication | undefined> {
   const { spec } = job;
   const { context, progress } = session;
-  const folder = stateFolder(job, options);
-  return withJobLock({ job, session, stateFolder: folder }, options, async () => {
+  return withJobLock({ job, session, stateFolder }, options, async (folder) => {
     const { publishedBy, gates } = await recollect(job, session, folder, options);
     findings.publishedBy = publishedBy;
     if (publishedBy) return undefined;
@@ -148,7 +150,7 @@ function publish(
       // A cancelled run has not waited for this, and its record is closed.
       context.signal.throwIfAborted();
       onPlan(plan);
-      const state = plan.increments.length > 0 ? [stateGate(spec, plan, folder, findings.moved)] : [];
+      const state = plan.increments.length > 0 ? [stateGate(spec, plan, findings.moved)] : [];
       return {
         ...plan,
         gates: [checking(plan.checks ?? [], spec, findings.checks), ...state, ...gates],

@@ -4,6 +4,7 @@ import type { ClusterStream } from '../connector/cluster-stream.ts';
 import { type Doubt, SourceFault } from '../connector/faults.ts';
 import { allRows } from '../connector/sink-data.ts';
 import type { OpenedSource } from '../connector/source.ts';
+import type { StateLocator } from '../connector/state-store.ts';
 import type { Computation, EngineSettings } from '../engines/engine.ts';
 import type { LocalEngine } from '../engines/local/engine.ts';
 import { downloadsOf, scratchOf } from '../engines/scratch.ts';
@@ -31,6 +32,8 @@ import { lasting } from './stream/lasting-program.ts';
 export interface Job {
   readonly spec: Spec;
   readonly env: Readonly<Record<string, string | undefined>>;
+  /** Reaches the stores in which state may be kept. */
+  readonly locateState: StateLocator;
   /** Loads it again, with these parameters over those that it was given. */
   withParams(params: Readonly<Record<string, string>>): Promise<Job>;
 }

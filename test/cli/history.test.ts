@@ -1,6 +1,6 @@
 import { get } from 'node:http';
 import { expect, test } from 'vitest';
-import { HISTORY_CAP } from '../../core/run/state/history.ts';
+import { HISTORY_CAP } from '../../core/run/state/recorder.ts';
 import { serveUi } from '../support/ui.ts';
 import { workspace } from '../support/workspace.ts';
 

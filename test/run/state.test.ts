@@ -117,3 +117,17 @@ describe('a run key', () => {
     expect(ids(job)).toEqual([1, 1, 1]);
   });
 });
+
+test('a state folder at a URL that cannot serve is refused, and nothing of the URL is made or shown', async () => {
+  const job = workspace({ 'job.yaml': { transforms: { t: { sql: 'SELECT 1' } } } });
+  const refusals = {
+    'gs://me:hunter2@bucket/state': 'starts with gs://',
+    's3:hunter2/state': 'two slashes',
+    'webhdfs://127.0.0.1:1/state?delegation=hunter2': 'takes no query',
+  };
+  for (const [url, reason] of Object.entries(refusals)) {
+    const { exit, stderr } = await job.cli(['run', 'job.yaml', '--state-dir', url]);
+    expect([exit, stderr.includes('hunter2'), stderr]).toEqual([2, false, expect.stringContaining(reason)]);
+  }
+  expect(job.list()).toEqual(['job.yaml']);
+});

@@ -1,6 +1,6 @@
 // Loaded before the CLI. Kills the process just before its Nth step with a lasting effect, counted from the journal's
 // first entry, or with DIE_IN_RECOVERY from the start: a rename or a removal, on the disk or in HDFS, a statement to
-// MySQL that publishes or drops, or a request to S3 that begins or completes an upload, decides or deletes.
+// MySQL that publishes or drops, or a request to S3 that begins or completes an upload, decides, moves state or deletes.
 // With DIE_BY=fault that step fails instead, and with DIE_BY=pause it is late.
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
@@ -8,7 +8,8 @@ import { Socket } from 'node:net';
 import { isMainThread } from 'node:worker_threads';
 
 const REQUEST =
-  /RENAME|REPLACE|INSERT|COMMIT|DROP|^DELETE(?= \/webhdfs)|^POST(?= \/test\/)|^PUT(?= \/test\/\S*(decided|_SUCCESS))/;
+  /RENAME|REPLACE|INSERT|COMMIT|DROP|^DELETE(?= \/webhdfs)|^POST(?= \/test\/)|^PUT(?= \/test\/\S*(decided|_SUCCESS|journal|sources|position))/;
+const JOURNAL_ON_SERVER = /^PUT \S*\/journal\//;
 const PAUSE = 700;
 
 let left = Number(process.env.DIE_AT);
@@ -24,6 +25,7 @@ function before(owner, name, counts, spoil) {
   };
   owner[name] = function (...args) {
     counting ||= /journal\/.*\.json$/.test(typeof args[1] === 'string' ? args[1] : '');
+    counting ||= name === 'write' && JOURNAL_ON_SERVER.test(args[0].toString('latin1', 0, 300));
     if (counting && counts(...args) && --left === 0) blows[process.env.DIE_BY ?? 'kill'](args);
     return original.apply(this, args);
   };

@@ -129,7 +129,7 @@ export class HdfsFileSystem implements RenamingFileSystem {
     });
   }
 
-  write(path: string, content: string): Promise<void> {
+  write(path: string, content: string | Buffer): Promise<void> {
     return this.#create(path, Buffer.byteLength(content), () => content);
   }
 

@@ -1,6 +1,6 @@
-import { join } from 'node:path';
+import type { Awaitable } from '../../awaitable.ts';
 import type { Target } from '../../connector/target.ts';
-import { readStored, type StoredFile } from './stored-file.ts';
+import type { StateFolder, StoredFile } from './state-folder.ts';
 
 /** Where a job's data lies, by the names in its spec, in lower case. */
 export interface Places {
@@ -13,18 +13,14 @@ export interface Binding extends Places {
   readonly version: 1;
   /** Absolute, with its links resolved. */
   readonly spec: string;
-  /** Where the state folder then was, from the spec's folder. */
-  readonly stateFolder: string;
+  /** Where the state folder then was, from the spec's folder. Absent if it is on a server. */
+  readonly stateFolder?: string;
   readonly params: Readonly<Record<string, string>>;
 }
 
-const pathIn = (stateFolder: string) => join(stateFolder, 'binding.json');
+const PATH = 'binding.json';
 
 /** State that has none belongs to the next job that uses it. */
-export const readBinding = (stateFolder: string): Binding | undefined => readStored<Binding>(pathIn(stateFolder), 1);
+export const readBinding = (folder: StateFolder): Awaitable<Binding | undefined> => folder.read<Binding>(PATH, 1);
 
-export const bindingFile = (stateFolder: string, content: Binding): StoredFile => ({
-  path: pathIn(stateFolder),
-  content,
-  contended: true,
-});
+export const bindingFile = (content: Binding): StoredFile => ({ path: PATH, content, contended: true });

@@ -1,9 +1,11 @@
+import { type Awaitable, after, allOf } from '../../awaitable.ts';
 import type { SourceState } from '../../job/incremental/increment.ts';
 import type { Spec } from '../../spec/spec.ts';
 import { readBinding } from './binding.ts';
 import { type DayRecord, PublishedDays } from './published-days.ts';
 import { countKeys } from './run-keys.ts';
-import { readSourceState } from './source-state.ts';
+import { readSourceState, sourceStatePath } from './source-state.ts';
+import type { StateFolder } from './state-folder.ts';
 
 /** How far a source has been read. */
 export interface SourcePosition {
@@ -30,17 +32,25 @@ export const positionOf = ({ cursor, files }: SourceState): SourcePosition => ({
   files: files && (files.count ?? Object.keys(files.read).length),
 });
 
-export function readJobState(spec: Spec, stateFolder: string): JobState {
-  const sources = [...spec.datasets.keys()].flatMap((name) => {
-    const state = readSourceState(stateFolder, name);
-    return state ? [[name, { location: state.location, column: state.column, ...positionOf(state) }]] : [];
+export function readJobState(spec: Spec, folder: StateFolder): Awaitable<JobState> {
+  const sources = after(folder.files('sources'), (files) => {
+    const stored = new Set(files.map(({ name }) => `sources/${name}`));
+    const names = [...spec.datasets.keys()].filter((name) => stored.has(sourceStatePath(name)));
+    return allOf(
+      names.map((name) =>
+        after(readSourceState(folder, name), (state) =>
+          state ? [[name, { location: state.location, column: state.column, ...positionOf(state) }] as const] : [],
+        ),
+      ),
+    );
   });
-  return {
+  const parts = allOf([sources, readBinding(folder), new PublishedDays(folder, spec).all(), countKeys(folder)]);
+  return after(parts, ([sources, binding, days, runKeys]) => ({
     job: spec.name,
-    stateFolder,
-    spec: readBinding(stateFolder)?.spec,
-    sources: Object.fromEntries(sources),
-    days: new PublishedDays(stateFolder, spec).all(),
-    runKeys: countKeys(stateFolder),
-  };
+    stateFolder: folder.location,
+    spec: binding?.spec,
+    sources: Object.fromEntries(sources.flat()),
+    days,
+    runKeys,
+  }));
 }

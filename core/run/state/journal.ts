@@ -1,4 +1,3 @@
-import { join, relative, resolve } from 'node:path';
 import type { Fingerprint, TargetSink } from '../../connector/sink.ts';
 import type { Target } from '../../connector/target.ts';
 import type { Ticket } from '../../connector/turns.ts';
@@ -6,7 +5,7 @@ import { mask, maskTexts } from '../../spec/secrets.ts';
 import type { Spec } from '../../spec/spec.ts';
 import type { NamedSink } from '../named-sink.ts';
 import { inTurnOrder } from '../turns.ts';
-import { discardStored, readStored, type StoredFile, storedPaths, writeStored } from './stored-file.ts';
+import type { StateFolder, StoredFile } from './state-folder.ts';
 
 /**
  * How far a publish has come, which is what the next run must do about it:
@@ -58,19 +57,19 @@ export interface JournalRecord {
   readonly sinks: readonly SinkRecord[];
   /** The sink whose target records the decision. Absent if none takes turns, as none did in format 1. */
   readonly witness?: string;
-  /** The state that moves with this publish, by paths relative to the state folder. */
+  /** The state that moves with this publish. */
   readonly state: readonly StoredFile[];
 }
 
 /** The record of one publish, from before anything is staged until all is cleared. */
 export class JournalEntry {
-  static begin(
-    stateFolder: string,
+  static async begin(
+    folder: StateFolder,
     spec: Spec,
     ids: Pick<JournalRecord, 'owner' | 'stagingId'>,
     sinks: readonly NamedSink[],
-  ): JournalEntry {
-    const entry = new JournalEntry(stateFolder, spec, {
+  ): Promise<JournalEntry> {
+    const entry = new JournalEntry(folder, spec, {
       version: 2,
       ...ids,
       phase: 'staging',
@@ -78,26 +77,41 @@ export class JournalEntry {
       sinks: sinks.map(({ name, sink }) => recordOf(name, sink, spec)),
       state: [],
     });
-    entry.#write();
+    await entry.#write();
     return entry;
   }
 
   /** Oldest first. */
-  static all(stateFolder: string, spec: Spec): JournalEntry[] {
-    return storedPaths(join(stateFolder, 'journal')).flatMap((path) => {
-      const record = readStored<JournalRecord | FirstFormat>(path, 2);
-      return record ? [new JournalEntry(stateFolder, spec, migrated(record))] : [];
-    });
+  static async all(folder: StateFolder, spec: Spec): Promise<JournalEntry[]> {
+    const entries: JournalEntry[] = [];
+    for (const { name } of await folder.files('journal')) {
+      const record = await folder.read<JournalRecord | FirstFormat>(`journal/${name}`, 2);
+      if (record) entries.push(new JournalEntry(folder, spec, migrated(record)));
+    }
+    return entries;
+  }
+
+  /** Moves state with no sink. Some gateways replace a file in two steps, so on a server that takes an entry too. */
+  static async moveState(folder: StateFolder, spec: Spec, runId: string, state: readonly StoredFile[]): Promise<void> {
+    if (!folder.store.remote) {
+      for (const file of state) await folder.write(file);
+      return;
+    }
+    const record = { owner: runId, stagingId: runId, params: openParams(spec), sinks: [], state };
+    const entry = new JournalEntry(folder, spec, { version: 2, phase: 'decided', ...record });
+    await entry.#write();
+    await entry.publish();
+    await entry.close();
   }
 
   private constructor(
-    private readonly stateFolder: string,
+    private readonly folder: StateFolder,
     private readonly spec: Spec,
     public record: JournalRecord,
   ) {}
 
-  get path(): string {
-    return join(this.stateFolder, 'journal', `${this.record.stagingId}.json`);
+  get #path(): string {
+    return `journal/${this.record.stagingId}.json`;
   }
 
   /** Chooses the witness, which the next phase records. */
@@ -110,10 +124,9 @@ export class JournalEntry {
     return { version: 1, run, job, witness, remembered: sinks.length > 1 || state.length > 0 };
   }
 
-  enter(phase: Phase, state: readonly StoredFile[] = []): void {
-    const kept = state.map((file) => ({ ...file, path: relative(this.stateFolder, file.path) }));
-    this.record = { ...this.record, phase, state: kept };
-    this.#write();
+  async enter(phase: Phase, state: readonly StoredFile[] = []): Promise<void> {
+    this.record = { ...this.record, phase, state };
+    await this.#write();
   }
 
   /** From the next phase on, or a later run would take this sink's missing staging place for lost rows. */
@@ -122,17 +135,17 @@ export class JournalEntry {
   }
 
   /** Every sink has committed. */
-  publish(): void {
-    for (const file of this.record.state) writeStored({ ...file, path: resolve(this.stateFolder, file.path) });
-    this.enter('published');
+  async publish(): Promise<void> {
+    for (const file of this.record.state) await this.folder.write(file);
+    await this.enter('published');
   }
 
-  close(): void {
-    discardStored(this.path);
+  async close(): Promise<void> {
+    await this.folder.discard(this.#path);
   }
 
-  #write(): void {
-    writeStored({ path: this.path, content: this.record });
+  async #write(): Promise<void> {
+    await this.folder.write({ path: this.#path, content: this.record });
   }
 }
 

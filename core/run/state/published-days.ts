@@ -1,10 +1,9 @@
-import { rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { type Awaitable, after, allOf } from '../../awaitable.ts';
 import { mask } from '../../spec/secrets.ts';
 import type { Spec } from '../../spec/spec.ts';
 import { formatDate } from '../../sql/datetime/text.ts';
 import { digestOf } from './folder.ts';
-import { readStored, type StoredFile, storedPaths, writeStored } from './stored-file.ts';
+import type { StateFolder, StoredFile } from './state-folder.ts';
 
 /** Days since 1970, both ends included. */
 type Span = [first: number, last: number];
@@ -38,11 +37,12 @@ const MAX_SERIES = 10_000;
  * finished later can overwrite a day. Now and then the files are folded into one.
  */
 export class PublishedDays {
-  readonly #folder: string;
   readonly #own: readonly (Pick<Series, 'key' | 'param' | 'others'> & { day: number })[];
 
-  constructor(stateFolder: string, { params, paramTexts, secrets }: Spec) {
-    this.#folder = join(stateFolder, 'days');
+  constructor(
+    private readonly folder: StateFolder,
+    { params, paramTexts, secrets }: Spec,
+  ) {
     const texts = [...paramTexts.keys()].sort().map((name) => [name, mask(paramTexts.get(name)!, secrets)]);
     this.#own = [...params]
       .filter(([, { type }]) => type.kind === 'date')
@@ -59,25 +59,27 @@ export class PublishedDays {
   }
 
   /** All of them, the latest first. */
-  all(): DayRecord[] {
-    return merged(this.#read().series).map(({ param, others, spans }) => ({
-      param,
-      others,
-      days: spans.map(([first, last]) => [...new Set([first, last])].map((day) => formatDate(day)).join('..')),
-    }));
+  all(): Awaitable<DayRecord[]> {
+    return after(this.#read(), ({ series }) =>
+      merged(series).map(({ param, others, spans }) => ({
+        param,
+        others,
+        days: spans.map(([first, last]) => [...new Set([first, last])].map((day) => formatDate(day)).join('..')),
+      })),
+    );
   }
 
   /** Whether a run with these very parameters has been published. */
-  includesThisRun(): boolean {
-    return this.#read().series.some(({ key, spans }) =>
+  async includesThisRun(): Promise<boolean> {
+    return (await this.#read()).series.some(({ key, spans }) =>
       this.#own.some((own) => own.key === key && spans.some(([first, last]) => first <= own.day && own.day <= last)),
     );
   }
 
   /** What records this run's day. Nothing, for a job without a date parameter. */
-  filesFor(runId: string): StoredFile[] {
+  async filesFor(runId: string): Promise<StoredFile[]> {
     if (!this.apply) return [];
-    if (storedPaths(this.#folder).length >= MAX_FILES) this.#fold(runId);
+    if ((await this.folder.files('days')).length >= MAX_FILES) await this.#fold(runId);
     return [
       this.#file(
         runId,
@@ -87,21 +89,24 @@ export class PublishedDays {
   }
 
   #file(name: string, series: readonly Series[]) {
-    return { path: join(this.#folder, `${name}.json`), content: { version: 1, series } satisfies DaysFile };
+    return { path: `days/${name}.json`, content: { version: 1, series } satisfies DaysFile };
   }
 
-  #read(): { paths: string[]; series: Series[] } {
-    const paths = storedPaths(this.#folder);
-    const files = paths.map((path) => readStored<DaysFile>(path, 1));
-    // One that has gone was folded, by another run, into a file that the listing missed.
-    return files.includes(undefined) ? this.#read() : { paths, series: files.flatMap((file) => file!.series) };
+  #read(): Awaitable<{ paths: string[]; series: Series[] }> {
+    return after(this.folder.files('days'), (entries) => {
+      const paths = entries.map(({ name }) => `days/${name}`);
+      return after(allOf(paths.map((path) => this.folder.read<DaysFile>(path, 1))), (files) =>
+        // One that has gone was folded, by another run, into a file that the listing missed.
+        files.includes(undefined) ? this.#read() : { paths, series: files.flatMap((file) => file!.series) },
+      );
+    });
   }
 
-  #fold(runId: string): void {
-    const { paths, series } = this.#read();
+  async #fold(runId: string): Promise<void> {
+    const { paths, series } = await this.#read();
     const folded = this.#file(`${runId}-folded`, merged(series).slice(0, MAX_SERIES));
-    writeStored(folded);
-    for (const path of paths) if (path !== folded.path) rmSync(path, { force: true });
+    await this.folder.write(folded);
+    await Promise.all(paths.filter((path) => path !== folded.path).map(async (path) => this.folder.remove(path)));
   }
 }
 

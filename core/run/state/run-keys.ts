@@ -1,6 +1,6 @@
-import { join } from 'node:path';
+import { type Awaitable, after } from '../../awaitable.ts';
 import { digestOf } from './folder.ts';
-import { readStored, type StoredFile, storedPaths } from './stored-file.ts';
+import type { StateFolder, StoredFile } from './state-folder.ts';
 
 /** The run that has published under a key. */
 export interface KeyedRun {
@@ -11,16 +11,17 @@ export interface KeyedRun {
 }
 
 /** Each key has a file, which moves with its publish. Only its digest is kept. */
-const pathOf = (stateFolder: string, key: string) => join(stateFolder, 'keys', `${digestOf(key)}.json`);
+const pathOf = (key: string) => `keys/${digestOf(key)}.json`;
 
-export function runWithKey(stateFolder: string, key: string): KeyedRun | undefined {
-  const stored = readStored<KeyedRun & { version: 1 }>(pathOf(stateFolder, key), 1);
+export async function runWithKey(folder: StateFolder, key: string): Promise<KeyedRun | undefined> {
+  const stored = await folder.read<KeyedRun & { version: 1 }>(pathOf(key), 1);
   return stored && { runId: stored.runId, started: stored.started, params: stored.params };
 }
 
-export const keyFile = (stateFolder: string, key: string, run: KeyedRun): StoredFile => ({
-  path: pathOf(stateFolder, key),
+export const keyFile = (key: string, run: KeyedRun): StoredFile => ({
+  path: pathOf(key),
   content: { version: 1, ...run },
 });
 
-export const countKeys = (stateFolder: string): number => storedPaths(join(stateFolder, 'keys')).length;
+export const countKeys = (folder: StateFolder): Awaitable<number> =>
+  after(folder.files('keys'), ({ length }) => length);

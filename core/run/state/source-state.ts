@@ -1,11 +1,10 @@
-import { join } from 'node:path';
+import type { Awaitable } from '../../awaitable.ts';
 import type { SourceState } from '../../job/incremental/increment.ts';
 import { fileNameOf } from './folder.ts';
-import { readStored } from './stored-file.ts';
+import type { StateFolder } from './state-folder.ts';
 
 /** Letter case does not tell datasets apart. */
-export const sourceStatePath = (stateFolder: string, source: string): string =>
-  join(stateFolder, 'sources', `${fileNameOf(source.toLowerCase())}.json`);
+export const sourceStatePath = (source: string): string => `sources/${fileNameOf(source.toLowerCase())}.json`;
 
-export const readSourceState = (stateFolder: string, source: string): SourceState | undefined =>
-  readStored<SourceState>(sourceStatePath(stateFolder, source), 2);
+export const readSourceState = (folder: StateFolder, source: string): Awaitable<SourceState | undefined> =>
+  folder.read<SourceState>(sourceStatePath(source), 2);

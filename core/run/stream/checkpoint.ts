@@ -1,12 +1,15 @@
-import { existsSync } from 'node:fs';
-import { open, readdir, rm } from 'node:fs/promises';
-import { basename, join, resolve } from 'node:path';
+import { mkdir, readdir, rm } from 'node:fs/promises';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Offset } from '../../connector/feed.ts';
-import { SpecError } from '../../errors.ts';
+import { downloadsOf } from '../../engines/scratch.ts';
+import { placed, SpecError } from '../../errors.ts';
 import type { MicroBatch, OperatorState } from '../../plan/micro-batch.ts';
 import type { Spec } from '../../spec/spec.ts';
-import { readStored, type StoredFile, writeStored } from '../state/stored-file.ts';
+import type { Job } from '../session.ts';
+import { folderAt } from '../state/folder.ts';
+import { JournalEntry } from '../state/journal.ts';
+import type { StateFolder, StoredFile } from '../state/state-folder.ts';
 
 /** What a job must keep as it is in order to go on from a checkpoint. Both are by name. */
 export interface Shape {
@@ -28,42 +31,75 @@ export interface Position {
 /** The names of state files. Nothing else is ever removed, since the folder is the user's choice. */
 const STATE_FILE = /^\d{14}[\da-f]{8}_\d+-\d+\b/;
 
-export function checkpointFolder({ stream, folder }: Spec, stateFolder: string): string {
-  const { checkpoint, place } = stream!;
-  if (checkpoint === undefined) return join(stateFolder, 'checkpoint');
-  if (checkpoint.startsWith('file:///')) return fileURLToPath(checkpoint);
-  if (!checkpoint.includes('://')) return resolve(folder, checkpoint);
-  throw new SpecError('The local engine keeps a checkpoint only on a local or mounted disk.', {
-    place,
-    hint: 'Give a plain path, or run the stream on a cluster with --master.',
-  });
+const POSITION = 'position.json';
+const STATE = 'state';
+/** How many files are on their way to or from a store at once. */
+const TRANSFERS = 8;
+
+export function checkpointFolder(job: Job, stateFolder: StateFolder): StateFolder {
+  const { checkpoint, place } = job.spec.stream!;
+  if (checkpoint === undefined) return stateFolder.below('checkpoint');
+  try {
+    return folderAt(checkpoint.startsWith('file:///') ? fileURLToPath(checkpoint) : checkpoint, job.spec.folder, job);
+  } catch (error) {
+    throw placed(error, place);
+  }
 }
 
-/** A folder with `position.json`, and `state/` with the files that it names. */
+interface CheckpointSetting {
+  readonly spec: Spec;
+  readonly runId: string;
+  readonly afresh: boolean;
+}
+
+/**
+ * A folder with `position.json`, and `state/` with the files that it names. Those never change, so on a server each is
+ * uploaded once, and the engine works on copies that a run fetches when it starts.
+ */
 export class Checkpoint {
-  readonly #path: string;
-  readonly #state: string;
-  position: Position;
+  /** Where the engine reads and writes the state's files. */
+  readonly #working: string;
 
   /** Refuses a job that does not fit what is there, unless it is to start `afresh`. */
-  constructor(folder: string, shape: Shape, { stream, sinks }: Spec, afresh: boolean) {
-    this.#path = join(folder, 'position.json');
-    this.#state = join(folder, 'state');
-    if (!afresh && sinks.some(({ name }) => existsSync(join(folder, encodeURIComponent(name), 'offsets')))) {
-      throw new SpecError(`The checkpoint in ${folder} is Spark's, and the local engine cannot go on from it.`, {
-        place: stream!.place,
-        hint: 'Run the job with --master, or start over with another checkpoint.',
-      });
+  static async open(folder: StateFolder, shape: Shape, setting: CheckpointSetting): Promise<Checkpoint> {
+    const { stream, sinks } = setting.spec;
+    for (const { name } of setting.afresh ? [] : sinks) {
+      if (!(await folder.has(`${encodeURIComponent(name)}/offsets`))) continue;
+      throw new SpecError(
+        `The checkpoint in ${folder.location} is Spark's, and the local engine cannot go on from it.`,
+        {
+          place: stream!.place,
+          hint: 'Run the job with --master, or start over with another checkpoint.',
+        },
+      );
     }
-    const stored = afresh ? undefined : readStored<Position>(this.#path, 2);
+    const stored = setting.afresh ? undefined : await folder.read<Position>(POSITION, 2);
     const [change] = stored ? changesOf(stored.shape, shape) : [];
     if (change) {
-      throw new SpecError(`The job no longer fits its checkpoint in ${folder}: ${change}.`, {
+      throw new SpecError(`The job no longer fits its checkpoint in ${folder.location}: ${change}.`, {
         place: stream!.place,
         hint: 'Undo the change, or start over with another checkpoint or with --full-refresh.',
       });
     }
-    this.position = { shape, batches: 0, offsets: {}, memos: {}, ...stored, version: 2 };
+    const position: Position = { shape, batches: 0, offsets: {}, memos: {}, ...stored, version: 2 };
+    const checkpoint = new Checkpoint(folder, setting, position);
+    await checkpoint.#restore();
+    return checkpoint;
+  }
+
+  private constructor(
+    private readonly folder: StateFolder,
+    private readonly setting: CheckpointSetting,
+    public position: Position,
+  ) {
+    this.#working = folder.store.workingFolder(folder.inStore(STATE), join(downloadsOf(setting.runId), 'checkpoint'));
+  }
+
+  async #restore(): Promise<void> {
+    const { store } = this.folder;
+    // Copies lie among the temporary files of all users.
+    await mkdir(this.#working, { recursive: true, mode: store.remote ? 0o700 : undefined });
+    await transfer([...filesOf(this.position.memos)], (file) => store.restore(this.#inStore(file), this.#pathOf(file)));
   }
 
   /** `stagingId` is new for each batch. */
@@ -74,43 +110,60 @@ export class Checkpoint {
       id: batches,
       recall: <Saved>(key: string) => memos[key] as Saved | undefined,
       newFile: (extension) => `${stagingId}-${files++}${extension}`,
-      pathOf: (file) => join(this.#state, basename(file)),
+      pathOf: (file) => this.#pathOf(file),
     };
   }
 
-  /** The position after a batch, for the journal to store. The files that it names are on the disk by then. */
+  /** The position after a batch, for the journal to store. The files that it names are saved by then. */
   async draft(offsets: Position['offsets'], memos: Position['memos']): Promise<StoredFile<Position>> {
     const old = filesOf(this.position.memos);
     const made = [...filesOf(memos)].filter((file) => !old.has(file));
-    await Promise.all(made.map((file) => flush(join(this.#state, file))));
-    return { path: this.#path, content: { ...this.position, batches: this.position.batches + 1, offsets, memos } };
+    await transfer(made, (file) => this.folder.store.save(this.#pathOf(file), this.#inStore(file)));
+    return { path: POSITION, content: { ...this.position, batches: this.position.batches + 1, offsets, memos } };
   }
 
   /** Takes a position that the journal has stored, and drops the state that it no longer needs. */
   async moveTo(position: Position): Promise<void> {
     this.position = position;
     const kept = filesOf(position.memos);
-    const stale = (await readdir(this.#state)).filter((file) => STATE_FILE.test(file) && !kept.has(file));
-    await Promise.all(stale.map((file) => rm(join(this.#state, file), { force: true, recursive: true })));
+    const staleAmong = (files: string[]) => files.filter((file) => STATE_FILE.test(file) && !kept.has(file));
+    const saved = (await this.folder.entries(STATE)).map(({ name }) => name);
+    await transfer(staleAmong(saved), async (file) => this.folder.remove(`${STATE}/${file}`));
+    if (!this.folder.store.remote) return;
+    await transfer(staleAmong(await readdir(this.#working)), (file) => rm(this.#pathOf(file), { force: true }));
   }
 
   /** Offsets can move without a row, as when a source finds where `latest` is. */
-  skipTo(offsets: Position['offsets']): void {
+  async skipTo(offsets: Position['offsets']): Promise<void> {
     if (JSON.stringify(offsets) === JSON.stringify(this.position.offsets)) return;
     this.position = { ...this.position, offsets };
-    writeStored({ path: this.#path, content: this.position });
+    const { spec, runId } = this.setting;
+    await JournalEntry.moveState(this.folder, spec, runId, [{ path: POSITION, content: this.position }]);
   }
 
-  get stateFolder(): string {
-    return this.#state;
+  #pathOf(file: string): string {
+    return join(this.#working, basename(file));
+  }
+
+  #inStore(file: string): string {
+    return this.folder.inStore(`${STATE}/${basename(file)}`);
   }
 }
 
 const filesOf = (memos: Position['memos']) => new Set(Object.values(memos).flatMap(({ files }) => files));
 
-async function flush(path: string): Promise<void> {
-  const file = await open(path, 'r+');
-  await file.sync().finally(() => file.close());
+/** A few at a time. The first failure is thrown once nothing is on its way. */
+async function transfer(files: readonly string[], move: (file: string) => Promise<void>): Promise<void> {
+  const waiting = [...files];
+  const lane = async () => {
+    try {
+      while (waiting.length > 0) await move(waiting.pop()!);
+    } finally {
+      waiting.length = 0;
+    }
+  };
+  for (const end of await Promise.allSettled(files.slice(0, TRANSFERS).map(lane)))
+    if (end.status === 'rejected') throw end.reason;
 }
 
 function changesOf(before: Shape, now: Shape): string[] {

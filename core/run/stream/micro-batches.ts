@@ -1,4 +1,3 @@
-import { mkdir } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Advance, Feed } from '../../connector/feed.ts';
 import type { OpenedSource } from '../../connector/source.ts';
@@ -16,14 +15,14 @@ import { deliverKeepingRejects } from '../rejects.ts';
 import type { Job, Session } from '../session.ts';
 import { JournalEntry } from '../state/journal.ts';
 import { Lock } from '../state/lock.ts';
-import type { StoredFile } from '../state/stored-file.ts';
+import type { StateFolder, StoredFile } from '../state/state-folder.ts';
 import { Checkpoint, checkpointFolder, type Position } from './checkpoint.ts';
 import type { Tally } from './tally.ts';
 
 export interface StreamRun {
   readonly job: Job;
   readonly session: Session;
-  readonly stateFolder: string;
+  readonly stateFolder: StateFolder;
   readonly fullRefresh?: boolean;
   readonly abandonUnfinished?: boolean;
   readonly tally: Tally;
@@ -44,9 +43,9 @@ const BATCHES_PER_ENGINE = 250;
 export async function runMicroBatches(run: StreamRun): Promise<void> {
   const { job, session } = run;
   const { context, progress } = session;
-  const folder = checkpointFolder(job.spec, run.stateFolder);
   // The lock and the journal go with the checkpoint, whichever job or state folder leads to it.
-  const lock = await Lock.take(folder, 'stream', context.runId, job.spec.name);
+  const lock = await Lock.take(checkpointFolder(job, run.stateFolder), 'stream', context.runId, job.spec.name);
+  const { folder } = lock;
   let feeds = new Map<string, Feed<OpenedSource>>();
   try {
     await recover({ job, stateFolder: folder, context, progress, abandon: run.abandonUnfinished });
@@ -57,14 +56,14 @@ export async function runMicroBatches(run: StreamRun): Promise<void> {
     run.onPlan(plan);
     if (plan.sinks.length === 0) return;
     run.tally.expect(plan.sinks);
-    const checkpoint = new Checkpoint(folder, shapeOf(feeds, plan, job), job.spec, run.fullRefresh ?? false);
-    await mkdir(checkpoint.stateFolder, { recursive: true });
+    const setting = { spec: job.spec, runId: context.runId, afresh: run.fullRefresh ?? false };
+    const checkpoint = await Checkpoint.open(folder, shapeOf(feeds, plan, job), setting);
     await new MicroBatches(run, feeds, checkpoint, folder, ownership.claim()).run(
       plan.operators.some(({ ticks }) => ticks),
     );
   } finally {
     await Promise.allSettled([...feeds.values()].map((feed) => feed.close()));
-    lock.release();
+    await lock.release();
   }
 }
 
@@ -80,7 +79,7 @@ class MicroBatches {
     private readonly setting: StreamRun,
     private readonly feeds: ReadonlyMap<string, Feed<OpenedSource>>,
     private readonly checkpoint: Checkpoint,
-    private readonly folder: string,
+    private readonly folder: StateFolder,
     /** Stored with the first batch. */
     private readonly claim: StoredFile[],
   ) {}
@@ -102,7 +101,7 @@ class MicroBatches {
           Object.values(this.checkpoint.position.memos).some(({ pending }) => pending) ||
           (ticks && interval > 0 && !ended);
         if (due) await session.hold(() => this.#publish(advances, began, start));
-        else this.checkpoint.skipTo(offsetsOf(advances));
+        else await this.checkpoint.skipTo(offsetsOf(advances));
         if (ended && !due) return;
         // As in Spark, batches start on multiples of the interval, and one that is late starts at once.
         if (interval > 0) await sleepUntil(began - (began % interval) + interval, signal);
