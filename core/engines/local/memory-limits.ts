@@ -6,6 +6,9 @@ const IDLE_PROCESS = 128 * MEGABYTE;
 /** How often resident memory is read while a statement runs, in milliseconds. */
 const WATCH_INTERVAL = 15;
 
+/** About the most characters in the text of a guard's error. */
+const LONGEST_MESSAGE = 500;
+
 /** DuckDB's limit counts only its buffers, and a large join or aggregate takes up to two thirds as much again. */
 export const bufferLimit = (memory: number, share = 0.6): number =>
   Math.floor(Math.max(Math.min(memory, 256 * MEGABYTE), share * memory - IDLE_PROCESS));
@@ -64,10 +67,10 @@ export class MemoryLimits {
 
   /**
    * DuckDB reserves a vector for every node of every expression. Those of guards, which are most of a statement on
-   * thousands of columns, are never written to.
+   * thousands of columns, are never written to. A long literal is still one node.
    */
   untouchedBy(sql: string): number {
-    const bytes = 160 * sql.length;
+    const bytes = 160 * sql.replace(/'[^']*'/g, (literal) => literal.slice(0, LONGEST_MESSAGE)).length;
     return bytes < 32 * MEGABYTE ? 0 : Math.floor(Math.min(bytes, this.settings.memory / 2));
   }
 
