@@ -1,4 +1,5 @@
 import { mysqlTasks } from '../connectors/databases/mysql/tasks.ts';
+import { postgresTasks } from '../connectors/databases/postgres/tasks.ts';
 import { fileTasks } from '../connectors/files/tasks.ts';
 import { hbaseTasks } from '../connectors/hbase/tasks.ts';
 import type { TaskCode, TaskTable } from '../core/task/task.ts';
@@ -7,6 +8,7 @@ const BUILT_IN: TaskTable = {
   ...fileTasks,
   ...hbaseTasks,
   ...mysqlTasks,
+  ...postgresTasks,
   'read state': async () => (await import('../core/task/state-file.ts')).readStateSplit,
   train: async () => (await import('../core/models/training/passes/index.ts')).runPass,
 };

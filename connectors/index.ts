@@ -3,6 +3,7 @@ import { catalog } from './catalog/index.ts';
 import { screen } from './console/index.ts';
 import { jdbc } from './databases/jdbc/index.ts';
 import { mysql } from './databases/mysql/index.ts';
+import { postgres } from './databases/postgres/index.ts';
 import { files } from './files/index.ts';
 import { hbase } from './hbase/index.ts';
 import { inline, range } from './inline/index.ts';
@@ -19,6 +20,7 @@ export const builtinConnectors: readonly Connector[] = [
   hbase,
   kafka,
   mysql,
+  postgres,
   jdbc,
   catalog,
   socket,

@@ -43,6 +43,7 @@ const RARE_PACKAGES = [
   'iconv-lite',
   'kafkajs/src/network/connection.js',
   'mysql2',
+  'pg',
   'webhdfs',
 ];
 

@@ -35,6 +35,8 @@ export interface Source extends Described {
   readonly tellsFiles?: boolean;
   /** Asked once its rows have been read. Throws if the data has meanwhile changed so that they may be misread. */
   confirm?(): Promise<void>;
+  /** Lets go of what it holds for its scans, such as a snapshot. Called when it is forgotten, be it after a failure. */
+  release?(): void;
   /** Whether its data is no longer what `schema` found. Asked before a job replaces data that it has read. */
   hasChanged?(): Promise<boolean>;
 

@@ -187,7 +187,12 @@ export class Session {
 
   /** The next plan looks at the data again. The batch of a stream is given, and stays. */
   forgetSources(): void {
+    this.#releaseSources();
     if (!this.#spec?.stream) this.#sources.clear();
+  }
+
+  #releaseSources(): void {
+    for (const source of this.#sources.values()) if (source.kind === 'scanned') source.release?.();
   }
 
   /** Has every guessed schema confirmed, as for a column that was not found. Answers whether one changed. */
@@ -215,6 +220,7 @@ export class Session {
   }
 
   async close(): Promise<void> {
+    this.#releaseSources();
     for (const opening of [this.#spark, this.#local]) {
       const engine = await opening?.catch(() => undefined);
       await engine?.close().catch((error) => this.progress.warn(leftBehind(error)));

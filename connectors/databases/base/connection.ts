@@ -22,6 +22,8 @@ export interface Driver<Connection extends SqlConnection> {
 
 export class TableMissing extends RunError {}
 export class TableExists extends RunError {}
+/** The user lacks a right, such as that to drop the staging tables of another. */
+export class Denied extends RunError {}
 
 /** Gives undefined if the table that the work names does not exist. */
 export const unlessMissing = <Result>(work: Promise<Result>): Promise<Result | undefined> =>

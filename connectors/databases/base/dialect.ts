@@ -19,6 +19,8 @@ export interface Dialect<Connection extends SqlConnection> extends Driver<Connec
 
 export interface SourceDialect<Connection extends SqlConnection, Column extends QueryColumn>
   extends Dialect<Connection> {
+  /** The schema that SQL must name before the table, if any. */
+  readonly qualifier?: string;
   /** `#` starts a comment, as `--` does. */
   readonly hasHashComments: boolean;
   /** A date or time column may hold 0000-00-00, which is less than every real date. */
@@ -27,10 +29,22 @@ export interface SourceDialect<Connection extends SqlConnection, Column extends 
   readonly textCast: string;
   createIntrospector(connection: Connection): QueryIntrospector<Column>;
   createComparer(scanned: Scanned<Column>): Comparer;
-  /** SQL that gives a column of a query or a view, to be read as the type. By default, its name. */
-  selectComputed?(column: Column, type: DataType): string;
+  /** SQL that gives a column, to be read as the type. `isComputed` tells that it is a query's or a view's. */
+  select(column: Column, type: DataType, isComputed: boolean): string;
   /** The task that streams the rows of a SELECT. */
-  createReader(sql: string): TaskCall;
+  createReader(statement: Statement<Column>): TaskCall;
+  /**
+   * Names the present state of `from`, which other connections can then read for as long as this one is open.
+   * Absent if the server cannot do that.
+   */
+  exportSnapshot?(connection: Connection, from: string): Promise<string>;
+}
+
+export interface Statement<Column> {
+  readonly sql: string;
+  /** What it selects, in order. A column that the table lacks is undefined, and selected as NULL. */
+  readonly columns: readonly (Column | undefined)[];
+  readonly snapshot?: string;
 }
 
 /** A column of a query's result. A dialect adds what its comparer and its reader need. */
@@ -44,10 +58,10 @@ export interface QueryIntrospector<Column> {
   resultColumns(sql: string): Promise<Column[]>;
   /** False for a view. */
   isBaseTable(table: string): Promise<boolean>;
-  /** The columns that `SELECT *` leaves out. */
-  invisibleColumnsOf(table: string): Promise<string[]>;
-  /** A text that will differ once the table has changed. Undefined if the server cannot promise that. */
-  versionOf(table: string): Promise<string | undefined>;
+  /** The columns that `SELECT *` leaves out, if the server has such. */
+  invisibleColumnsOf?(table: string): Promise<string[]>;
+  /** For want of a snapshot: a text that will differ once the table has changed. Undefined if that is not sure. */
+  versionOf?(table: string): Promise<string | undefined>;
 }
 
 /** What is known of the table or the query to which conditions are pushed. */
@@ -56,15 +70,19 @@ export interface Scanned<Column> {
   readonly columns?: ReadonlyMap<string, Column>;
   /** It is a query or a view, which may compare a fraction with more digits than it sends. */
   readonly computed: boolean;
+  /** SQL for a column of the source's schema, as the server spells it. */
+  readonly nameOf: (column: string) => string;
 }
 
 export type Comparison = Extract<SourceFilter, { readonly value: Datum }>;
 
+export type NullTest = Extract<SourceFilter, { readonly kind: 'isNull' | 'isNotNull' }>;
+
 export interface Comparer {
   /** A condition that holds for at least the rows that pass in Spark. Undefined if the server has none. */
   conditionOf(comparison: Comparison): string | undefined;
-  /** Whether the reader may give NULL for a value that is not NULL on the server. */
-  mayReadAsNull(column: string, type: DataType): boolean;
+  /** Whether the server's own test holds for at least the rows that pass in Spark. */
+  canTestNull(test: NullTest): boolean;
 }
 
 export interface SinkDialect<Connection extends SqlConnection> extends Dialect<Connection> {
@@ -73,6 +91,8 @@ export interface SinkDialect<Connection extends SqlConnection> extends Dialect<C
   readonly longTextType: string;
   textLiteral(text: string): string;
   canStore(type: DataType): boolean;
+  /** The way to another table of the same server, if this entry's own connections cannot see it. */
+  driverFor?(target: Target): Driver<Connection>;
   createIntrospector(connection: Connection): TableIntrospector;
   createEditor(connection: Connection): TableEditor;
   /** The task that fills the staging table, with `writeTagged`. */
@@ -86,6 +106,8 @@ export interface TableColumn {
   readonly type: string;
   readonly collation?: string;
   readonly takesNull: boolean;
+  /** The server computes it, and takes no value for it. */
+  readonly isGenerated?: true;
 }
 
 export interface TableIntrospector {
@@ -93,9 +115,13 @@ export interface TableIntrospector {
   columnsOf(table: string): Promise<TableColumn[] | undefined>;
   /** The tables beside the entry's own whose names match a pattern of LIKE. */
   tablesLike(pattern: string): Promise<string[]>;
+  /** SQL for a staging table that was made beside this target. Undefined if it is known to be gone. */
+  findBeside(target: Target, table: string): Promise<string | undefined>;
   primaryKeyOf(table: string): Promise<string[]>;
   /** Why a failed write to the table could not be undone, if it could not. */
   obstacleToTransactions(table: string): Promise<{ readonly reason: string; readonly hint: string } | undefined>;
+  /** Fails if the user may not write in this mode. Absent if only trying tells. */
+  requireRights?(table: string, mode: RowCopy['mode']): Promise<void>;
   /** The other tables whose rows change when a row of this one is deleted, each with its rule. */
   dependantsOf(table: string): Promise<string[]>;
   /** The columns that a new table needs to hold these rows, and to tell their keys apart as Spark does. */
@@ -104,15 +130,15 @@ export interface TableIntrospector {
 
 /** The steps of staging and publishing that have no common SQL. Tables come as SQL text, and columns by name. */
 export interface TableEditor {
-  /** From here on, the connection refuses a value that it would otherwise change. */
-  beStrict(): Promise<void>;
+  /** From here on, the connection refuses a value that it would otherwise change. Absent if it has no such setting. */
+  beStrict?(): Promise<void>;
   /**
-   * Waits up to a second for a lock that the whole server shares, and tells whether it came. It ends with the connection,
+   * Waits up to a second for the lock on writing the entry's table, and tells whether it came. It ends with the connection,
    * which the server closes once it has been silent for so many seconds.
    */
-  lock(name: string, silence: number): Promise<boolean>;
-  /** The table must have transactions. */
-  createTable(table: string, definitions: readonly string[]): Promise<void>;
+  lock(silence: number): Promise<boolean>;
+  /** The table must have transactions, and the other writers of the target must be able to read it. */
+  createMarker(table: string, definitions: readonly string[]): Promise<void>;
   /** Creates the table that the tasks fill, with `TAG` last. Gives the columns as the writers must know them. */
   createStaging(
     table: string,
@@ -123,7 +149,8 @@ export interface TableEditor {
   finishNewTable(table: string, key: readonly string[]): Promise<void>;
   /** In one step, and never within a transaction. Throws `TableMissing` or `TableExists`. */
   renameTable(from: string, to: string): Promise<void>;
-  addIndex(table: string, columns: readonly TableColumn[]): Promise<void>;
+  /** Makes the table quick to join on these columns. */
+  prepareJoin(table: string, columns: readonly TableColumn[]): Promise<void>;
   /** Stores a row, given as SQL values, in place of any that has the same primary key `id`. */
   replaceRow(table: string, values: readonly string[]): Promise<void>;
   /** Runs within a transaction, and gives the number of staged rows that it has stored. It may use them up. */

@@ -6,10 +6,14 @@ import {
   formatFloating,
   integralDatum,
   isIntegral,
+  MICROS_PER_DAY,
+  microsOfDays,
   parseDatum,
   parseExact,
   rescale,
+  TIMESTAMP,
 } from '../../../core/kit.ts';
+import { Clock } from '../../clock.ts';
 
 /** More digits than a double has before or after the point. */
 const MOST_DIGITS = 400;
@@ -43,4 +47,30 @@ function exactFloating(text: string, kind: 'float' | 'double'): number | undefin
   if (written === undefined || !Number.isFinite(value)) return undefined;
   const spellings = [formatFloating(value, kind), String(value), value.toPrecision(100)];
   return spellings.some((spelling) => unscaledAt(spelling, MOST_DIGITS) === written) ? value : undefined;
+}
+
+/**
+ * Gives the microseconds that a column stores for a value, unless it would cut them. A column without `digits` holds
+ * whole days. The connection's zone is UTC, so an instant is sent as it is, and any other time on the job's clocks.
+ */
+export function exactTime(
+  type: DataType,
+  { isInstant, digits }: { readonly isInstant: boolean; readonly digits?: number },
+  timeZone: string,
+): (datum: Datum) => bigint | undefined {
+  const clock = new Clock(timeZone);
+  const step = digits === undefined ? MICROS_PER_DAY : 10n ** BigInt(6 - digits);
+  const fromInstant = (micros: bigint) => (isInstant || clock.isUtc ? micros : clock.local(micros));
+  const fromLocal = (micros: bigint) => (isInstant ? clock.instant(micros) : micros);
+  const microsOf = (datum: Datum): bigint | undefined => {
+    if (type.kind === 'timestamp') return fromInstant(datum as bigint);
+    if (type.kind === 'timestamp_ntz') return fromLocal(datum as bigint);
+    if (type.kind === 'date') return fromLocal(microsOfDays(datum as number));
+    const instant = type.kind === 'string' ? exactDatum(datum as string, TIMESTAMP, timeZone) : undefined;
+    return instant === undefined ? undefined : fromInstant(instant as bigint);
+  };
+  return (datum) => {
+    const micros = microsOf(datum);
+    return micros !== undefined && micros % step === 0n ? micros : undefined;
+  };
 }

@@ -17,7 +17,7 @@ import type { SinkDialect, TableIntrospector } from './dialect.ts';
 import { stagingPrefix } from './marker.ts';
 import type { WriteOptions } from './options.ts';
 import { type Manifest, Staging } from './staging.ts';
-import { checkSchema, matchedColumns } from './table-columns.ts';
+import { checkSchema, matchedColumns, requireNoDependants } from './table-columns.ts';
 import { TableTurns } from './turns.ts';
 
 /** `commit` and `cleanUp` need only the options and the run's id, so they can finish what a dead run began. */
@@ -117,12 +117,8 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
         hint: obstacle.hint,
       });
     }
-    const dependants = this.mode === 'overwrite' ? await introspector.dependantsOf(this.#table) : [];
-    if (dependants.length > 0) {
-      throw new RunError(`Overwriting ${this.location} would also change ${dependants.join(' and ')}.`, {
-        hint: 'Use mode: upsert, or change the foreign key.',
-      });
-    }
+    if (this.mode !== 'error' && this.mode !== 'ignore') await introspector.requireRights?.(this.#table, this.mode);
+    if (this.mode === 'overwrite') requireNoDependants(this.location, await introspector.dependantsOf(this.#table));
   }
 
   /** What an upsert matches, or the primary key of a new table. */

@@ -10,7 +10,7 @@ import type {
 } from '../../../core/kit.ts';
 import {
   absentColumns,
-  isNested,
+  type DataType,
   RunError,
   requireSchemaFor,
   type Schema,
@@ -19,11 +19,13 @@ import {
   suggest,
   typeName,
 } from '../../../core/kit.ts';
+import { retrying } from '../../http/retry.ts';
 import { pushedCondition } from './conditions.ts';
 import { type SqlConnection, withConnection } from './connection.ts';
 import type { QueryColumn, SourceDialect } from './dialect.ts';
 import { DEFAULT_PARTITIONS, type ReadOptions } from './options.ts';
 import { NUMBERS, rangeConditions } from './ranges.ts';
+import { columnNamed } from './table-columns.ts';
 
 /** A table or a query, read by tasks that each run one SELECT. Its options must have passed `checkReadOptions`. */
 export class SqlSource<Connection extends SqlConnection, Column extends QueryColumn> implements Source {
@@ -39,8 +41,10 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
   readonly #from: string;
   readonly #rangeCount: number;
   #schema?: Schema;
-  /** Set once the table has been handed out in several splits. */
+  /** Set once the table has been handed out in several splits that share no snapshot. */
   #splitAt?: { readonly version?: string };
+  /** It lasts until the rows have been read. */
+  #snapshot?: Promise<{ readonly holder: Connection; readonly name: string }>;
   #found?: { readonly columns: readonly Column[]; readonly computed: boolean };
 
   constructor(dialect: SourceDialect<Connection, Column>, options: ReadOptions, context: ConnectorContext) {
@@ -53,7 +57,8 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
     const text = query?.trimEnd().replace(/;$/, '');
     // A comment at the end of the query would swallow the closing bracket, unless a line break ends it.
     const mayHaveComment = text?.includes('--') || (dialect.hasHashComments && text?.includes('#'));
-    this.#from = text ? `(${text}${mayHaveComment ? '\n' : ''}) AS q` : dialect.quoted(dialect.table!);
+    const name = [dialect.qualifier, dialect.table].flatMap((part) => (part ? dialect.quoted(part) : [])).join('.');
+    this.#from = text ? `(${text}${mayHaveComment ? '\n' : ''}) AS q` : name;
     this.location = dialect.location;
     this.needsServer = !schema;
     this.#rangeCount = partitions ?? DEFAULT_PARTITIONS;
@@ -85,14 +90,42 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
   async #calls(request: ScanRequest): Promise<TaskCall[]> {
     await this.#introspect();
     const ranges = await this.#ranges(request);
-    if (ranges.length > 1) this.#splitAt ??= { version: await this.#version() };
+    const snapshot = ranges.length > 1 ? await this.#pin() : undefined;
+    const columns = this.#selected(request);
     return (ranges.length > 0 ? ranges : [undefined]).map((range) =>
-      this.#dialect.createReader(this.#statement(request, range)),
+      this.#dialect.createReader({ sql: this.#statement(request, range), columns, snapshot }),
     );
   }
 
-  /** Each split has a snapshot of its own, which is as good as one only if the table has stayed as it was. */
+  /** Gives the snapshot that the splits share. Where there can be none, it notes how the table stands, for `confirm`. */
+  async #pin(): Promise<string | undefined> {
+    const dialect = this.#dialect;
+    const { exportSnapshot } = dialect;
+    if (!exportSnapshot) {
+      this.#splitAt ??= { version: await this.#version() };
+      return undefined;
+    }
+    const { signal } = this.#context;
+    this.#snapshot ??= retrying({ ...dialect.patience, signal }, async () => {
+      const holder = await dialect.connect(signal);
+      try {
+        return { holder, name: await exportSnapshot(holder, this.#from) };
+      } catch (error) {
+        holder.close();
+        throw error;
+      }
+    });
+    return (await this.#snapshot).name;
+  }
+
+  release(): void {
+    this.#snapshot?.then(({ holder }) => holder.close()).catch(() => {});
+    this.#snapshot = undefined;
+  }
+
+  /** Splits that each have a snapshot of their own are as good as one only if the table has stayed as it was. */
   async confirm(): Promise<void> {
+    this.release();
     if (!this.#splitAt) return;
     const { version } = this.#splitAt;
     this.#splitAt = undefined;
@@ -104,8 +137,8 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
 
   async #version(): Promise<string | undefined> {
     if (this.#found!.computed) return undefined;
-    return this.#connected((connection) =>
-      this.#dialect.createIntrospector(connection).versionOf(this.#dialect.table!),
+    return this.#connected(async (connection) =>
+      this.#dialect.createIntrospector(connection).versionOf?.(this.#dialect.table!),
     );
   }
 
@@ -118,7 +151,7 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
     this.#found ??= await this.#connected(async (connection) => {
       const introspector = this.#dialect.createIntrospector(connection);
       const named = [...(this.#options.schema ?? []).map(({ name }) => name), this.#options.partitionColumn?.text];
-      const invisible = table && this.#options.schema ? await introspector.invisibleColumnsOf(table) : [];
+      const invisible = (table && this.#options.schema && (await introspector.invisibleColumnsOf?.(table))) || [];
       const list = ['*', ...invisible.filter((column) => named.some((name) => sameName(name, column))).map(quoted)];
       return {
         columns: await introspector.resultColumns(`SELECT ${list.join(', ')} FROM ${this.#from} LIMIT 0`),
@@ -132,7 +165,7 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
 
   #column(name: string): Column {
     const { columns } = this.#found!;
-    const column = columns.find((each) => sameName(each.name, name));
+    const column = columnNamed(columns, name);
     if (column) return column;
     const names = columns.map((each) => each.name);
     throw new RunError(`${this.location} has no column "${name}".`, {
@@ -140,19 +173,26 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
     });
   }
 
+  #selected({ fields }: ScanRequest): (Column | undefined)[] {
+    const names = fields.map((field) => this.#schema![field]!.name);
+    return names.map((name) => (!this.#found || this.#absent.includes(name) ? undefined : this.#column(name)));
+  }
+
   #statement(request: ScanRequest, range?: string): string {
-    const { quoted, selectComputed } = this.#dialect;
-    const values = request.fields.map((field) => {
-      const { name, type } = this.#schema![field]!;
-      if (this.#absent.includes(name)) return 'NULL';
-      return selectComputed && this.#found?.computed ? selectComputed(this.#column(name), type) : quoted(name);
+    const { quoted, select } = this.#dialect;
+    const values = this.#selected(request).map((column, index) => {
+      const { name, type } = this.#schema![request.fields[index]!]!;
+      if (!this.#found) return quoted(name);
+      return column ? select(column, type, this.#found.computed) : 'NULL';
     });
     return this.#select(values.join(', ') || '1', request, range);
   }
 
   #select(list: string, { filters }: ScanRequest, more?: string): string {
     const { table, quoted } = this.#dialect;
+    const nameOf = (name: string) => quoted(this.#found ? this.#column(name).name : name);
     const comparer = this.#dialect.createComparer({
+      nameOf,
       columns:
         this.#found &&
         new Map(
@@ -165,7 +205,7 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
     });
     const isPushable = (filter: SourceFilter): boolean =>
       'filters' in filter ? filter.filters.every(isPushable) : !this.#absent.includes(filter.column);
-    const conditions = filters.filter(isPushable).map((filter) => pushedCondition(filter, comparer, quoted));
+    const conditions = filters.filter(isPushable).map((filter) => pushedCondition(filter, comparer, nameOf));
     const where = [...conditions, more].filter(Boolean).join(' AND ');
     return `SELECT ${list} FROM ${this.#from}${where && ` WHERE ${where}`}`;
   }
@@ -209,12 +249,16 @@ export class SqlSource<Connection extends SqlConnection, Column extends QueryCol
 }
 
 /** `name` is that of the database system. */
-export function checkReadOptions(name: string, options: ReadOptions & { readonly table?: string }): void {
+export function checkReadOptions(
+  name: string,
+  options: ReadOptions & { readonly table?: string },
+  canRead: (type: DataType) => boolean,
+): void {
   const { table, query, schema, partitionColumn, lowerBound, upperBound } = options;
   if (!table === !query) throw new SpecError(`A ${name} source takes either "table" or "query".`);
   if (!partitionColumn && (lowerBound ?? upperBound) !== undefined)
     throw new SpecError('"lowerBound" and "upperBound" need a "partitionColumn".');
-  const nested = schema?.find(({ type }) => isNested(type));
+  const nested = schema?.find(({ type }) => !canRead(type));
   if (nested) {
     throw new SpecError(`The column "${nested.name}" cannot be read from ${name} as ${typeName(nested.type)}.`, {
       hint: 'Read it as a string, and parse that with from_json.',

@@ -50,9 +50,9 @@ export class Staging<Connection extends SqlConnection> {
   ): Promise<readonly TableColumn[]> {
     const { table, longTextType } = this.#dialect;
     const editor = this.#dialect.createEditor(connection);
-    await editor.beStrict();
+    await editor.beStrict?.();
     await this.drop(connection);
-    await editor.createTable(this.marker, [
+    await editor.createMarker(this.marker, [
       'id int PRIMARY KEY',
       `manifest ${longTextType} NOT NULL`,
       'published bool NOT NULL',
@@ -67,7 +67,7 @@ export class Staging<Connection extends SqlConnection> {
     const { isNew, key, tags, count } = manifest;
     const sealed = this.#sealed;
     const editor = this.#dialect.createEditor(connection);
-    await editor.beStrict();
+    await editor.beStrict?.();
     // Servers differ in which of the two faults they give for a rename that has been done.
     await unlessMissing(editor.renameTable(this.rows, sealed)).catch((error: unknown) => {
       if (!(error instanceof TableExists)) throw error;
@@ -110,7 +110,7 @@ export class Staging<Connection extends SqlConnection> {
   /** Publishes, unless that has been done. Tells whether the staging tables were there. */
   async publish(connection: Connection): Promise<boolean> {
     const { location } = this.#dialect;
-    await this.#dialect.createEditor(connection).beStrict();
+    await this.#dialect.createEditor(connection).beStrict?.();
     await connection.run('START TRANSACTION');
     // The lock waits for the transaction of a process that died while it was committing.
     const marker = await readMarker<Manifest>(connection, `${this.marker} FOR UPDATE`);
@@ -152,7 +152,7 @@ export class Staging<Connection extends SqlConnection> {
   /** Indexes the key for the upsert, and refuses rows that share one: which of them won would be left to chance. */
   async #indexKey(connection: Connection, { key, columns }: Manifest): Promise<void> {
     const parts = key.map((name) => columns.find((column) => column.name === name)!);
-    await this.#dialect.createEditor(connection).addIndex(this.#sealed, parts);
+    await this.#dialect.createEditor(connection).prepareJoin(this.#sealed, parts);
     const [repeated] = await connection.all(
       `SELECT count(*), ${this.#list(key)} FROM ${this.#sealed} GROUP BY ${this.#list(key)} HAVING count(*) > 1 LIMIT 1`,
     );

@@ -2,6 +2,13 @@ import { RunError, type Schema, SpecError, sameName, suggest, typeName } from '.
 import type { SqlConnection } from './connection.ts';
 import type { SinkDialect, TableColumn } from './dialect.ts';
 
+/** Spark ignores letter case, but a table may have names that differ only by it. */
+export const columnNamed = <Column extends { readonly name: string }>(
+  columns: readonly Column[],
+  name: string,
+): Column | undefined =>
+  columns.find((each) => each.name === name) ?? columns.find((each) => sameName(each.name, name));
+
 export function checkSchema(
   schema: Schema,
   key: readonly string[],
@@ -33,10 +40,22 @@ export function matchedColumns(
 ): TableColumn[] {
   const names = columns.map(({ name }) => name);
   return schema.map(({ name }) => {
-    const column = columns.find((each) => sameName(each.name, name));
+    const column = columnNamed(columns, name);
+    if (column?.isGenerated) {
+      throw new RunError(`The column "${column.name}" of ${location} is generated, so it takes no values.`, {
+        hint: 'Drop it from the rows in a step.',
+      });
+    }
     if (column) return key.some((part) => sameName(part, name)) ? { ...column, takesNull: false } : column;
     throw new RunError(`The table ${location} has no column "${name}".`, {
       hint: suggest(name, names) ?? `Add it to the table, or drop it in a step. The table has ${names.join(', ')}.`,
     });
+  });
+}
+
+export function requireNoDependants(location: string, dependants: readonly string[]): void {
+  if (dependants.length === 0) return;
+  throw new RunError(`Overwriting ${location} would also change ${dependants.join(' and ')}.`, {
+    hint: 'Use mode: upsert, or change the foreign key.',
   });
 }

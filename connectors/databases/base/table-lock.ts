@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import type { TurnRequest } from '../../../core/kit.ts';
 import { retrying, TransientError } from '../../http/retry.ts';
 import type { SqlConnection } from './connection.ts';
@@ -40,13 +39,11 @@ export class TableLock<Connection extends SqlConnection> {
   }
 
   async #acquire(): Promise<Connection> {
-    // A server may ignore letter case in names, and to share a lock needlessly does no harm.
-    const name = createHash('sha256').update(JSON.stringify(this.dialect.target.segments).toLowerCase()).digest('hex');
     const connection = await this.dialect.connect();
     this.#connection = connection;
     const editor = this.dialect.createEditor(connection);
-    await editor.beStrict();
-    while (!(await editor.lock(`tsspark ${name.slice(0, 40)}`, SILENCE))) {
+    await editor.beStrict?.();
+    while (!(await editor.lock(SILENCE))) {
       this.request.onWait();
       this.request.signal.throwIfAborted();
     }

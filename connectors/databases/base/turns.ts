@@ -8,7 +8,7 @@ import {
   type Verdict,
   type Witness,
 } from '../../../core/kit.ts';
-import { type SqlConnection, unlessMissing, withConnection } from './connection.ts';
+import { Denied, type SqlConnection, unlessMissing, withConnection } from './connection.ts';
 import type { SinkDialect } from './dialect.ts';
 import { MARKER, type Marker, ROW, readMarker, requireKnown, stagingPrefix } from './marker.ts';
 import { lostTurn, type Manifest, Staging } from './staging.ts';
@@ -80,8 +80,11 @@ export class TableTurns<Connection extends SqlConnection> implements Turns {
   async consult({ run, sink, target }: Witness): Promise<Verdict | undefined> {
     const { dialect } = this;
     if (target.system !== dialect.target.system) return undefined;
-    const table = [...target.segments.slice(0, -1), stagingPrefix(run, sink) + MARKER].map(dialect.quoted).join('.');
-    const marker = await withConnection(dialect, (connection) => readMarker(connection, table), this.signal);
+    const read = async (connection: Connection) => {
+      const table = await dialect.createIntrospector(connection).findBeside(target, stagingPrefix(run, sink) + MARKER);
+      return table === undefined ? undefined : readMarker(connection, table);
+    };
+    const marker = await withConnection(dialect.driverFor?.(target) ?? dialect, read, this.signal);
     if (!marker) return 'gone';
     return (marker.verdict ?? marker.claim)?.flag ? 'decided' : 'undecided';
   }
@@ -101,11 +104,13 @@ export class TableTurns<Connection extends SqlConnection> implements Turns {
     if (marker.claim || marker.verdict) return;
     const { run, process, since } = marker.owner!.content;
     const running = isRunning(process);
-    if (running === false) await staging.drop(connection);
-    else if (!running && Date.now() - since > STALE)
+    const tell = () =>
       warn(
         `Run ${run} has left ${staging.marker} and its rows beside ${this.dialect.location}. If that run has ended, run its job again or drop them.`,
       );
+    if (running === false)
+      await staging.drop(connection).catch((error) => (error instanceof Denied ? tell() : Promise.reject(error)));
+    else if (!running && Date.now() - since > STALE) tell();
   }
 
   #leftover({ staging, marker }: Staged<Connection>, lock: TableLock<Connection>): Leftover {

@@ -3,7 +3,7 @@ import type { SinkOptions } from './options.ts';
 
 type Connection = Pick<SinkOptions, 'url' | 'user' | 'password' | 'driver'>;
 
-export const NEEDS_CLUSTER = "A jdbc: URL other than MySQL's";
+export const NEEDS_CLUSTER = "A jdbc: URL other than MySQL's or PostgreSQL's";
 
 /** The options of Spark's `jdbc` format: those of the connection, and those of `more` that are set. */
 export function sparkOptions(

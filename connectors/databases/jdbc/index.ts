@@ -8,12 +8,12 @@ export const jdbc = defineConnector({
   claims: ({ url }) => typeof url === 'string' && SCHEME.test(url),
   source: {
     options: sourceOptions,
-    example: 'users: {url: "jdbc:postgresql://localhost/shop", user: etl, table: users}',
+    example: 'users: {url: "jdbc:db2://localhost/shop", user: etl, table: users}',
     open: async (options, context) => (await import('./source.ts')).openSource(options, context),
   },
   sink: {
     options: sinkOptions,
-    example: 'totals: {from: orders, url: "jdbc:postgresql://localhost/shop", user: etl, table: totals, mode: append}',
+    example: 'totals: {from: orders, url: "jdbc:db2://localhost/shop", user: etl, table: totals, mode: append}',
     open: async (options, context) => (await import('./sink.ts')).openSink(options, context),
   },
 });

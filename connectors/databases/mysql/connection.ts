@@ -4,14 +4,8 @@ import type { Connection, FieldPacket, QueryOptions, ResultSetHeader } from 'mys
 import { JobError, messageOf, RunError } from '../../../core/kit.ts';
 import { noteAnswer, TransientError } from '../../http/retry.ts';
 import { type Driver, type SqlConnection, TableExists, TableMissing } from '../base/connection.ts';
+import type { RowCollector } from '../base/row-collector.ts';
 import type { Endpoint } from './endpoint.ts';
-
-/** Turns the rows of the binary protocol into blocks. */
-export interface RowCollector {
-  /** Takes the row that starts at this offset, and answers with a block when one is full. */
-  add(packet: Buffer, offset: number): Uint8Array | undefined;
-  rest(): Uint8Array | undefined;
-}
 
 /**
  * The hook by which mysql2 asks for a row parser. Its own parser makes an object of each value, which costs more than all

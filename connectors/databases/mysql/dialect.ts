@@ -1,4 +1,4 @@
-import type { ConnectorContext, Source, TargetSink } from '../../../core/kit.ts';
+import { type ConnectorContext, isNested, type Source, type TargetSink } from '../../../core/kit.ts';
 import type { Dialect, SinkDialect, SourceDialect } from '../base/dialect.ts';
 import { SqlSink } from '../base/sink.ts';
 import { checkReadOptions, SqlSource } from '../base/source.ts';
@@ -30,8 +30,8 @@ const sourceDialect = (endpoint: Endpoint): SourceDialect<MysqlConnection, Resul
   textCast: 'CHAR',
   createIntrospector: (connection) => new MysqlIntrospector(connection),
   createComparer: (scanned) => createComparer(endpoint, scanned),
-  selectComputed: selected,
-  createReader: (sql) => ({ name: 'read mysql', argument: { endpoint, sql } satisfies StatementSplit }),
+  select: (column, type, isComputed) => (isComputed ? selected(column, type) : quoted(column.name)),
+  createReader: ({ sql }) => ({ name: 'read mysql', argument: { endpoint, sql } satisfies StatementSplit }),
 });
 
 const sinkDialect = (endpoint: Endpoint, { warn }: ConnectorContext): SinkDialect<MysqlConnection> => ({
@@ -49,7 +49,7 @@ const sinkDialect = (endpoint: Endpoint, { warn }: ConnectorContext): SinkDialec
 });
 
 export function openSource(options: SourceOptions, context: ConnectorContext): Source {
-  checkReadOptions(NAME, options);
+  checkReadOptions(NAME, options, (type) => !isNested(type));
   return new SqlSource(sourceDialect(endpointOf(options, context)), options, context);
 }
 

@@ -1,7 +1,9 @@
+import { createHash } from 'node:crypto';
 import type { ConnectorContext } from '../../../core/kit.ts';
 import type { TableEditor } from '../base/dialect.ts';
 import type { MysqlConnection } from './connection.ts';
 import { copyRows } from './copy.ts';
+import { targetOf } from './endpoint.ts';
 import { quoted, textLiteral } from './sql-text.ts';
 import { createStaging, createTable, finishNewTable } from './staging-table.ts';
 
@@ -16,21 +18,24 @@ const LONGEST_PREFIX = 191;
 
 export const createEditor = (connection: MysqlConnection, warn: ConnectorContext['warn']): TableEditor => ({
   beStrict: () => connection.run(STRICT_MODE),
-  createTable: (table, definitions) => createTable(connection, table, definitions),
+  createMarker: (table, definitions) => createTable(connection, table, definitions),
   createStaging: (table, columns, target) => createStaging(connection, table, columns, target),
   finishNewTable: (table, key) => finishNewTable(connection, table, key),
   copy: (rows) => copyRows(connection, rows, warn),
   renameTable: (from, to) => connection.run(`RENAME TABLE ${from} TO ${to}`),
   replaceRow: (table, values) => connection.run(`REPLACE INTO ${table} VALUES (${values.join(', ')})`),
 
-  async lock(name, silence) {
+  async lock(silence) {
+    // A server may ignore letter case in names, and to share a lock needlessly does no harm.
+    const table = JSON.stringify(targetOf(connection.endpoint).segments).toLowerCase();
+    const name = `tsspark ${createHash('sha256').update(table).digest('hex').slice(0, 40)}`;
     await connection.run(`SET SESSION wait_timeout = ${silence}`);
     const [answer] = await connection.all<[number | null]>(`SELECT GET_LOCK(${textLiteral(name)}, 1)`);
     return Number(answer![0]) === 1;
   },
 
   /** It only speeds up the search for a key, so the start of a long text will do. */
-  addIndex(table, key) {
+  prepareJoin(table, key) {
     const columns = key.slice(0, INDEXED_COLUMNS);
     const prefix = Math.min(LONGEST_PREFIX, Math.floor(INDEXED_CHARACTERS / columns.length));
     const parts = columns.map(({ name, type }) => {

@@ -1,4 +1,4 @@
-import type { Schema } from '../../../core/kit.ts';
+import type { Schema, Target } from '../../../core/kit.ts';
 import { unlessMissing } from '../base/connection.ts';
 import type { QueryIntrospector, TableColumn, TableIntrospector } from '../base/dialect.ts';
 import type { MysqlConnection } from './connection.ts';
@@ -50,6 +50,10 @@ export class MysqlIntrospector implements QueryIntrospector<ResultColumn>, Table
     return (await this.#connection.all<[string]>(`SHOW TABLES LIKE ${textLiteral(pattern)}`)).map(([name]) =>
       String(name),
     );
+  }
+
+  async findBeside({ segments }: Target, table: string): Promise<string> {
+    return [...segments.slice(0, -1), table].map(quoted).join('.');
   }
 
   async obstacleToTransactions(table: string) {

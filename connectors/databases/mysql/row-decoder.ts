@@ -1,6 +1,5 @@
 import { isUtf8 } from 'node:buffer';
 import {
-  BLOCK_ROWS,
   ColumnBuilder,
   type DataType,
   daysFromCivil,
@@ -12,30 +11,17 @@ import {
   isIntegral,
   isNumeric,
   isTimestamp,
-  packBlock,
-  RunError,
   sameType,
   twoDigits,
-  typeName,
 } from '../../../core/kit.ts';
 import { Clock } from '../../clock.ts';
-import { exactDatum } from '../base/exact.ts';
-import type { RowCollector } from './connection.ts';
+import { type Cells, cellsOf, type RowCollector, rowCollector } from '../base/row-collector.ts';
 import type { Endpoint } from './endpoint.ts';
 import type { ResultColumn } from './result-columns.ts';
 
 /** Adds the value at an offset to its column, and gives the offset of the next. */
 type CellDecoder = (packet: Buffer, at: number) => number;
 
-/** What a decoder adds to. */
-interface Cells {
-  readonly builder: ColumnBuilder;
-  /** The slow way, for a value whose type is not the column's own. */
-  convert(text: string): void;
-  misfit(text: string, hint?: string): RunError;
-}
-
-const BLOCK_BYTES = 2 ** 20;
 const SAFE_DIGITS = 15;
 /** Within this many days of 1970, a count of microseconds is a safe integer. */
 const SAFE_DAYS = 100_000;
@@ -51,43 +37,18 @@ export function rowDecoder(
   const decoders = builders.map((builder, index) => cellDecoder(columns[index]!, builder, endpoint));
   // A row starts with a zero byte and a bitmap of its NULLs, whose first two bits are unused.
   const header = 1 + ((columns.length + 9) >> 3);
-  let [length, bytes] = [0, 0];
-
-  function take(): Uint8Array {
-    const block = packBlock({ length, columns: builders.map((builder) => builder.column()) });
-    for (const builder of builders) builder.clear();
-    [length, bytes] = [0, 0];
-    return block;
-  }
-
-  return {
-    add(packet, offset) {
-      let at = offset + header;
-      for (let index = 0; index < decoders.length; index++) {
-        if (packet[offset + 1 + ((index + 2) >> 3)]! & (1 << ((index + 2) & 7))) builders[index]!.addNull();
-        else at = decoders[index]!(packet, at);
-      }
-      bytes += at - offset;
-      return ++length === BLOCK_ROWS || bytes >= BLOCK_BYTES ? take() : undefined;
-    },
-    rest: () => (length > 0 ? take() : undefined),
-  };
+  return rowCollector(builders, (packet, offset) => {
+    let at = offset + header;
+    for (let index = 0; index < decoders.length; index++) {
+      if (packet[offset + 1 + ((index + 2) >> 3)]! & (1 << ((index + 2) & 7))) builders[index]!.addNull();
+      else at = decoders[index]!(packet, at);
+    }
+    return at;
+  });
 }
 
 function cellDecoder(column: ResultColumn, builder: ColumnBuilder, endpoint: Endpoint): CellDecoder {
-  const { type } = builder;
-  const cells: Cells = {
-    builder,
-    convert(text) {
-      const datum = exactDatum(text, type, endpoint.timeZone);
-      if (datum === undefined) throw cells.misfit(text);
-      builder.addDatum(datum);
-    },
-    misfit(text, hint = 'Give the column another type in "schema", such as string.') {
-      const value = `the value ${JSON.stringify(text.slice(0, 80))} in the column "${column.name}"`;
-      return new RunError(`${endpoint.location}: ${value} cannot be read as ${typeName(type)}.`, { hint });
-    },
-  };
+  const cells = cellsOf(column.name, builder, endpoint);
   switch (column.wire) {
     case 'integer':
       return integerDecoder(column, cells);

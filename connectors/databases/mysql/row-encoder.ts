@@ -1,6 +1,5 @@
 import type { Datum } from '../../../core/kit.ts';
 import {
-  cellReader,
   type DataType,
   DOUBLE,
   datumText,
@@ -8,25 +7,15 @@ import {
   formatDecimal,
   formatTimestamp,
   isIntegral,
-  isValid,
-  microsOfDays,
-  type Reader,
-  RunError,
-  TIMESTAMP,
-  unpackBlock,
 } from '../../../core/kit.ts';
 import { Clock, isInCalendar } from '../../clock.ts';
 import type { TableColumn } from '../base/dialect.ts';
-import { exactDatum, unscaledAt } from '../base/exact.ts';
+import { exactDatum, exactTime, unscaledAt } from '../base/exact.ts';
+import { type FieldEncoder, lineEncoder } from '../base/line-encoder.ts';
+import type { Form } from '../base/shortcut.ts';
 import type { Endpoint } from './endpoint.ts';
-import { LineBuffer } from './line-buffer.ts';
-import { Shortcut } from './shortcuts.ts';
-
-/** Gives a field's text, or nothing if the column would change the value. */
-type FieldEncoder = (datum: Datum) => string | undefined;
 
 const BYTE_TYPES = /^(?:bit|(?:var)?binary|\w*blob|geom\w+|(?:multi)?(?:point|linestring|polygon))\b/;
-const [TAB, NEWLINE, BACKSLASH, LETTER_N] = [0x09, 0x0a, 0x5c, 0x4e];
 
 /** Such a column's fields are hexadecimal, since the rest of a line is UTF-8. */
 export const holdsBytes = ({ type }: TableColumn): boolean => BYTE_TYPES.test(type);
@@ -36,48 +25,25 @@ export const holdsBytes = ({ type }: TableColumn): boolean => BYTE_TYPES.test(ty
  * rounds fractions and pads or trims text without a word, so those are refused here.
  */
 export function rowEncoder(columns: readonly TableColumn[], types: readonly DataType[], endpoint: Endpoint) {
-  const encoders = columns.map((column, index) => fieldEncoder(column, types[index]!, endpoint.timeZone));
-  const lines = new LineBuffer();
   const { isUtc } = new Clock(endpoint.timeZone);
-  const shortcuts = columns.map((column, index) => new Shortcut(column.type, types[index]!, isUtc, lines));
+  return lineEncoder(columns, types, endpoint, (column, type) => ({
+    form: formOf(column.type, type, isUtc),
+    encode: fieldEncoder(column, type, endpoint.timeZone),
+  }));
+}
 
-  function misfit(index: number, datum: Datum): RunError {
-    const { name, type } = columns[index]!;
-    const value =
-      datum === null ? 'NULL' : JSON.stringify(datumText(datum, types[index]!, endpoint.timeZone).slice(0, 80));
-    return new RunError(`${endpoint.location} cannot hold the value ${value} in the column "${name}" (${type}).`, {
-      hint:
-        datum === null
-          ? 'The column is NOT NULL, or part of the key.'
-          : 'Widen the column, or convert the value in a step.',
-    });
+function formOf(columnType: string, type: DataType, isUtc: boolean): Form {
+  if (type.kind === 'string' && /^(?:varchar|\w*text)\b/.test(columnType)) return { kind: 'string', allowsNul: true };
+  if (isIntegral(type) || type.kind === 'decimal') {
+    const digits = type.kind === 'decimal' ? type.scale : 0;
+    const exact = /^(?:(?:tiny|small|medium|big)?int\b|decimal\(\d+,(\d+))/.exec(columnType);
+    return { kind: exact && digits <= Math.min(Number(exact[1] ?? 0), 15) ? 'number' : 'none', digits };
   }
-
-  function writeValue(index: number, datum: Datum): void {
-    const field = encoders[index]!(datum);
-    if (field === undefined) throw misfit(index, datum);
-    lines.addText(field);
-  }
-
-  return (block: Uint8Array): { lines: Buffer; count: number } => {
-    const { columns: cells, length } = unpackBlock(block);
-    const readers: Reader<Datum>[] = [];
-    for (const [index, shortcut] of shortcuts.entries()) shortcut.moveTo(cells[index]!);
-    for (let row = 0; row < length; row++) {
-      for (let index = 0; index < cells.length; index++) {
-        if (!isValid(cells[index]!.validity, row)) {
-          if (!columns[index]!.takesNull) throw misfit(index, null);
-          lines.addByte(BACKSLASH);
-          lines.addByte(LETTER_N);
-        } else if (!shortcuts[index]!.write(row)) {
-          readers[index] ??= cellReader(cells[index]!, types[index]!);
-          writeValue(index, readers[index]!(row));
-        }
-        lines.addByte(index === cells.length - 1 ? NEWLINE : TAB);
-      }
-    }
-    return { lines: lines.take(), count: length };
-  };
+  if ((type.kind === 'double' || type.kind === 'date') && columnType === type.kind) return { kind: type.kind };
+  const time = /^(datetime|timestamp)(?:\((\d)\))?/.exec(columnType);
+  if (!time || (type.kind !== 'timestamp' && type.kind !== 'timestamp_ntz')) return { kind: 'none' };
+  const sameClock = isUtc || (time[1] === 'timestamp') === (type.kind === 'timestamp');
+  return { kind: sameClock ? 'time' : 'none', digits: Number(time[2] ?? 0) };
 }
 
 function fieldEncoder(column: TableColumn, type: DataType, timeZone: string): FieldEncoder {
@@ -160,21 +126,14 @@ function textEncoder(base: string, column: TableColumn, type: DataType, text: (d
 }
 
 function dateEncoder(base: string, digits: number, type: DataType, timeZone: string): FieldEncoder {
-  const clock = new Clock(timeZone);
-  const step = base === 'date' ? microsOfDays(1) : 10n ** BigInt(6 - digits);
-  // The session's zone is UTC, so a TIMESTAMP is sent as an instant.
-  const fromInstant = (micros: bigint) => (base === 'timestamp' || clock.isUtc ? micros : clock.local(micros));
-  const fromLocal = (micros: bigint) => (base === 'timestamp' ? clock.instant(micros) : micros);
-  const microsOf = (datum: Datum): bigint | undefined => {
-    if (type.kind === 'timestamp') return fromInstant(datum as bigint);
-    if (type.kind === 'timestamp_ntz') return fromLocal(datum as bigint);
-    if (type.kind === 'date') return fromLocal(microsOfDays(datum as number));
-    const instant = type.kind === 'string' ? exactDatum(datum as string, TIMESTAMP, timeZone) : undefined;
-    return instant === undefined ? undefined : fromInstant(instant as bigint);
-  };
+  const microsOf = exactTime(
+    type,
+    { isInstant: base === 'timestamp', digits: base === 'date' ? undefined : digits },
+    timeZone,
+  );
   return (datum) => {
     const micros = microsOf(datum);
-    if (micros === undefined || !isInCalendar(micros) || micros % step !== 0n) return undefined;
+    if (micros === undefined || !isInCalendar(micros)) return undefined;
     return formatTimestamp(micros).slice(0, base === 'date' ? 10 : undefined);
   };
 }

@@ -1,5 +1,6 @@
-import { isTimeZone, SpecError, suggest } from '../../../core/kit.ts';
+import { isTimeZone } from '../../../core/kit.ts';
 import { TLS_MODES, type TlsMode } from '../base/options.ts';
+import { only, readUrlParameters, type UrlParameter } from '../base/url-parameters.ts';
 
 export interface UrlParameters {
   readonly user?: string;
@@ -18,8 +19,7 @@ interface Settings extends UrlParameters {
   readonly verifyServerCertificate?: boolean;
 }
 
-/** Gives nothing for a value that cannot be honoured. */
-type Parameter = (value: string) => Settings | undefined;
+type Parameter = UrlParameter<Settings>;
 
 const LONGEST_TIMEOUT = 86_400;
 
@@ -33,12 +33,6 @@ const millis =
   (name: keyof Settings): Parameter =>
   (value) =>
     /^\d+$/.test(value) ? { [name]: Math.min(Number(value) / 1000 || LONGEST_TIMEOUT, LONGEST_TIMEOUT) } : undefined;
-
-/** For values that ask for what is done anyway. */
-const only =
-  (values: RegExp): Parameter =>
-  (value) =>
-    values.test(value) ? {} : undefined;
 
 const mode: Parameter = (value) => {
   const tls = TLS_MODES.find((each) => each === value.toLowerCase().replace('_', '-'));
@@ -73,21 +67,9 @@ const PARAMETERS = new Map<string, Parameter>(
   }),
 );
 
-/** Reads Connector/J's parameters. One that would have no effect here is an error. */
+/** Reads Connector/J's parameters. */
 export function readParameters(query: URLSearchParams): UrlParameters {
-  const settings: Settings = {};
-  for (const [name, value] of query) {
-    const parameter = PARAMETERS.get(name);
-    if (!parameter) {
-      const known = [...PARAMETERS.keys()];
-      throw new SpecError(`The URL parameter "${name}" is not supported.`, {
-        hint: suggest(name, known) ?? `Remove it. The parameters are ${known.join(', ')}.`,
-      });
-    }
-    const setting = parameter(value);
-    if (!setting) throw new SpecError(`The URL parameter "${name}" does not support the value "${value}".`);
-    Object.assign(settings, setting);
-  }
+  const settings = readUrlParameters(PARAMETERS, query);
   return { ...settings, tls: settings.tls ?? olderTlsMode(settings) };
 }
 

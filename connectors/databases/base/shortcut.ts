@@ -1,38 +1,25 @@
-import {
-  type Column,
-  cellWidth,
-  type DataType,
-  formatDate,
-  IN_PLACE,
-  isIntegral,
-  STRING_CELL,
-} from '../../../core/kit.ts';
+import { type Column, cellWidth, type DataType, formatDate, IN_PLACE, STRING_CELL } from '../../../core/kit.ts';
 import type { LineBuffer } from './line-buffer.ts';
 
 const [POINT, COLON, SPACE] = [0x2e, 0x3a, 0x20];
 const MICROS_PER_DAY = 864e8;
 const REMEMBERED_DAYS = 10_000;
 
-type Form = 'none' | 'string' | 'number' | 'double' | 'date' | 'time';
-
-/** The form of the common values that surely fit a column, and the digits of their fraction. */
-function formOf(columnType: string, type: DataType, isUtc: boolean): [form: Form, digits?: number] {
-  if (type.kind === 'string' && /^(?:varchar|\w*text)\b/.test(columnType)) return ['string'];
-  if (isIntegral(type) || type.kind === 'decimal') {
-    const scale = type.kind === 'decimal' ? type.scale : 0;
-    const exact = /^(?:(?:tiny|small|medium|big)?int\b|decimal\(\d+,(\d+))/.exec(columnType);
-    return exact && scale <= Math.min(Number(exact[1] ?? 0), 15) ? ['number', scale] : ['none'];
-  }
-  if ((type.kind === 'double' || type.kind === 'date') && columnType === type.kind) return [type.kind];
-  const time = /^(datetime|timestamp)(?:\((\d)\))?/.exec(columnType);
-  if (!time || (type.kind !== 'timestamp' && type.kind !== 'timestamp_ntz')) return ['none'];
-  const sameClock = isUtc || (time[1] === 'timestamp') === (type.kind === 'timestamp');
-  return sameClock ? ['time', Number(time[2] ?? 0)] : ['none'];
+/** The form of the common values that surely fit a column. */
+export interface Form {
+  readonly kind: 'none' | 'string' | 'number' | 'double' | 'date' | 'time';
+  /** Of the fraction of a number or a time. */
+  readonly digits?: number;
+  /** Of a string. */
+  readonly mostBytes?: number;
+  readonly allowsNul?: boolean;
 }
 
 /** Writes a column's cells without making values of them. It is one class for all types, so that V8 inlines its calls. */
 export class Shortcut {
-  readonly #form: Form;
+  readonly #form: Form['kind'];
+  readonly #mostBytes: number;
+  readonly #allowsNul: boolean;
   readonly #digits: number;
   /** The microseconds in the last digit of a time. */
   readonly #step: number;
@@ -42,9 +29,10 @@ export class Shortcut {
   #column!: Column;
   #view!: DataView;
 
-  constructor(columnType: string, type: DataType, isUtc: boolean, lines: LineBuffer) {
-    const [form, digits = 0] = formOf(columnType, type, isUtc);
-    this.#form = form;
+  constructor({ kind, digits = 0, mostBytes = Infinity, allowsNul = false }: Form, type: DataType, lines: LineBuffer) {
+    this.#form = kind;
+    this.#mostBytes = mostBytes;
+    this.#allowsNul = allowsNul;
     this.#digits = digits;
     this.#step = (10 ** (6 - digits)) | 0;
     this.#width = cellWidth(type);
@@ -90,8 +78,8 @@ export class Shortcut {
   #string(at: number): boolean {
     const size = this.#view.getUint32(at, true);
     const start = size <= IN_PLACE ? at + 4 : this.#view.getUint32(at + 8, true);
-    this.#lines.addEscaped(size <= IN_PLACE ? this.#column.cells : this.#column.heap, start, start + size);
-    return true;
+    const source = size <= IN_PLACE ? this.#column.cells : this.#column.heap;
+    return size <= this.#mostBytes && this.#lines.addEscaped(source, start, start + size, this.#allowsNul);
   }
 
   #number(unscaled: number, scale: number): boolean {
@@ -103,7 +91,7 @@ export class Shortcut {
   /** Division and parsing both round correctly, so the double that thousandths divide to is what their text parses to. */
   #double(value: number): boolean {
     const thousandths = Math.round(value * 1000);
-    return thousandths / 1000 === value && this.#number(thousandths, 3);
+    return thousandths / 1000 === value && !Object.is(value, -0) && this.#number(thousandths, 3);
   }
 
   #date(days: number): boolean {

@@ -4,9 +4,10 @@ const SHORT_TEXT = 32;
 
 /** For each byte that needs a backslash before it, the letter that stands for it. */
 const ESCAPES = new Uint8Array(256);
-for (const [raw, letter] of ['\\\\', '\tt', '\nn', '\u00000']) ESCAPES[raw!.charCodeAt(0)] = letter!.charCodeAt(0);
+for (const [raw, letter] of ['\\\\', '\tt', '\nn', '\rr', '\u00000'])
+  ESCAPES[raw!.charCodeAt(0)] = letter!.charCodeAt(0);
 
-/** Collects the bytes of a file for LOAD DATA. */
+/** Collects the bytes of lines of tab-separated fields, escaped as LOAD DATA and COPY both read them. */
 export class LineBuffer {
   #bytes = Buffer.allocUnsafe(2 ** 16);
   #size = 0;
@@ -59,16 +60,19 @@ export class LineBuffer {
     this.#size = start + count;
   }
 
-  addEscaped(source: Uint8Array, start: number, end: number): void {
+  /** Answers false, and adds nothing, for a NUL that is not allowed. */
+  addEscaped(source: Uint8Array, start: number, end: number, allowsNul = true): boolean {
     this.#reserve(2 * (end - start));
     const bytes = this.#bytes;
     let size = this.#size;
     for (let at = start; at < end; at++) {
       const letter = ESCAPES[source[at]!];
+      if (letter === ZERO && !allowsNul) return false;
       if (letter) bytes[size++] = BACKSLASH;
       bytes[size++] = letter || source[at]!;
     }
     this.#size = size;
+    return true;
   }
 
   addText(text: string): void {

@@ -1,0 +1,54 @@
+// An entry is ours to read and write, except that a jdbc: URL on a cluster is left to Spark's JDBC source.
+
+import { type ConnectorContext, type Sink, type Source, SpecError } from '../../../core/kit.ts';
+import { connectionKeys } from '../base/options.ts';
+import { SqlSink } from '../base/sink.ts';
+import { checkReadOptions, SqlSource } from '../base/source.ts';
+import { DEFAULT_BATCH } from '../jdbc/options.ts';
+import { openSink as openJdbcSink } from '../jdbc/sink.ts';
+import { openSource as openJdbcSource } from '../jdbc/source.ts';
+import { sinkDialect, sourceDialect } from './dialect.ts';
+import { endpointOf } from './endpoint.ts';
+import { NAME, type SinkOptions, type SourceOptions } from './options.ts';
+import { isFlat } from './types.ts';
+
+const NOT_IN_JDBC = [...Object.keys(connectionKeys).filter((key) => key !== 'user' && key !== 'password'), 'key'];
+
+export function openSource(options: SourceOptions, context: ConnectorContext): Source {
+  if (isLeftToSpark(options, context, ['driver', 'fetchSize']))
+    return openJdbcSource({ ...options, fetchSize: options.fetchSize ?? DEFAULT_BATCH }, context);
+  checkReadOptions(NAME, options, isFlat);
+  return new SqlSource(sourceDialect(endpointOf(options, context)), options, context);
+}
+
+export function openSink(options: SinkOptions, context: ConnectorContext): Sink {
+  if (!isLeftToSpark(options, context, ['driver', 'partitions', 'batchSize']))
+    return new SqlSink(sinkDialect(endpointOf(options, context), context), options, context);
+  const { mode, outputMode, batchSize = DEFAULT_BATCH } = options;
+  if (outputMode) throw notInJdbc('a stream');
+  if (mode === 'upsert') throw notInJdbc('"mode: upsert"');
+  return openJdbcSink({ ...options, mode, batchSize }, context);
+}
+
+/** Refuses the keys that could have no effect with such a URL. */
+function isLeftToSpark(
+  options: SourceOptions | SinkOptions,
+  { cluster }: ConnectorContext,
+  jdbcKeys: string[],
+): boolean {
+  const firstSet = (keys: string[]) =>
+    Object.entries(options).find(([key, value]) => value !== undefined && keys.includes(key))?.[0];
+  if (!/^jdbc:/i.test(options.url)) {
+    const stray = firstSet(jdbcKeys);
+    if (stray) throw new SpecError(`"${stray}" is only for a jdbc: URL.`, { hint: 'Remove it.' });
+    return false;
+  }
+  const stray = cluster && firstSet(NOT_IN_JDBC);
+  if (stray) throw notInJdbc(`"${stray}"`);
+  return cluster !== undefined;
+}
+
+const notInJdbc = (what: string) =>
+  new SpecError(`On a cluster, a jdbc:postgresql: URL goes through Spark's JDBC, which does not take ${what}.`, {
+    hint: 'Start the URL with postgres:// instead.',
+  });
