@@ -1,7 +1,7 @@
 import { describe, test } from 'vitest';
 import { CONTRACT_SCHEMA, contractCases } from '../../cli/contract/index.ts';
 
-const { MYSQL_URL, HDFS_URL, HTTPFS_URL, HBASE_URL, S3_URL } = process.env;
+const { MYSQL_URL, POSTGRES_URL, HDFS_URL, HTTPFS_URL, HBASE_URL, S3_URL } = process.env;
 const files = (root, format) => (name) => ({ path: `${root}/${name}`, format });
 const cells = (values) => (table) => ({
   url: HBASE_URL,
@@ -27,6 +27,7 @@ const SUBJECTS = [
   { kind: 'S3', entry: files(`${S3_URL}/contract`, 'parquet') },
   { kind: 'HttpFS', entry: files(`${HTTPFS_URL}/contract`, 'parquet') },
   { kind: 'MySQL', entry: (table) => ({ url: MYSQL_URL, table }) },
+  { kind: 'PostgreSQL', entry: (table) => ({ url: POSTGRES_URL, table }) },
   ...['text', 'binary'].map((values) => ({ kind: `HBase ${values}`, entry: cells(values), adding: 'upsert' })),
 ];
 

@@ -5,6 +5,7 @@ import { parquetReadObjects } from 'hyparquet';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { locate, openFileSystem } from '../../connectors/stores/location.ts';
 import { database } from '../support/mysql.ts';
+import { database as postgres } from '../support/postgres.ts';
 import { tcpProxy } from '../support/proxy.ts';
 import { s3Folder } from '../support/s3.ts';
 import { uniqueName } from '../support/unique-name.ts';
@@ -17,8 +18,8 @@ const dyingAt = (step) => ({ DIE_AT: String(step), NODE_OPTIONS: `--import=${joi
 const seeded = (count, min, max) => fc.sample(fc.noBias(fc.integer({ min, max })), count);
 
 /** An incremental job that appends to the folder `out` of `root` and to the table `t`. It has run once. */
-async function nightly({ incremental = 'files', root = undefined, watch = undefined } = {}) {
-  const { url, job, ask, tables } = await database();
+async function nightly({ incremental = 'files', root = undefined, watch = undefined, server = database } = {}) {
+  const { url, job, ask, tables } = await server();
   const out = locate(`${root ?? job.folder}/out`, {}, { folder: job.folder, env: process.env });
   const fileSystem = await openFileSystem(out.address);
   const namesIn = async (folder) => (await fileSystem.list(folder)).map(({ name }) => name);
@@ -160,6 +161,15 @@ describe('each row arrives once after kill -9', { timeout: 400_000 }, () => {
       killAtRandom(byColumn, shares.slice(100), 25),
     ]);
     expect(kills).toEqual([25, 25]);
+  });
+
+  test('at steps of a publish that adds to a PostgreSQL table, and of one that creates it', async () => {
+    const [adding, creating] = await Promise.all([nightly({ server: postgres }), nightly({ server: postgres })]);
+    const phases = await Promise.all([
+      killAtSteps(adding, adding.arrive, { first: 2, stride: 2 }),
+      killAtSteps(creating, creating.forget, { first: 7, stride: 2 }),
+    ]);
+    expect(phases).toEqual([PHASES, PHASES]);
   });
 
   test('at steps of a publish to HDFS', async () => {

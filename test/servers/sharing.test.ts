@@ -9,16 +9,18 @@ import { expect, onTestFinished, test } from 'vitest';
 import { locate, openFileSystem } from '../../connectors/stores/location.ts';
 import { findTarget } from '../../connectors/stores/publishing/destination.ts';
 import { database } from '../support/mysql.ts';
+import { database as postgres } from '../support/postgres.ts';
 import { uniqueName } from '../support/unique-name.ts';
 import { jsonLines, ROOT } from '../support/workspace.ts';
 import { statesAfter } from './sharing-model.ts';
 
-const HISTORIES = Number(process.env.HISTORIES ?? 20);
+const HISTORIES = Number(process.env.HISTORIES ?? 22);
 
 /** They take turns. A history on HDFS takes four times as long as one on a disk. */
 const STORES = [
   ...['hdfs hdfs', 'hdfs mysql', 'disk mysql', 'disk mysql', 's3 s3', 's3 mysql', 'disk s3'],
-  ...Array(4).fill('mysql mysql'),
+  ...['postgres postgres', 'disk postgres', 'postgres mysql'],
+  ...Array(3).fill('mysql mysql'),
   ...Array(9).fill('disk disk'),
 ];
 /** The targets of each job, in the order of its sinks. */
@@ -80,10 +82,11 @@ async function warehouse(stores) {
   const { job } = server;
   const [hdfs, s3] = [process.env.HDFS_URL, process.env.S3_URL].map((url) => `${url}/${uniqueName()}`);
   const roots = { disk: job.path('lake'), hdfs, s3 };
+  const servers = { mysql: server, postgres: stores.includes('postgres') && (await postgres()) };
   const targets = [];
   for (const [index, store] of stores.entries())
     targets.push(
-      await (store === 'mysql' ? tableTarget(server, `t${index}`) : folderTarget(roots[store], `t${index}`)),
+      await (servers[store] ? tableTarget(servers[store], `t${index}`) : folderTarget(roots[store], `t${index}`)),
     );
   mkdirSync(job.path('tmp'));
   for (const [index, written] of JOBS.entries()) {

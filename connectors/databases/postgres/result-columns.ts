@@ -22,7 +22,16 @@ import {
 import type { QueryColumn } from '../base/dialect.ts';
 import { DAYS, NUMBERS, type Scale, SECONDS } from '../base/ranges.ts';
 import { quoted } from './sql-text.ts';
-import { INSTANT, INTEGER_BYTES, isInteger, isInterval, LOCAL_TIME, leafOf, type StoredType } from './types.ts';
+import {
+  INSTANT,
+  INTEGER_BYTES,
+  isInteger,
+  isInterval,
+  LOCAL_TIME,
+  leafOf,
+  OPEN_SCALE,
+  type StoredType,
+} from './types.ts';
 
 export interface ResultColumn extends QueryColumn {
   readonly stored: StoredType;
@@ -45,9 +54,6 @@ export type Wire =
   | 'interval'
   | 'bytes'
   | 'text';
-
-/** Spark's scale for a number whose own is unknown. */
-const OPEN_SCALE = 18;
 
 /** Any other type is read as its text. */
 const READ_AS = new Map<string, readonly [DataType, Scale?]>([

@@ -24,7 +24,7 @@ import { type FieldEncoder, lineEncoder } from '../base/line-encoder.ts';
 import type { Form } from '../base/shortcut.ts';
 import type { Endpoint } from './endpoint.ts';
 import { MOST_NAME_BYTES } from './sql-text.ts';
-import { INSTANT, isInteger, isInterval, LOCAL_TIME, type StoredType, storedType } from './types.ts';
+import { INSTANT, isInteger, isInterval, LOCAL_TIME, OPEN_SCALE, type StoredType, storedType } from './types.ts';
 
 type Interval = readonly [months: number, days: number, micros: bigint];
 
@@ -109,6 +109,9 @@ function fieldEncoder(stored: StoredType, type: DataType, timeZone: string): Fie
   switch (name) {
     case 'numeric':
       if (scale !== undefined) return scaled(scale, (unscaled) => formatDecimal(unscaled, Math.max(scale, 0)));
+      // Such a column keeps the zeros that it is given, and these came from reading one like it.
+      if (type.kind === 'decimal' && type.scale === OPEN_SCALE)
+        return (datum) => formatDecimal(datum as bigint, OPEN_SCALE).replace(/\.?0+$/, '');
       return (datum) => (parseExact(number(datum).trim()) ? number(datum) : undefined);
     // Its size is the digits of the server's currency. The writer's own locale has two, and only the count is stored.
     case 'money':

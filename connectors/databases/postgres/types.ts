@@ -15,6 +15,9 @@ export const INSTANT = 'timestamp with time zone';
 export const LOCAL_TIME = 'timestamp without time zone';
 export const INTEGER_BYTES: Readonly<Record<string, number>> = { smallint: 2, integer: 4, bigint: 8 };
 
+/** Spark's scale for a number whose own is unknown. */
+export const OPEN_SCALE = 18;
+
 export const isInteger = (name: string): boolean => Object.hasOwn(INTEGER_BYTES, name);
 export const isInterval = (name: string): boolean => /^interval(?: |$)/.test(name);
 
