@@ -23,6 +23,12 @@ export interface FileSystem {
   browse?(folder: string): AsyncIterable<FileStatus>;
   /** The names of the entries that start so, at less cost than all entries. None if there is no such folder. */
   namesFrom(folder: string, start: string): Promise<string[]>;
+  /**
+   * Where all below some folders with one parent comes cheaper than each by itself: says that these are to be walked.
+   * `list` and `stat` may then answer from what was found now, until `forget`.
+   */
+  foresee?(folders: readonly string[]): Promise<void>;
+  forget?(): void;
   /** A remote file that is not, or does not stay, as it was `listed` is an error. */
   read(path: string, range?: ByteRange, listed?: FileVersion): Readable;
   /** The same for a range of up to `SMALL_READ` bytes, where a stream would cost more than the reading. */

@@ -14,6 +14,9 @@ export function isHidden({ name, kind }: FileStatus): boolean {
   return name.startsWith('.') || name.endsWith('._COPYING_');
 }
 
+export const foldersAmong = (entries: readonly FileStatus[]): string[] =>
+  entries.filter(({ kind }) => kind === 'folder').map(({ path }) => path);
+
 /** Hadoop's syntax for one name. It has no use for the groups and alternatives that picomatch would find. */
 export async function nameMatcher(glob: string): Promise<(name: string) => boolean> {
   const { default: picomatch } = await import('picomatch');
@@ -78,18 +81,16 @@ async function matchBelow(
     const child = await fileSystem.stat(posix.join(entry.path, name));
     return child ? matchBelow(fileSystem, child, rest, depth + 1) : [];
   }
-  const children = (await fileSystem.list(entry.path)).filter((child) => !isHidden(child));
+  const isMatch = name === '**' ? () => true : await nameMatcher(name);
+  const children = (await fileSystem.list(entry.path)).filter((child) => !isHidden(child) && isMatch(child.name));
+  await fileSystem.foresee?.(foldersAmong(children));
   const matches: FileStatus[][] = [];
   if (name === '**') {
     const files = children.filter(({ kind }) => kind === 'file');
     matches.push(rest.length > 0 ? await matchBelow(fileSystem, entry, rest, depth) : files);
-    for (const child of children) matches.push(await matchBelow(fileSystem, child, names, depth + 1));
-  } else {
-    const isMatch = await nameMatcher(name);
-    for (const child of children) {
-      if (isMatch(child.name)) matches.push(await matchBelow(fileSystem, child, rest, depth + 1));
-    }
   }
+  for (const child of children)
+    matches.push(await matchBelow(fileSystem, child, name === '**' ? names : rest, depth + 1));
   return matches.flat();
 }
 

@@ -9,7 +9,7 @@ import { namesArchive } from '../../stores/zip/address.ts';
 import { STREAM_LOG } from '../commit-log.ts';
 import { parsePartitionFolder } from '../partition-path.ts';
 import { type Found, isArchive, matchesOf, openArchive, topFolder } from './archives.ts';
-import { expandGlob, fixedStart, isHidden, MAX_FOLDER_DEPTH, nameMatcher } from './glob.ts';
+import { expandGlob, fixedStart, foldersAmong, isHidden, MAX_FOLDER_DEPTH, nameMatcher } from './glob.ts';
 import { LoggedFiles } from './logged-files.ts';
 import type { SourceOptions } from './options.ts';
 import { listedIn } from './path-lists.ts';
@@ -63,7 +63,8 @@ export async function listFiles(
   for (const written of await separatePaths(options, context)) {
     const found = await access(written, options, context)
       .then(async (opened) => {
-        const list = (trail?: Trail) => listPath(written, opened, options, context, archivesWhole, trail);
+        const list = (trail?: Trail) =>
+          listPath(written, opened, options, context, archivesWhole, trail).finally(() => opened.fileSystem.forget?.());
         if (!steadily) return list();
         const { fileSystem, pathOf } = opened;
         // A glob starts in the folder that may be a sink's target.
@@ -197,10 +198,10 @@ async function listPath(
     }
     const entries = await logged.entriesOf(fileSystem, entry.path);
     trail?.listed(entry.path, entries);
-    for (const child of entries) {
-      marked ||= child.name === '_SUCCESS' || child.name === STREAM_LOG;
-      if (!isHidden(child)) await visit({ fileSystem, entry: child }, { ...descent, depth: depth + 1 });
-    }
+    marked ||= entries.some(({ name }) => name === '_SUCCESS' || name === STREAM_LOG);
+    const children = entries.filter((child) => !isHidden(child));
+    await fileSystem.foresee?.(foldersAmong(children));
+    for (const child of children) await visit({ fileSystem, entry: child }, { ...descent, depth: depth + 1 });
   }
 
   const matches = await matchesOf(fileSystem, written, pathOf, open);

@@ -3,7 +3,7 @@ import { duckType, MALFORMED, ReaderFailure, typedNull } from '../../../core/kit
 import { FileText } from './file-text.ts';
 import type { DataFile } from './listing.ts';
 import { partitionValue } from './partition-columns.ts';
-import type { FileRequest, Scan, WantedColumn } from './reader.ts';
+import { type FileRequest, mapFiles, type Scan, type WantedColumn } from './reader.ts';
 import type { TableReader } from './source.ts';
 import { spoolOf } from './spool.ts';
 import type { FileTable } from './table.ts';
@@ -53,6 +53,12 @@ export class LocalReader implements TableReader {
 
   scan(request: ScanRequest): SourceScan {
     return { kind: 'duckdb', query: (database, workers) => this.#query(request, database, workers) };
+  }
+
+  /** Frees the disk of the files' copies, once no query needs them. */
+  async release(): Promise<void> {
+    const request = this.#lastRequest;
+    if (request) await mapFiles(this.table.inventory.files, (file) => spoolOf(request.database).release(file));
   }
 
   async #query({ fields, filters, limit }: ScanRequest, database: Database, workers: Workers): Promise<string> {
@@ -113,7 +119,7 @@ export class LocalReader implements TableReader {
     this.scanned = true;
     const inJavaScript = this.#inJavaScript;
     // What JavaScript reads is streamed, and needs no copy.
-    if (!inJavaScript && !plan.streamed) await spoolOf(request.database).reserve(request.files);
+    if (!inJavaScript && !plan.fetchesItself) await spoolOf(request.database).reserve(request.files);
     const scans = inJavaScript || plan.irregular ? undefined : await plan.scan(request);
     return scans ?? [await plan.scanInJavaScript!(request)];
   }

@@ -39,6 +39,8 @@ export class LoggedFiles {
       );
     }
     this.#committed.set(log.root, await committedNames(fileSystem, log.root));
+    // What was listed ahead may be older than the log.
+    fileSystem.forget?.();
   }
 
   admits({ path, name }: FileStatus): boolean {

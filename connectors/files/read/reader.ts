@@ -43,8 +43,8 @@ export interface ReadPlan {
   readonly elements?: ElementSource;
   /** Says when, if the elements are not the values of the only column. */
   readonly elementsDiffer?: string;
-  /** `scan` decodes the bytes as they come, so remote files need no copy on this machine. */
-  readonly streamed?: boolean;
+  /** `scan` fetches what it needs of remote files, so no room is set aside for whole copies. */
+  readonly fetchesItself?: boolean;
   /** DuckDB reads the files, under guards. Undefined if it turns out that it cannot. */
   scan(request: FileRequest): Promise<Scan[] | undefined>;
   /** JavaScript reads the files. That is slower, takes every irregularity, and knows the line of each value. */

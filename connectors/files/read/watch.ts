@@ -80,6 +80,7 @@ class WatchedFolder extends FileSource implements Feed<Source> {
   readonly feed: Feed<Source> = this;
   readonly identity = `the files at ${this.location}`;
   #available?: ReadonlySet<string>;
+  #batchReader?: LocalReader;
 
   constructor(table: FileTable) {
     super(table, new LocalReader(table));
@@ -99,6 +100,7 @@ class WatchedFolder extends FileSource implements Feed<Source> {
   }
 
   async advance(after: Offset): Promise<Advance<Source>> {
+    await this.#batchReader?.release();
     const options = { ...this.table.options, schema: await this.schema() };
     const arrivals = new Arrivals(await this.#list(), after as WatchLedger | undefined);
     const files = arrivals.unread
@@ -106,8 +108,9 @@ class WatchedFolder extends FileSource implements Feed<Source> {
       .slice(0, options.maxFilesPerTrigger);
     const finder = batchFinder(files, options.schema, this.table.inventory.partitionColumns);
     const batch = new FileTable(options, this.table.context, false, finder);
+    this.#batchReader = new LocalReader(batch);
     return {
-      source: new FileSource(batch, new LocalReader(batch)),
+      source: new FileSource(batch, this.#batchReader),
       offset: arrivals.ledgerAfter(files),
       fresh: files.length > 0,
       notes: arrivals.changed.map(({ shown }) => `${shown} has changed since it was read, and is not read again.`),

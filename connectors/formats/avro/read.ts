@@ -45,7 +45,7 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
     },
     scanAlike,
   });
-  return { ...plan, streamed: true };
+  return { ...plan, fetchesItself: true };
 };
 
 /** The rows of one file: a 0, and then the columns at these positions. */

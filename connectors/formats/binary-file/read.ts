@@ -24,7 +24,7 @@ export const planRead: ReadPlanner = async (_files, { options: { schema = FILE_C
   return {
     schema,
     complete: true,
-    streamed: true,
+    fetchesItself: true,
     async scan({ files, fields, filters, database }) {
       const taken = takenFiles(files, schema, filters);
       if (taken.length === 0) return [];

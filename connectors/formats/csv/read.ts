@@ -36,6 +36,7 @@ import {
   type Scan,
 } from '../../files/read/reader.ts';
 import { isRemote } from '../../files/read/spool.ts';
+import type { FileVersion } from '../../stores/file-system.ts';
 import { type Conversion, typedValue } from '../conversion/text-duckdb.ts';
 import type { Origin } from '../conversion/text-rules.ts';
 import { warnOfBackslashes } from './backslashes.ts';
@@ -278,7 +279,8 @@ export class CsvReadPlan implements ReadPlan {
       JSON.stringify([hasHeader ? names : names.length, dialect, skippedLines, encoding]);
     await mapFiles([...layouts.keys()], async (file) => {
       const now = await file.fileSystem.stat(file.path);
-      if (!now || (now.inode === file.inode && now.size === file.size && now.modified === file.modified)) return;
+      const stamp = ({ inode, size, modified, digest }: FileVersion) => `${inode} ${size} ${digest ?? modified}`;
+      if (!now || stamp(now) === stamp(file)) return;
       const layout = await findLayout({ ...file, ...now }, this.reading).catch(() => undefined);
       if (layout && facts(layout) === facts(layouts.get(file)!)) return;
       throw new RunError(

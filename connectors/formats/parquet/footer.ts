@@ -59,6 +59,8 @@ export interface Footer {
 
 export interface ParquetFooter extends Footer {
   readonly rows: number;
+  /** Of the footer, in bytes. */
+  readonly length: number;
   readonly codecs: readonly CompressionCodec[];
   /** For each column, the positions of its leaves among those of the file. */
   readonly leaves: readonly (readonly number[])[];
@@ -116,6 +118,7 @@ function describe(metadata: FileMetaData): Omit<ParquetFooter, 'file'> {
     schema: type.fields,
     columns: children,
     leaves: positions,
+    length: metadata.metadata_length,
     rows: metadata.row_groups.reduce((rows, group) => rows + Number(group.num_rows), 0),
     codecs: [...new Set(groups.flat().flatMap((chunk) => chunk.meta_data?.codec ?? []))],
   };

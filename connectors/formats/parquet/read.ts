@@ -1,8 +1,8 @@
 import type { Schema, SourceFilter } from '../../../core/kit.ts';
 import { isFloating, quote, typedNull } from '../../../core/kit.ts';
-import type { DataFile } from '../../files/read/listing.ts';
 import { fileArguments, localPath } from '../../files/read/local-files.ts';
 import { type FileRequest, mapFiles, type ReadPlanner, type Scan } from '../../files/read/reader.ts';
+import { isWorthPicking, spoolOf } from '../../files/read/spool.ts';
 import { indexOfName } from '../typed/names.ts';
 import { planTypedRead } from '../typed/read.ts';
 import { storedValue } from '../typed/values-duckdb.ts';
@@ -22,6 +22,7 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
   });
   return {
     ...plan,
+    fetchesItself: true,
     scan(request) {
       scanned.length = 0;
       return plan.scan(request);
@@ -33,12 +34,14 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
 const hidesNaN = ({ flaws, children = [] }: Stored): boolean => !!flaws?.hidesNaN || children.some(hidesNaN);
 
 async function scanAlike(
-  group: readonly ParquetFooter[],
+  alike: readonly ParquetFooter[],
   schema: Schema,
-  { fields, filters, database }: FileRequest,
+  request: FileRequest,
   scanned: ScannedFile[],
   signal: AbortSignal,
 ): Promise<Scan> {
+  const { fields, filters, limit, database } = request;
+  const group = filters.length === 0 && limit !== undefined ? firstFiles(alike, limit) : alike;
   const footer = group[0]!;
   const files = group.map(({ file }) => file);
   const positions = fields.map((field) => indexOfName(footer.schema, schema[field]!.name, schema));
@@ -58,20 +61,46 @@ async function scanAlike(
   for (const position of read.filter((each) => hasFineInstants(footer.columns[each]!))) {
     for (const each of group) await checkInstants(each, footer.schema[position]!.name, MISMATCH);
   }
-  const footers = new Map(group.map((each) => [each.file, each]));
-  async function pathOf(file: DataFile): Promise<string> {
-    const { codecs, leaves } = footers.get(file)!;
-    if (!codecs.some(isBeyondDuckDb)) return localPath(file, database, signal);
-    const { unpackedCopy } = await import('./unpacked-copy.ts');
-    return unpackedCopy(file, new Set(read.flatMap((position) => leaves[position]!)), database, signal);
-  }
-  const paths = await mapFiles(files, pathOf);
+  const paths = await localPaths(group, read, schema, request, signal);
   for (const [index, file] of files.entries()) scanned.push({ file, path: paths[index]!, columns: read });
 
   const names = footer.columns.map((_, index) => `f${index}`).join(', ');
   const options = read.some((position) => hidesNaN(footer.columns[position]!)) ? ', can_have_nan = true' : '';
   const where = filters.flatMap((filter) => instantConditions(filter, footer, schema)).join(' AND ');
   return { files, columns, where, from: `read_parquet(${fileArguments(paths)}${options}) AS stored(${names})` };
+}
+
+/** At least one, and as many as it takes to have this many rows. */
+function firstFiles(group: readonly ParquetFooter[], limit: number): readonly ParquetFooter[] {
+  let rows = 0;
+  const last = group.findIndex((footer) => {
+    rows += footer.rows;
+    return rows >= limit;
+  });
+  return last < 0 ? group : group.slice(0, last + 1);
+}
+
+/** Where DuckDB finds each file, or a copy with its columns at the positions `read`. */
+async function localPaths(
+  group: readonly ParquetFooter[],
+  read: readonly number[],
+  schema: Schema,
+  { filters, limit, database }: FileRequest,
+  signal: AbortSignal,
+): Promise<string[]> {
+  const takesAll = read.length === group[0]!.columns.length && filters.length === 0 && limit === undefined;
+  const isRecoded = ({ codecs }: ParquetFooter) => codecs.some(isBeyondDuckDb);
+  const isWhole = (footer: ParquetFooter) => !isRecoded(footer) && (takesAll || !isWorthPicking(footer.file));
+  await spoolOf(database).reserve(group.filter(isWhole).map(({ file }) => file));
+  const footers = new Map(group.map((footer) => [footer.file, footer]));
+  return mapFiles([...footers.keys()], async (file) => {
+    const footer = footers.get(file)!;
+    if (isWhole(footer)) return localPath(file, database, signal);
+    const leaves = new Set(read.flatMap((position) => footer.leaves[position]!));
+    return isRecoded(footer)
+      ? (await import('./unpacked-copy.ts')).unpackedCopy(footer, leaves, database, signal)
+      : (await import('./excerpt.ts')).excerptPath(footer, { leaves, schema, filters, limit, database }, signal);
+  });
 }
 
 /** A Bloom filter knows values by their bits, but zero and NaN each have several forms. */

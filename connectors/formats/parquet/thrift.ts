@@ -40,6 +40,10 @@ export class Struct {
     if (field) this.fields.set(id, { type: field.type, value: varint(2 * integer) });
   }
 
+  replaceStructs(id: number, structs: Struct[]): void {
+    this.fields.set(id, { type: LIST, value: structs });
+  }
+
   remove(...ids: number[]): void {
     for (const id of ids) this.fields.delete(id);
   }

@@ -9,16 +9,12 @@ import { JobError, messageOf } from '../../../core/kit.ts';
 import { readRange, unreadable } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { damagedPage } from './checks.ts';
+import type { ParquetFooter } from './footer.ts';
+import { CHUNK, encodeEnding, FILE, GROUP, MAGIC, METADATA, pagesRange, readEnding } from './layout.ts';
 import { pageDecompressor } from './page-codecs.ts';
 import { type Struct, ThriftReader } from './thrift.ts';
 
-const MAGIC = Buffer.from('PAR1');
-
 // The numbers of fields and of enum values in parquet.thrift.
-const FILE = { rowGroups: 4 };
-const GROUP = { chunks: 1, offset: 5, size: 6 };
-const CHUNK = { offset: 2, metadata: 3, indexes: [4, 5, 6, 7] };
-const METADATA = { codec: 4, size: 7, dataOffset: 9, dictionaryOffset: 11, otherOffsets: [10, 14, 15] };
 const PAGE = { plainSize: 2, size: 3, checksum: 4, dictionary: 7, version2: 8 };
 const VERSION_2 = { definitionBytes: 5, repetitionBytes: 6, isCompressed: 7 };
 const UNPACKED: Readonly<Record<number, CompressionCodec>> = { 3: 'LZO', 5: 'LZ4' };
@@ -26,22 +22,21 @@ const UNCOMPRESSED = 0;
 
 /** Gives the copy's path. Of the file's leaf columns, it has the pages only of those at the positions `leaves`. */
 export async function unpackedCopy(
-  file: DataFile,
+  { file, length }: ParquetFooter,
   leaves: ReadonlySet<number>,
   database: Database,
   signal: AbortSignal,
 ): Promise<string> {
   const path = join(database.scratch, database.newName());
-  await pipeline(copyOf(file, leaves), createWriteStream(path), { signal }).catch((error: unknown) => {
+  await pipeline(copyOf(file, length, leaves), createWriteStream(path), { signal }).catch((error: unknown) => {
     signal.throwIfAborted();
     throw error instanceof JobError ? error : unreadable(file, error);
   });
   return path;
 }
 
-async function* copyOf(file: DataFile, leaves: ReadonlySet<number>): AsyncGenerator<Buffer> {
-  const tail = await readRange(file, { start: file.size - 8 });
-  const footer = new ThriftReader(await readRange(file, { start: file.size - 8 - tail.readUInt32LE() })).struct();
+async function* copyOf(file: DataFile, footerLength: number, leaves: ReadonlySet<number>): AsyncGenerator<Buffer> {
+  const footer = new ThriftReader(await readEnding(file, footerLength)).struct();
   yield MAGIC;
   let position = MAGIC.length;
   for (const group of footer.structs(FILE.rowGroups)) {
@@ -67,18 +62,12 @@ async function* copyOf(file: DataFile, leaves: ReadonlySet<number>): AsyncGenera
       metadata.remove(...METADATA.otherOffsets);
     }
   }
-  const [encoded, length] = [footer.encode(), Buffer.alloc(4)];
-  length.writeUInt32LE(encoded.length);
-  yield Buffer.concat([encoded, length, MAGIC]);
+  yield encodeEnding(footer);
 }
 
 /** Each page of a column chunk, with its header. */
 async function* pagesOf(file: DataFile, metadata: Struct): AsyncGenerator<{ bytes: Buffer; isDictionary: boolean }> {
-  const start = Math.min(
-    metadata.integer(METADATA.dataOffset)!,
-    metadata.integer(METADATA.dictionaryOffset) ?? Infinity,
-  );
-  const chunk = await readRange(file, { start, end: start + metadata.integer(METADATA.size)! });
+  const chunk = await readRange(file, pagesRange(metadata));
   const codec = UNPACKED[metadata.integer(METADATA.codec)!];
   const decompress = codec && (await pageDecompressor(codec));
   for (const reader = new ThriftReader(chunk); reader.position < chunk.length; ) {

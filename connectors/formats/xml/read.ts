@@ -96,7 +96,7 @@ function checkDeclared(schema: Schema): Schema {
 /** DuckDB has no reader of XML, so JavaScript gives it the texts. */
 export class XmlReadPlan implements ReadPlan {
   readonly irregular = true;
-  readonly streamed = true;
+  readonly fetchesItself = true;
   readonly complete: boolean;
   readonly schema: Schema;
 

@@ -8,8 +8,9 @@ import { Bucket, keyOf, prefixOf } from './bucket.ts';
 import { arranged, digestOf, entriesFrom, fileOf, folderAt, hasKeys, pagesOf } from './listing.ts';
 import { S3Objects } from './objects.ts';
 import { readRange } from './read.ts';
-import { refusedWith } from './refusals.ts';
+import { notS3, refusedWith } from './refusals.ts';
 import { removeKeys } from './remove.ts';
+import { listTrees, parentOf } from './tree.ts';
 
 /** The metadata by which `create` knows its own object. */
 const CREATOR = 'tsspark-creator';
@@ -22,6 +23,7 @@ export class S3FileSystem implements WritableFileSystem {
   readonly prefix: string;
   readonly bucket: Bucket;
   readonly objects: S3Objects;
+  readonly #foreseen = new Map<string, FileStatus[]>();
 
   /** The signal ends look-ups and listings. Changes go on, since a run that is stopped still cleans up. */
   constructor(
@@ -34,7 +36,9 @@ export class S3FileSystem implements WritableFileSystem {
   }
 
   /** As in Hadoop, an object goes before a folder of the same name, unless it is empty. */
-  stat(path: string): Promise<FileStatus | undefined> {
+  async stat(path: string): Promise<FileStatus | undefined> {
+    const siblings = this.#foreseen.get(parentOf(path));
+    if (siblings) return siblings.find((entry) => entry.path === path);
     return this.bucket.doing('look up', path, async () => {
       const file = path === '/' ? undefined : await this.#statObject(path);
       if (file?.size) return file;
@@ -51,6 +55,7 @@ export class S3FileSystem implements WritableFileSystem {
       const found = await this.bucket.send(new HeadObjectCommand(this.#object(path)), this.signal);
       const { ContentLength: size = 0, ContentType = '', LastModified, ETag } = found;
       if (size === 0 && /[-/]directory\b/.test(ContentType)) return undefined;
+      if (ETag === undefined) throw notS3(this.address, 'it gave no ETag');
       return fileOf({ key: keyOf(path), size, modified: LastModified?.getTime() ?? 0, digest: digestOf(ETag) });
     } catch (error) {
       if (refusedWith(error, 404)) return undefined;
@@ -65,7 +70,23 @@ export class S3FileSystem implements WritableFileSystem {
   }
 
   async list(folder: string): Promise<FileStatus[]> {
-    return this.#entriesFrom(folder, '');
+    return this.#foreseen.get(folder) ?? this.#entriesFrom(folder, '');
+  }
+
+  async foresee(folders: readonly string[]): Promise<void> {
+    const unknown = folders.filter((folder) => !this.#foreseen.has(folder));
+    if (unknown.length < 2) return;
+    const list = () =>
+      listTrees(this.bucket, unknown, this.signal).catch((error: unknown) => {
+        // A policy may allow only certain prefixes.
+        if (!refusedWith(error, 'AccessDenied')) throw error;
+      });
+    for (const [folder, entries] of (await this.bucket.doing('list', parentOf(unknown[0]!), list)) ?? [])
+      this.#foreseen.set(folder, entries);
+  }
+
+  forget(): void {
+    this.#foreseen.clear();
   }
 
   async *browse(folder: string): AsyncIterable<FileStatus> {

@@ -82,10 +82,10 @@ export async function* entriesFrom(bucket: Bucket, prefix: string, signal?: Abor
   }
 }
 
-/** Each once and by name. An empty object with a folder's name is one more kind of marker, and a full one is a file. */
+/** Each once and by name, a file before a folder. An empty object with a folder's name is one more kind of marker, and a full one is a file. */
 export function arranged(entries: readonly FileStatus[]): FileStatus[] {
   const unique = new Map(entries.map((entry) => [entry.kind + entry.path, entry]));
   return [...unique.values()]
     .filter(({ kind, size, path }) => kind === 'folder' || size > 0 || !unique.has(`folder${path}`))
-    .sort((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name)));
+    .sort((a, b) => (a.name === b.name ? a.kind.localeCompare(b.kind) : a.name < b.name ? -1 : 1));
 }

@@ -18,11 +18,11 @@ export class ArchiveFileSystem extends ListedFileSystem {
   readonly #checks = new Map<Entry, Promise<void>>();
 
   private constructor(
-    { fileSystem, path, size, modified }: ArchiveFile,
+    { fileSystem, path, size, modified, digest }: ArchiveFile,
     private readonly archive: Archive,
   ) {
     super();
-    this.address = { kind: 'archive', within: fileSystem.address, path, size, modified };
+    this.address = { kind: 'archive', within: fileSystem.address, path, size, modified, digest };
     this.prefix = fileSystem.prefix;
     this.query = fileSystem.query;
     this.add(path, { kind: 'folder', size: 0, modified });

@@ -28,7 +28,7 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
     scanAlike: async (group, schema, request) =>
       scanAlike(await seekable(group, request, reading.context.signal), schema, request),
   });
-  return { ...plan, streamed: true };
+  return { ...plan, fetchesItself: true };
 };
 
 type SeekableTail = Tail & { readonly listed: DataFile };

@@ -1,15 +1,12 @@
 import {
-  type DataType,
-  type Datum,
   type DecimalType,
   FIRST_GREGORIAN_DAY,
-  isIntegral,
   parseExact,
   rescale,
   type Schema,
   type SourceFilter,
-  sameType,
 } from '../../../../core/kit.ts';
+import { type Bounds, type ColumnFilter, mayLieWithin, mayPassAll } from '../../typed/bounds.ts';
 import { indexOfName } from '../../typed/names.ts';
 import { RANGE, STATISTICS, TIME_RANGE } from '../layout.ts';
 import type { Message } from '../protobuf.ts';
@@ -22,9 +19,6 @@ const MENDED = { maximum: 1, timestamps: 6, decimals: 7 };
 /** More than two zones can differ by. Statistics tell a timestamp's time of day, and only to the millisecond. */
 const ZONE_MARGIN = 2n * 86_400_000n;
 
-type Bound = number | bigint | Buffer;
-type Bounds = readonly [lowest: Bound | undefined, highest: Bound | undefined];
-
 /** The stripes that may hold rows which pass the filters. */
 export const stripesFor = (tail: Tail, filters: readonly SourceFilter[], schema: Schema): Promise<Stripe[]> =>
   prune(tail, filters, schema).catch((error) => blame(tail.file, error));
@@ -35,61 +29,24 @@ async function prune(tail: Tail, filters: readonly SourceFilter[], schema: Schem
   const columnOf = (name: string) => tail.columns[indexOfName(tail.schema, name, schema)];
   return tail.stripes.filter(({ rows }, index) => {
     if (rows === 0 || statistics.length !== tail.stripes.length) return rows > 0;
-    return filters.every((filter) => mayPass(filter, tail, columnOf, statistics[index]!, rows));
+    return mayPassAll(filters, (filter) => mayPass(filter, tail, columnOf(filter.column), statistics[index]!, rows));
   });
 }
 
 function mayPass(
-  filter: SourceFilter,
+  filter: ColumnFilter,
   tail: Tail,
-  columnOf: (name: string) => OrcColumn | undefined,
+  column: OrcColumn | undefined,
   statistics: readonly Message[],
   rows: number,
 ): boolean {
-  if ('filters' in filter) {
-    const passes = (each: SourceFilter) => mayPass(each, tail, columnOf, statistics, rows);
-    return filter.kind === 'and' ? filter.filters.every(passes) : filter.filters.some(passes);
-  }
-  const column = columnOf(filter.column);
   const stated = column?.kind && statistics[column.id];
   const values = stated?.number(STATISTICS.values);
   // Some writers count nothing in a column for which they keep no statistics.
   if (!column || !stated || values === undefined || (values === 0 && !stated.number(STATISTICS.hasNull))) return true;
   if (filter.kind === 'isNull') return values !== rows || stated.number(STATISTICS.hasNull) !== 0;
   if (values === 0) return false;
-  if (!comparable(column.type, filter.type)) return true;
-
-  const [lowest, highest] = boundsOf(column, stated, tail) ?? [];
-  if (lowest === undefined || highest === undefined) return true;
-  const holds = (value: Datum) => !(compare(value, lowest) < 0 || compare(value, highest) > 0);
-  switch (filter.kind) {
-    case '=':
-      return holds(filter.value);
-    case 'in':
-      return filter.values.some(holds);
-    case '<':
-      return !(compare(filter.value, lowest) <= 0);
-    case '<=':
-      return !(compare(filter.value, lowest) < 0);
-    case '>':
-      return !(compare(filter.value, highest) >= 0);
-    case '>=':
-      return !(compare(filter.value, highest) > 0);
-    default:
-      return true;
-  }
-}
-
-const comparable = (stored: DataType, wanted: DataType) =>
-  wanted.kind === 'string' && wanted.collation
-    ? false
-    : sameType(stored, wanted) || (isIntegral(stored) && isIntegral(wanted));
-
-/** NaN if either is, and then nothing is ruled out. */
-function compare(value: Datum, bound: Bound): number {
-  if (typeof bound === 'object') return Buffer.compare(Buffer.from(value as string), bound);
-  const number = value as number | bigint;
-  return number < bound ? -1 : number > bound ? 1 : number >= bound ? 0 : Number.NaN;
+  return mayLieWithin(filter, column.type, boundsOf(column, stated, tail));
 }
 
 /** Undefined where the statistics cannot be trusted. */
