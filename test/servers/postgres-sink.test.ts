@@ -186,13 +186,12 @@ test.each(['COPY 2', 'COMMIT'])('each row is published once when the answer %s i
 test("another user's staging tables hold nobody up", async () => {
   const db = await database('CREATE TABLE t (id int, v text)');
   const url = await db.user('GRANT CREATE ON SCHEMA public TO etl; GRANT INSERT ON t TO etl');
-  let run;
   const proxy = await tcpProxy(db.url, () => ({
     sent: (bytes) => (bytes.includes('RENAME') && run.child.kill('SIGKILL') ? 'drop' : undefined),
   }));
   const out = { from: 'rows', url: proxy, tls: 'disabled', table: 't', mode: 'append' };
   db.job.write({ 'killed.yaml': { transforms: { rows: { sql: values("(1, 'a')") } }, sinks: { out } } });
-  run = db.job.start(['run', 'killed.yaml']);
+  const run = db.job.start(['run', 'killed.yaml']);
   expect((await run.done).signal).toBe('SIGKILL');
   expect(succeeded(await db.write(values("(2, 'b')"), { url, mode: 'append' }))).toMatch(/has left _tsspark/);
   expect(await db.ask(ROWS)).toEqual([[2, 'b']]);

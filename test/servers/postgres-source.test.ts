@@ -140,7 +140,7 @@ test('splits see one snapshot while rows move between them, also after a lost co
 test('a read that waits for a reload of the table gets the new rows', async () => {
   const db = await database('CREATE TABLE t AS SELECT 1 AS id');
   const other = await session(db.url);
-  let reload;
+  let reload: Promise<void> | undefined;
   const url = await beforeCopy(db, () => {
     if (reload) return undefined;
     reload = other('BEGIN; TRUNCATE t; INSERT INTO t VALUES (2)').then(async () => {
