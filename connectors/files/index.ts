@@ -8,6 +8,7 @@ export const files = defineConnector({
   name: 'files',
   summary: 'Text, CSV, JSON and Parquet, as single files or as folders in the layout of Spark.',
   keys: ['path'],
+  streamSettings: async (...request) => (await import('./cluster/stream-settings.ts')).streamSettings(...request),
   source: {
     options: sourceOptions,
     example: 'orders: {path: "data/orders/*.csv"}',

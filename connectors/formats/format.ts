@@ -63,6 +63,8 @@ interface FormatSink {
   readonly local?: Lazy<LocalWriter>;
   /** Absent where Spark has no writer for it, so that this machine writes for a cluster too. */
   readonly spark?: Lazy<SparkWriter>;
+  /** The package that holds that writer, where Spark comes without it. */
+  readonly sparkPackage?: string;
   /** Stores an RDD's elements, where they are not printed. It runs on this machine. */
   readonly elements?: Lazy<ElementWriter>;
 }

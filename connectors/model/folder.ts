@@ -60,7 +60,7 @@ export async function folderSink(options: SaveOptions, context: ConnectorContext
     mode,
     publishing,
     turns,
-    fingerprint: { version: 1, settings },
+    fingerprint: { version: sink.fingerprint.version, settings },
     describe: () => settings,
     accept: (schema) => sink.accept(schema),
     async prepare() {

@@ -15,6 +15,8 @@ export interface FileSystem {
   readonly sequential?: boolean;
   /** Present where folders are only the starts of names, and nothing can be renamed. */
   readonly objects?: ObjectStore;
+  /** Its address holds no key, so a task on another machine must find one there. */
+  readonly needsOwnKey?: boolean;
   /** Undefined if nothing is there. */
   stat(path: string): Promise<FileStatus | undefined>;
   /** A folder's entries, hidden ones too, sorted by name. */
@@ -39,8 +41,24 @@ export interface FileSystem {
   realPath(path: string): Promise<string>;
   /** Where DuckDB can open the path, if it is on this machine's disk. */
   localPath(path: string): string | undefined;
-  /** What stands before a path in the URL by which Spark's executors open it. */
-  sparkPrefix(): Promise<string>;
+  sparkAccess(use?: SparkUse): Promise<SparkAccess>;
+}
+
+/** How Spark opens the paths of a file system. */
+export interface SparkAccess {
+  /** What stands before a path in its URL. */
+  readonly prefix: string;
+  /** For its readers and writers. They may hold secrets, so they never stand in SQL. */
+  readonly options: Readonly<Record<string, string>>;
+}
+
+export interface SparkUse {
+  /** This machine has failed to get there, so its environment is kept from Spark. */
+  readonly alone?: boolean;
+  /** A failure is not worth another try. */
+  readonly hasty?: boolean;
+  /** The URLs will be stored, so they must not depend on the options. */
+  readonly lasting?: boolean;
 }
 
 /** What every store that takes files can do. */

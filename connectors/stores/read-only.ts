@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Readable } from 'node:stream';
-import type { ByteRange, FileStatus, FileSystem, FileSystemAddress } from './file-system.ts';
+import type { ByteRange, FileStatus, FileSystem, FileSystemAddress, SparkAccess } from './file-system.ts';
 
 /** A file system that has no links, and that no sink is ever given. */
 export abstract class ReadOnlyFileSystem implements FileSystem {
@@ -14,7 +14,7 @@ export abstract class ReadOnlyFileSystem implements FileSystem {
     (await this.list(folder)).map(({ name }) => name).filter((name) => name.startsWith(start));
   realPath = async (path: string) => path;
   localPath = (_: string): string | undefined => undefined;
-  sparkPrefix = async () => this.prefix;
+  sparkAccess = async (): Promise<SparkAccess> => ({ prefix: this.prefix, options: {} });
 }
 
 /** A file system that is listed once, as the paths of its files. */

@@ -8,7 +8,7 @@ export interface Location<Address = FileSystemAddress> {
   readonly path: string;
 }
 
-export type Surroundings = Pick<ConnectorContext, 'folder' | 'env' | 'runId'>;
+export type Surroundings = Pick<ConnectorContext, 'folder' | 'env' | 'runId' | 'config' | 'cluster'>;
 
 /** A place that holds files, under URLs of its own. */
 export interface Store<Address extends FileSystemAddress = FileSystemAddress, Options = object> {
@@ -21,7 +21,7 @@ export interface Store<Address extends FileSystemAddress = FileSystemAddress, Op
   readonly options: z.ZodRawShape;
   readonly needsServer: boolean;
   /** Names one of the committers of the file sink. Absent where nothing can be written. */
-  readonly commitsBy?: 'rename' | 'upload' | 'spark';
+  readonly commitsBy?: 'rename' | 'upload';
   /** Each URL, which may have a query, is one file. This machine fetches it once in a run, for a cluster too. */
   readonly fetched?: boolean;
   /** Does no I/O. */
@@ -33,6 +33,12 @@ export interface Store<Address extends FileSystemAddress = FileSystemAddress, Op
   open(address: Address, signal?: AbortSignal): Promise<FileSystem>;
   /** Whether Spark may find a path that this machine has not found, or has failed to look up. */
   sparkMayFind?(url: string, failure?: unknown): boolean;
+  /** A cluster need not be able to open it. What the executors cannot read or write, this machine does. */
+  readonly optionalOnSpark?: boolean;
+  /** Those of its options that are passed on to Spark. */
+  readonly sparkFollows?: readonly string[];
+  /** Fails if the job's `config` asks for something there that only Spark does. */
+  checkFollowed?(address: Address): void;
 }
 
 /** Checks a declaration, and forgets its own types: the registry gives it only its own addresses. */

@@ -37,9 +37,9 @@ export const onlyLocally = (what: string, remedy?: string): SpecError =>
     hint: `${remedy ? `${remedy} As it is, it` : 'It'} runs locally, without --master.`,
   });
 
-/** Spark opens a stream's paths itself, and a plain one is this machine's. */
-export function checkStreamPath(path: string, use: string): void {
-  if (/^(file:\/|(hdfs|s3a):\/\/)/i.test(path)) return;
+/** Spark opens a stream's paths itself, and a plain one is this machine's. Gives the path as Spark spells it. */
+export function checkStreamPath(path: string, use: string): string {
+  if (/^(file:\/|(hdfs|s3a?):\/\/)/i.test(path)) return path.replace(/^s3:/i, 's3a:');
   if (/^s?webhdfs:/i.test(path)) throw onlyLocally(`${use} through WebHDFS`, 'Write hdfs://NAMENODE:PORT/PATH.');
   throw onlyLocally(
     `${use} at ${path}, which is on this machine`,

@@ -22,6 +22,12 @@ export interface Connector<SourceOptions = unknown, SinkOptions = unknown> {
    * `new URL('./tasks.ts', import.meta.url)`. It is bundled and sent to wherever tasks run.
    */
   readonly tasks?: URL;
+  /** For a stream on a cluster: the settings of the session by which Spark reaches its entries, and the checkpoint. */
+  streamSettings?(
+    entries: readonly (SourceOptions | SinkOptions)[],
+    checkpoint: string,
+    context: ConnectorContext,
+  ): Promise<Readonly<Record<string, string>>>;
 }
 
 export interface SourceDeclaration<Options> extends Declaration<Options, OpenedSource> {
@@ -58,6 +64,8 @@ export interface ConnectorContext {
   readonly folder: string;
   readonly timeZone: string;
   readonly env: Readonly<Record<string, string | undefined>>;
+  /** The job's `spark.*` settings. */
+  readonly config?: Readonly<Record<string, string>>;
   /** Unique to a run and safe in any name. A sink names its staging place by it. */
   readonly runId: string;
   /** The job is only explained, so no rows will be read. */

@@ -17,7 +17,7 @@ import { givingUp, HeldTurns, inTurnOrder, settleTargets, type TurnSetting, unse
 export interface Recovery {
   readonly job: Job;
   readonly stateFolder: StateFolder;
-  readonly context: Pick<ConnectorContext, 'runId' | 'env' | 'signal' | 'cluster'>;
+  readonly context: Pick<ConnectorContext, 'runId' | 'env' | 'config' | 'signal' | 'cluster'>;
   readonly progress: ProgressLog;
   /** Gives up a publish that cannot be finished. */
   readonly abandon?: boolean;

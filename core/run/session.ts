@@ -92,7 +92,8 @@ export class Session {
     const program = this.#makeProgram.bind(this);
     this.#program = job?.spec.stream ? lasting(program) : program;
     const cluster = this.#master.kind === 'local' ? undefined : async () => (await this.#openSpark()!).connect();
-    this.context = { runId, env, signal: this.#cancellation.signal, cluster, onWarning: this.#warn.bind(this) };
+    const config = job?.spec.config.spark;
+    this.context = { runId, env, config, signal: this.#cancellation.signal, cluster, onWarning: this.#warn.bind(this) };
   }
 
   /** A job may be planned many times, and a stream is planned for each batch. */

@@ -143,6 +143,7 @@ export function readSpec(file: string, options: LoadOptions): { spec: Spec; faul
     stream,
     checks: readChecks(entryOf(root, 'checks'), reader, datasets),
     tests: readTests(section('tests'), reader, [...params.keys()]),
+    connectors,
     connectorModules: readConnectorModules(entryOf(root, 'connectors'), reader),
     functions: readFunctions(section('functions'), reader),
     broadcasts: broadcasts.map(({ text }) => text),

@@ -41,6 +41,8 @@ export interface Spec {
   readonly stream?: StreamSpec;
   readonly checks: readonly CheckSpec[];
   readonly tests: readonly TestSpec[];
+  /** All that its entries could have used. */
+  readonly connectors: readonly Connector[];
   readonly connectorModules: readonly NamedModule[];
   /** What SQL may call, by name in lower case. */
   readonly functions: ReadonlyMap<string, JobFunction>;

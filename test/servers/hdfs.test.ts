@@ -121,7 +121,7 @@ describe('jobs', () => {
 
   test('hdfs:// is reached through the webhdfs address, and names its files in full', async () => {
     const folder = await newFolder({ 'a.txt': 'one' });
-    const path = `${await hdfs.sparkPrefix()}${folder}/a.txt`;
+    const path = `${(await hdfs.sparkAccess()).prefix}${folder}/a.txt`;
     const job = workspace({ 'job.yaml': { sources: { t: { path, webhdfs: hostOf(HDFS_URL), wholetext: true } } } });
     expect(await job.show('t')).toEqual([[path, 'one']]);
     expect(path).toMatch(/^hdfs:\/\/[\w.]+:\d+\//);

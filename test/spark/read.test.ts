@@ -147,7 +147,7 @@ describe.skipIf(!SPARK_URL)('files that the executors read', { timeout: SLOW }, 
   });
 });
 
-test('validate never connects, and refuses what needs a cluster without one', async () => {
+test('validate never connects', async () => {
   const space = workspace({
     'orc/a.orc': readFileSync(new URL('../connectors/files/orc-fixtures/zstd.orc', import.meta.url)),
   });
@@ -162,9 +162,5 @@ test('validate never connects, and refuses what needs a cluster without one', as
   onTestFinished(() => server.close());
   const master = ['--master', `sc://127.0.0.1:${server.address().port}`];
   await space.ok(['validate', 'job.yaml', ...master]);
-  expect(await space.cli(['validate', 'job.yaml', ...LOCALLY])).toMatchObject({
-    exit: 2,
-    stderr: expect.stringContaining('--master'),
-  });
   expect(connections).toBe(0);
 });

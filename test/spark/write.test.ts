@@ -125,9 +125,6 @@ test.each([
   [{ path: 'file://HERE/out.csv', encoding: 'latin1' }, 2, /only UTF-8/],
   [{ path: 'file://HERE/out.csv' }, 1, /Spark drops from a CSV file of one column/],
   [{ path: 'file://HERE/out.avro' }, 1, /lacks Spark's package for avro/],
-  [{ path: 's3a://bucket/out.csv' }, 2, /writes only folders/],
-  [{ path: 's3a://bucket/' }, 2, /does not name a folder/],
-  [{ path: 's3a://bucket/out' }, 1, /lacks the classes for S3/],
 ])('a cluster refuses %j', { timeout: SLOW }, async (sink, exit, message) => {
   const space = workspace();
   const out = { from: 't', ...sink, path: sink.path.replace('HERE', space.folder) };

@@ -18,6 +18,8 @@ export type Content =
 
 /** How files are kept from readers and then published, which depends on what their store can do. */
 export interface Committer {
+  /** That of the sink's fingerprint, 1 by default. */
+  readonly version?: number;
   readonly publishing: Publishing;
   readonly turns?: Turns;
   /** Fails if files could not be written there, and tells whether the target exists. */
@@ -31,6 +33,7 @@ export interface Committer {
 /** What a committer knows of its sink. */
 export interface CommittedSink {
   readonly target: Target;
+  readonly singleFile: boolean;
   /** Settled only once the sink has seen its dataset. */
   readonly output: Output;
 }

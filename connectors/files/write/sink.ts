@@ -28,6 +28,7 @@ import {
   fingerprintOf,
   leavesFormatOpen,
   modeOf,
+  namesOneFile,
   type Output,
   printedAs,
   settleOutput,
@@ -37,7 +38,6 @@ import {
 const COMMITTERS: Readonly<Record<NonNullable<Store['commitsBy']>, () => Promise<{ openCommitter: OpenCommitter }>>> = {
   rename: () => import('./by-rename.ts'),
   upload: () => import('./by-upload.ts'),
-  spark: () => import('../cluster/write/by-spark.ts'),
 };
 
 const isWrittenByExecutors = (path: string, format: FileFormat | undefined): boolean =>
@@ -46,6 +46,7 @@ const isWrittenByExecutors = (path: string, format: FileFormat | undefined): boo
 /** A format that makes the files, and the committer of the store that takes them. */
 export class FileSink implements TargetSink {
   readonly location: string;
+  readonly singleFile: boolean;
   #committer!: Committer;
   #output?: Output;
 
@@ -55,6 +56,7 @@ export class FileSink implements TargetSink {
     { stagedUnder }: ConnectorContext,
   ) {
     this.location = options.path;
+    this.singleFile = namesOneFile(options);
     const format = formatNamed(stagedUnder?.settings.format);
     if (format || !leavesFormatOpen(options)) this.#output = settleOutput(options, format ?? text);
   }
@@ -65,10 +67,11 @@ export class FileSink implements TargetSink {
     if (leavesFormatOpen(options)) refuseOtherKind(options.path);
     const format = statedFormat(options);
     checkLocations([options.path], options, context);
-    const cluster = isWrittenByExecutors(options.path, format) ? context.cluster : undefined;
-    if (cluster) (await import('../cluster/write/encoding.ts')).checkClusterOptions(options, format);
+    let cluster = isWrittenByExecutors(options.path, format) ? context.cluster : undefined;
+    if (cluster && !(await import('../cluster/write/encoding.ts')).executorsFollow(options, format, context))
+      cluster = undefined;
     const sink = new FileSink(options, await targetOf(options.path, options, context), context);
-    const { openCommitter } = await COMMITTERS[cluster && commitsBy === 'upload' ? 'spark' : commitsBy]();
+    const { openCommitter } = await COMMITTERS[commitsBy]();
     sink.#committer = await openCommitter(options, sink, { ...context, cluster });
     return sink;
   }
@@ -84,7 +87,7 @@ export class FileSink implements TargetSink {
   }
 
   get fingerprint(): Fingerprint {
-    return fingerprintOf(this.output);
+    return { ...fingerprintOf(this.output), version: this.#committer.version ?? 1 };
   }
 
   get publishing(): Publishing {

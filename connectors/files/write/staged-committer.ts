@@ -113,9 +113,11 @@ class StagedCommitter implements Committer {
     }
     const { kind, data } = content;
     if (kind === 'elements' && production.output.format.sink.elements) return produceStored(data, production);
-    if (!this.context.cluster) return kind === 'rows' ? produceFiles(data, production) : produceLines(data, production);
-    const { produceOnCluster } = await import('../cluster/write/produce.ts');
+    const here = () => (kind === 'rows' ? produceFiles(data, production) : produceLines(data, production));
+    if (!this.context.cluster) return here();
+    const { executorsWrite, produceOnCluster } = await import('../cluster/write/produce.ts');
     const onCluster = { ...production, cluster: await this.context.cluster(), staging };
+    if (!(await executorsWrite(onCluster, this.context))) return here();
     if (kind === 'rows') return produceOnCluster(data, 'rows', onCluster);
     return produceOnCluster(await data.clusterLines!(printedAs(production.output)!), 'lines', onCluster);
   }

@@ -22,6 +22,7 @@ export const avro = defineFormat({
     checkColumns: (columns) => checkNames(structsIn(structOf(columns)).flat()),
     local: async () => (await import('./write.ts')).localWriter,
     spark: async () => (await import('./write.ts')).sparkWriter,
+    sparkPackage: 'org.apache.spark:spark-avro_2.13',
   },
 });
 

@@ -47,6 +47,6 @@ export const localWriter: LocalWriter = (columns, { compression }, database) => 
 };
 
 export const sparkWriter: SparkWriter = (columns, settings) => ({
-  ...typedWriter({ package: 'org.apache.spark:spark-avro_2.13' })(columns, settings),
+  ...typedWriter(columns, settings),
   options: { compression: CODECS[settings.compression] ?? 'uncompressed' },
 });

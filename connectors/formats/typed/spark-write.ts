@@ -1,13 +1,10 @@
 import { containsType, type DataType, INT, typeDdl } from '../../../core/kit.ts';
-import type { SparkColumns, SparkWriter } from '../../files/cluster/write/writer.ts';
+import type { SparkWriter } from '../../files/cluster/write/writer.ts';
 
 /** For a format whose Spark writer takes the columns as they are. */
-export const typedWriter =
-  (needs?: Pick<SparkColumns, 'package'>): SparkWriter =>
-  (columns) => ({
-    ...needs,
-    columns: columns.map(({ name, sql, type }) => ({ name, sql: storable(sql, type) })),
-  });
+export const typedWriter: SparkWriter = (columns) => ({
+  columns: columns.map(({ name, sql, type }) => ({ name, sql: storable(sql, type) })),
+});
 
 /** Typed files have no type for an untyped NULL, so it becomes an int. */
 export function storable(sql: string, type: DataType): string {

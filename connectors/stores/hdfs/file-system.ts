@@ -2,7 +2,14 @@ import { dirname } from 'node:path/posix';
 import type { Readable } from 'node:stream';
 import { RunError, type StoredBytes } from '../../../core/kit.ts';
 import { type HttpRequest, TransientError } from '../../http/index.ts';
-import type { ByteRange, DropFolder, FileStatus, FileVersion, RenamingFileSystem } from '../file-system.ts';
+import type {
+  ByteRange,
+  DropFolder,
+  FileStatus,
+  FileVersion,
+  RenamingFileSystem,
+  SparkAccess,
+} from '../file-system.ts';
 import { changedDuringRead, stoppableStream } from '../remote-read.ts';
 import { copyAccess } from './access.ts';
 import type { HdfsAddress } from './address.ts';
@@ -169,17 +176,17 @@ export class HdfsFileSystem implements RenamingFileSystem {
   }
 
   /** Spark's own Hadoop client cannot open webhdfs://. */
-  async sparkPrefix(): Promise<string> {
+  async sparkAccess(): Promise<SparkAccess> {
     const address = await this.#rpcAddress();
-    if (address) return `hdfs://${address}`;
-    if (/^hdfs:/i.test(this.prefix)) return this.prefix;
+    if (address) return { prefix: `hdfs://${address}`, options: {} };
+    if (/^hdfs:/i.test(this.prefix)) return { prefix: this.prefix, options: {} };
     throw new RunError(`${this.prefix} does not tell the address at which Spark can reach it.`, {
       hint: 'Write the path as hdfs://NAMENODE:PORT/..., and give this address in the option `webhdfs`.',
     });
   }
 
   async openDropFolder(path: string): Promise<DropFolder> {
-    const url = (await this.sparkPrefix()) + path;
+    const url = (await this.sparkAccess()).prefix + path;
     await this.mkdir(path);
     await this.#keepAccessBelow(path);
     await this.setPermission(dirname(path), '711');

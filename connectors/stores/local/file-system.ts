@@ -145,7 +145,7 @@ export const localFileSystem: RenamingFileSystem = {
   copyAccess,
   upload: ({ blocks }, path, signal) => disk.writeFile(path, blocks(), { signal }),
   localPath: (path) => path,
-  sparkPrefix: async () => `file://${BEFORE_PATH}`,
+  sparkAccess: async () => ({ prefix: `file://${BEFORE_PATH}`, options: {} }),
   openDropFolder: async (...request) => (await import('./drop-folder.ts')).openDropFolder(...request),
   async link(file, path) {
     const linked = disk.link(file, path).then(() => true);

@@ -3,6 +3,7 @@ import { SpecError } from '../../../core/kit.ts';
 import type { HttpSettings, Patience } from '../../http/index.ts';
 import type { Location, Surroundings } from '../store.ts';
 import type { S3Options } from './options.ts';
+import { type S3aSettings, settingsFor, settingsInConfig, unfollowedSetting, withSettings } from './s3a-settings.ts';
 
 /** All that is needed to reach a bucket. Plain JSON, which may hold secrets, so it is never stored. */
 export interface S3Address {
@@ -18,6 +19,10 @@ export interface S3Address {
   readonly credentials?: Credentials;
   readonly http: HttpSettings;
   readonly patience: Patience;
+  /** For a job on a cluster: what the spec itself gives Spark, and the same with this machine's environment. */
+  readonly s3a?: { readonly stated: S3aSettings; readonly shared: S3aSettings };
+  /** A setting of `config` that shapes the objects, and that only Spark follows. */
+  readonly unfollowed?: string;
 }
 
 export interface Credentials {
@@ -27,7 +32,8 @@ export interface Credentials {
 }
 
 /** As in Hadoop, `%`, `+`, `?` and `#` in a key stand for themselves. */
-export function parseS3Url(url: string, options: S3Options, { folder, env }: Surroundings): Location<S3Address> {
+export function parseS3Url(url: string, entry: S3Options, surroundings: Surroundings): Location<S3Address> {
+  const { folder, env, config = {}, cluster } = surroundings;
   const [, prefix, name, key = ''] = /^(s3a?:\/\/([\w.-]+))(\/.*)?$/is.exec(url) ?? [];
   if (!prefix || !name) {
     // The text is not shown, since it may hold a key.
@@ -35,10 +41,19 @@ export function parseS3Url(url: string, options: S3Options, { folder, env }: Sur
       hint: 'Write s3://bucket/folder. A server goes in "endpoint", and a key in "accessKey" and "secretKey".',
     });
   }
+  const settings = settingsInConfig(config, name);
+  const options = withSettings(entry, settings);
   const { ca, timeout, retries, retryFor } = options;
   const endpoint = checkedEndpoint(options.endpoint ?? (env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL));
   if (ca && endpoint?.startsWith('http:'))
     throw new SpecError('"ca" needs TLS.', { hint: 'Start the endpoint with https://.' });
+  const region = options.region ?? (env.AWS_REGION || env.AWS_DEFAULT_REGION || undefined);
+  // The executors get the environment's key, unless a profile goes before it or `config` tells them where to find one.
+  const sharesKey = cluster !== undefined && !env.AWS_PROFILE && !settings['aws.credentials.provider'];
+  const credentials = statedCredentials(options) ?? ownCredentials(env, sharesKey);
+  const { accessKeyId: accessKey, secretAccessKey: secretKey, sessionToken } = (sharesKey && credentials) || {};
+  const stated = { ...settings, ...settingsFor(entry) };
+  const shared = { ...settingsFor({ endpoint, region, accessKey, secretKey, sessionToken }), ...stated };
   return {
     path: posix.resolve('/', key),
     address: {
@@ -46,10 +61,12 @@ export function parseS3Url(url: string, options: S3Options, { folder, env }: Sur
       prefix,
       name,
       endpoint,
-      region: options.region ?? (env.AWS_REGION || env.AWS_DEFAULT_REGION || undefined),
-      credentials: statedCredentials(options) ?? ownCredentials(env),
+      region,
+      credentials,
       http: { timeout, ca: ca && resolve(folder, ca) },
       patience: { server: endpoint ?? `s3://${name}`, retries, retryFor },
+      s3a: cluster && { stated, shared },
+      unfollowed: unfollowedSetting(settings),
     },
   };
 }
@@ -69,11 +86,11 @@ function statedCredentials({ accessKey, secretKey, sessionToken }: S3Options): C
   return undefined;
 }
 
-/** The API can give a job variables of its own, which AWS's chain would not see. */
-function ownCredentials(env: Surroundings['env']): Credentials | undefined {
+/** The API can give a job variables of its own, which AWS's chain would not see. Nor would a task that runs `elsewhere`. */
+function ownCredentials(env: Surroundings['env'], elsewhere: boolean): Credentials | undefined {
   const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey, AWS_SESSION_TOKEN: token } = env;
   const isInherited =
     accessKeyId === process.env.AWS_ACCESS_KEY_ID && secretAccessKey === process.env.AWS_SECRET_ACCESS_KEY;
-  if (!accessKeyId || !secretAccessKey || isInherited) return undefined;
+  if (!accessKeyId || !secretAccessKey || (isInherited && !elsewhere)) return undefined;
   return { accessKeyId, secretAccessKey, sessionToken: token || undefined };
 }

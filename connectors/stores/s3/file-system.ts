@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import { CopyObjectCommand, GetObjectCommand, HeadObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
-import type { ByteRange, FileStatus, FileVersion, WritableFileSystem } from '../file-system.ts';
+import type { ByteRange, FileStatus, FileVersion, SparkUse, WritableFileSystem } from '../file-system.ts';
 import { stoppableStream } from '../remote-read.ts';
 import type { S3Address } from './address.ts';
 import { Bucket, keyOf, prefixOf } from './bucket.ts';
@@ -10,6 +10,7 @@ import { S3Objects } from './objects.ts';
 import { readRange } from './read.ts';
 import { notS3, refusedWith } from './refusals.ts';
 import { removeKeys } from './remove.ts';
+import { s3aAccess } from './s3a.ts';
 import { listTrees, parentOf } from './tree.ts';
 
 /** The metadata by which `create` knows its own object. */
@@ -21,6 +22,7 @@ const bodyOf = (content: string | Uint8Array) => ({ Body: content, ContentLength
 /** A bucket as files and folders. An object appears whole or not at all, and nothing can be renamed. */
 export class S3FileSystem implements WritableFileSystem {
   readonly prefix: string;
+  readonly needsOwnKey: boolean;
   readonly bucket: Bucket;
   readonly objects: S3Objects;
   readonly #foreseen = new Map<string, FileStatus[]>();
@@ -31,6 +33,7 @@ export class S3FileSystem implements WritableFileSystem {
     private readonly signal?: AbortSignal,
   ) {
     this.prefix = address.prefix;
+    this.needsOwnKey = !address.credentials;
     this.bucket = Bucket.at(address);
     this.objects = new S3Objects(this.bucket);
   }
@@ -165,7 +168,7 @@ export class S3FileSystem implements WritableFileSystem {
 
   realPath = async (path: string) => path;
   localPath = () => undefined;
-  sparkPrefix = async () => `s3a://${this.bucket.name}`;
+  sparkAccess = async (use: SparkUse = {}) => s3aAccess(this.address, use);
 
   #object(path: string) {
     return { Bucket: this.bucket.name, Key: keyOf(path) };

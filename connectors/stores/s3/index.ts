@@ -1,4 +1,4 @@
-import { pathTarget } from '../../../core/kit.ts';
+import { pathTarget, RunError } from '../../../core/kit.ts';
 import { defineStore } from '../store.ts';
 import { parseS3Url, type S3Address } from './address.ts';
 import { type S3Options, s3Options } from './options.ts';
@@ -15,5 +15,13 @@ export const s3 = defineStore<S3Address, S3Options>({
   target: async ({ address, path }) => pathTarget('s3', address.name + path),
   open: async (address, signal) => new (await import('./file-system.ts')).S3FileSystem(address, signal),
   // The cluster may have an endpoint and a key that this machine lacks.
-  sparkMayFind: (url) => /^s3a:/i.test(url),
+  sparkMayFind: (_, failure) => failure instanceof RunError,
+  optionalOnSpark: true,
+  sparkFollows: ['endpoint', 'region', 'accessKey', 'secretKey', 'sessionToken'],
+  checkFollowed({ unfollowed }) {
+    if (!unfollowed) return;
+    throw new RunError(`Only Spark follows ${unfollowed}.`, {
+      hint: 'Make that a default of the bucket, or write a folder with --master.',
+    });
+  },
 });

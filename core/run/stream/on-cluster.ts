@@ -1,4 +1,4 @@
-import type { ClusterQuery } from '../../connector/cluster-stream.ts';
+import { type ClusterQuery, checkStreamPath } from '../../connector/cluster-stream.ts';
 import type { SparkStream } from '../../engines/spark/stream/index.ts';
 import type { RunningQuery } from '../../engines/spark/stream/query.ts';
 import { placed, RunError, SpecError } from '../../errors.ts';
@@ -29,7 +29,8 @@ export async function runOnCluster(run: StreamRun): Promise<void> {
   const lock = await Lock.take(run.stateFolder, digestOf(checkpoint), runId, job.spec.name);
   const running = new Map<PlannedSink, RunningQuery>();
   try {
-    const root = checkpoint.replace(/\/+$/, '');
+    await stream.configure(await settingsOf(run, checkpoint).catch((error) => Promise.reject(placed(error, place))));
+    const root = checkStreamPath(checkpoint, 'keep its checkpoint').replace(/\/+$/, '');
     if (await stream.finds(root, 'position.json')) {
       throw new SpecError(`The checkpoint in ${checkpoint} is the local engine's, and Spark cannot go on from it.`, {
         place,
@@ -54,6 +55,21 @@ export async function runOnCluster(run: StreamRun): Promise<void> {
     await stopAll(running, run);
     await stream.release().finally(() => lock.release());
   }
+}
+
+/** What each connector needs of the session for its streamed entries. */
+async function settingsOf({ job: { spec }, session }: StreamRun, checkpoint: string): Promise<Record<string, string>> {
+  const feeds = [...spec.datasets.values()].flatMap((each) => (each.kind === 'source' && each.streams ? [each] : []));
+  const entries = [...feeds, ...spec.sinks].flatMap(({ connection }) =>
+    connection.state === 'read' ? [connection.value] : [],
+  );
+  const context = { ...session.context, name: 'stream', folder: spec.folder, timeZone: spec.session.timeZone };
+  const settings = {};
+  for (const connector of spec.connectors) {
+    const own = entries.filter((entry) => entry.connector === connector).map(({ options }) => options);
+    Object.assign(settings, await connector.streamSettings?.(own, checkpoint, context));
+  }
+  return settings;
 }
 
 const blame =

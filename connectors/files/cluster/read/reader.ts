@@ -1,6 +1,6 @@
 import type { Cluster, ClusterInput, Schema, TaskCall, TaskConversion } from '../../../../core/kit.ts';
 import { MALFORMED, quoteText, RunError } from '../../../../core/kit.ts';
-import type { FileSystem } from '../../../stores/file-system.ts';
+import type { FileSystem, SparkAccess } from '../../../stores/file-system.ts';
 import type { DataFile } from '../../read/listing.ts';
 import type { SourceOptions } from '../../read/options.ts';
 import type { Reading, ReadPlan, WantedColumn } from '../../read/reader.ts';
@@ -68,13 +68,21 @@ export function failure(message: readonly (string | { readonly sql: string })[],
 /** A pattern for all of a text. Java's `$` would let a last line break pass. */
 export const matches = (text: string, pattern: string): string => `${text} RLIKE ${quoteText(`\\A(?:${pattern})\\z`)}`;
 
-export function beyondSpark(file: DataFile, fault: string): RunError {
-  return new RunError(`Spark's readers cannot read ${file.shown}: ${fault}.`, {
-    hint: 'Give a plain path, which this machine reads, or convert the file to Parquet in a job without --master.',
-  });
+/** Spark's readers would misread a file, or pass over it. */
+export class BeyondSpark extends RunError {
+  constructor(
+    readonly file: DataFile,
+    readonly fault: string,
+  ) {
+    super(`Spark's readers cannot read ${file.shown}: ${fault}.`, {
+      hint: 'Give a plain path, which this machine reads, or convert the file to Parquet in a job without --master.',
+    });
+  }
 }
 
-const urlStarts = new WeakMap<FileSystem, Promise<string>>();
+export const beyondSpark = (file: DataFile, fault: string): RunError => new BeyondSpark(file, fault);
+
+const accesses = new WeakMap<FileSystem, Promise<SparkAccess>>();
 
 /** Spark takes every path for a glob. */
 export const escapeGlob = (path: string): string => path.replace(/[\\*?[\]{}]/g, '\\$&');
@@ -93,16 +101,19 @@ export async function loadFiles(
   cluster: Cluster,
 ): Promise<string> {
   const paths: string[] = [];
+  const used = new Set<SparkAccess['options']>();
   for (const file of files) {
     const { fileSystem, path } = file;
     if (/\/[_.][^/]*$/.test(path)) throw beyondSpark(file, 'they pass over a name that starts with _ or a dot');
-    if (!urlStarts.has(fileSystem)) urlStarts.set(fileSystem, fileSystem.sparkPrefix());
-    paths.push((await urlStarts.get(fileSystem)) + escapeGlob(path));
+    if (!accesses.has(fileSystem)) accesses.set(fileSystem, fileSystem.sparkAccess());
+    const access = await accesses.get(fileSystem)!;
+    paths.push(access.prefix + escapeGlob(path));
+    used.add(access.options);
   }
   return cluster.load({
     ...input,
     paths,
-    options: { ...EXACT_FILES, ...options },
+    options: Object.assign({}, EXACT_FILES, ...used, options),
     columns: [...columns, FILE_COLUMN],
   });
 }

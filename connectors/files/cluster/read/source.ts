@@ -1,5 +1,6 @@
 import type {
   ConnectorContext,
+  Doubt,
   ElementSource,
   JobError,
   ScanRequest,
@@ -16,8 +17,7 @@ import {
   sparkNull,
   typeDdl,
 } from '../../../../core/kit.ts';
-import type { FileFormat } from '../../../formats/format.ts';
-import { inArchive } from '../../read/archives.ts';
+import { statedFormat } from '../../read/format-choice.ts';
 import type { FileFinder } from '../../read/inventory.ts';
 import { type DataFile, listFiles } from '../../read/listing.ts';
 import { LocalReader } from '../../read/local-reader.ts';
@@ -29,32 +29,52 @@ import { FileTable, type Planner, planLocally } from '../../read/table.ts';
 import { accessFiles } from './file-access.ts';
 import { optionObstacle } from './judged-options.ts';
 import { beyondSpark, type ClusterScan, FILE_PATH, failure, type SparkReader, type TaskReader } from './reader.ts';
+import { Route, reachedThroughSpark } from './route.ts';
 
 /** Files that the executors read. They are listed, sampled and pruned as any others are, so the schema is the same. */
 export function openClusterSource(options: SourceOptions, context: ConnectorContext): Source {
   const needsServer = checkSource(options, context);
-  const list: FileFinder['list'] = (given, _, manner) => listFiles(given, context, { ...manner, access: accessFiles });
-  const table = new FileTable(options, context, needsServer, { list }, planForCluster);
-  return new FileSource(table, new FittingReader(table));
+  const route = new Route(options, context);
+  const list: FileFinder['list'] = async (given, _, manner) => {
+    const files = await listFiles(given, context, { ...manner, access: accessFiles });
+    await route.survey(statedFormat(given), files);
+    return files;
+  };
+  const table = new FileTable(options, context, needsServer, { list }, plannerFor(route));
+  return new ClusterSource(table, route);
 }
 
-/** Spark cannot open an entry of an archive, and has no reader for some formats. This machine reads those. */
-const readHere = (format: FileFormat | undefined, files: readonly DataFile[]) =>
-  format?.source.cluster.by === 'client' || files.some(inArchive);
+class ClusterSource extends FileSource {
+  constructor(
+    table: FileTable,
+    private readonly route: Route,
+  ) {
+    super(table, new FittingReader(table, route));
+  }
+
+  override async reconsider(doubt: Doubt): Promise<boolean> {
+    if (doubt.kind !== 'unreadable' || !this.route.turnAfter(doubt.failure)) return super.reconsider(doubt);
+    await this.table.list();
+    return true;
+  }
+}
 
 /** Only the listing tells who can read the files. */
 class FittingReader implements TableReader {
   readonly #local: TableReader;
   readonly #cluster: TableReader;
 
-  constructor(private readonly table: FileTable) {
+  constructor(
+    private readonly table: FileTable,
+    private readonly route: Route,
+  ) {
     this.#local = new LocalReader(table);
     this.#cluster = new ClusterReader(table);
   }
 
   get #reader(): TableReader {
     const { format, files } = this.table.inventory;
-    return readHere(format, files) ? this.#local : this.#cluster;
+    return this.route.isHere(format, files) ? this.#local : this.#cluster;
   }
 
   get scanned(): boolean {
@@ -71,9 +91,19 @@ class FittingReader implements TableReader {
 
   isAtFault = (failure: JobError) => this.#reader.isAtFault(failure);
   suspectsColumns = (failure: JobError) => this.#reader.suspectsColumns?.(failure) ?? true;
-  elements = (planned: ElementSource) => this.#reader.elements(planned);
+  elements = (planned: ElementSource) =>
+    this.#reader.elements(this.#reader === this.#local ? { ...planned, localOnly: true } : planned);
   scan = (request: ScanRequest) => this.#reader.scan(request);
 }
+
+const plannerFor =
+  (route: Route): Planner =>
+  async (request) => {
+    if (route.isHere(request.format, request.files)) return planLocally(request);
+    return planForCluster(request).catch((error: unknown) =>
+      route.turnAfter(error) ? planLocally(request) : Promise.reject(error),
+    );
+  };
 
 const planForCluster: Planner = async (request) => {
   const { format, files, reading, extent, guess } = request;
@@ -82,13 +112,11 @@ const planForCluster: Planner = async (request) => {
   const complete = extent === 'whole' ? reader?.complete : undefined;
   const { options, context } = reading;
   const asksSpark = complete || (reader?.plan && !context.offline);
-  if (!asksSpark || readHere(format, files)) return planLocally(request);
+  if (!asksSpark) return planLocally(request);
   if (context.offline)
     throw new SourceAbsent(`Only Spark can tell the columns of ${[options.path].flat().join(', ')}.`);
   return complete ? complete(guess!, files, await context.cluster!()) : reader!.plan!(files, reading, context.cluster!);
 };
-
-const reachedThroughSpark = ({ fileSystem }: DataFile) => fileSystem.address.kind === 'cluster';
 
 class ClusterReader implements TableReader {
   scanned = false;
@@ -105,10 +133,13 @@ class ClusterReader implements TableReader {
   }
 
   elements(planned: ElementSource): ElementSource {
-    const hidden = this.table.inventory.files.find(reachedThroughSpark);
-    if (!hidden) return planned;
+    const { files } = this.table.inventory;
+    const hidden = files.find(reachedThroughSpark);
     const obstacle = this.table.plan?.elementsDiffer;
-    if (planned.servesSql && !obstacle) return { ...planned, fromRows: true };
+    // The cluster's key may be in Hadoop's settings, where a task does not find it.
+    const needsHadoop = hidden || files.some(({ fileSystem }) => fileSystem.needsOwnKey);
+    if (needsHadoop && planned.servesSql && !obstacle) return { ...planned, fromRows: true };
+    if (!hidden) return planned;
     const refusal = () =>
       obstacle
         ? beyondSpark(hidden, `${obstacle}, only SQL can read what only the cluster reaches`)
@@ -143,7 +174,7 @@ class ClusterReader implements TableReader {
 
   #outOfReach(file: DataFile): JobError {
     const { title } = this.table.inventory.format!;
-    return beyondSpark(file, `${title} is read only from HDFS, or from a disk that this machine shares`);
+    return beyondSpark(file, `${title} is read only where this machine reaches it too`);
   }
 
   /** With no files there may be no format, and so no reader. */

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { Readable } from 'node:stream';
 import type { Cluster } from '../../../../core/kit.ts';
 import { BIGINT, BINARY, messageOf, RunError, STRING } from '../../../../core/kit.ts';
-import type { ByteRange } from '../../../stores/file-system.ts';
+import type { ByteRange, SparkAccess } from '../../../stores/file-system.ts';
 import { ListedFileSystem } from '../../../stores/read-only.ts';
 import { EXACT_FILES, escapeGlob, FILE_PATH } from './reader.ts';
 
@@ -21,14 +21,15 @@ export class ClusterFileSystem extends ListedFileSystem {
 
   private constructor(
     readonly prefix: string,
+    private readonly access: SparkAccess,
     private readonly cluster: Cluster,
   ) {
     super();
   }
 
-  static async open(prefix: string, root: string, cluster: Cluster): Promise<ClusterFileSystem> {
-    const fileSystem = new ClusterFileSystem(prefix, cluster);
-    const view = await fileSystem.#load([root]).catch((error: unknown) => absentOrThrow(error, prefix));
+  static async open(prefix: string, access: SparkAccess, root: string, cluster: Cluster): Promise<ClusterFileSystem> {
+    const fileSystem = new ClusterFileSystem(prefix, access, cluster);
+    const view = await fileSystem.#load([root]).catch(absentOrThrow);
     if (view === undefined) return fileSystem;
     const query = `SELECT ${FILE_PATH} AS c0, length AS c1, unix_millis(modificationTime) AS c2 FROM ${view}`;
     for (const [path, size, modified] of await cluster.all(query, [STRING, BIGINT, BIGINT])) {
@@ -37,7 +38,7 @@ export class ClusterFileSystem extends ListedFileSystem {
     // Spark follows a stream's log by itself, and hides the others, which must be seen to be refused.
     for (const log of (await fileSystem.stat(root))?.kind === 'folder' ? ['_delta_log', '.hoodie'] : []) {
       const path = posix.join(root, log);
-      if (await fileSystem.#load([path]).catch((error: unknown) => absentOrThrow(error, prefix)))
+      if (await fileSystem.#load([path]).catch(absentOrThrow))
         fileSystem.add(path, { kind: 'folder', size: 0, modified: 0 });
     }
     return fileSystem;
@@ -45,6 +46,8 @@ export class ClusterFileSystem extends ListedFileSystem {
 
   /** No task can open it, so nothing that is sent to one may name it. */
   readonly address = { kind: 'cluster' } as const;
+
+  override sparkAccess = async () => this.access;
 
   read(path: string, range: ByteRange = { start: 0 }): Readable {
     return Readable.from(this.#bytes(path, range), { objectMode: false, highWaterMark: 0 });
@@ -95,24 +98,13 @@ export class ClusterFileSystem extends ListedFileSystem {
   #load(paths: readonly string[]): Promise<string> {
     return this.cluster.load({
       format: 'binaryFile',
-      paths: paths.map((path) => this.prefix + escapeGlob(path)),
-      options: EXACT_FILES,
+      paths: paths.map((path) => this.access.prefix + escapeGlob(path)),
+      options: { ...EXACT_FILES, ...this.access.options },
       columns: ['*', '_metadata.file_path AS file'],
     });
   }
 }
 
-function absentOrThrow(error: unknown, prefix: string): undefined {
-  const message = messageOf(error);
-  if (message.includes('PATH_NOT_FOUND')) return undefined;
-  if (
-    !/S3AFileSystem not found|No FileSystem for scheme "s3a"|(NoClassDefFound|ClassNotFound).*(amazon|s3a)/s.test(
-      message,
-    )
-  )
-    throw error;
-  throw new RunError(`The Spark cluster lacks the classes that read ${prefix}.`, {
-    hint: 'Start it with the package org.apache.hadoop:hadoop-aws, in the version of its Hadoop.',
-    cause: error,
-  });
+function absentOrThrow(error: unknown): undefined {
+  if (!messageOf(error).includes('PATH_NOT_FOUND')) throw error;
 }

@@ -7,6 +7,7 @@ import {
   type Schema,
 } from '../../../../core/kit.ts';
 import { readValues } from '../../../formats/shared-options.ts';
+import { storeOf } from '../../../stores/location.ts';
 import { namesArchive } from '../../../stores/zip/address.ts';
 import { statedFormat } from '../../read/format-choice.ts';
 import type { SourceOptions } from '../../read/options.ts';
@@ -20,16 +21,16 @@ const FOLLOWED = [
 
 /** Spark's file source finds the files. Text formats are read as text, and parsed under the guards of a batch job. */
 export async function fileFeed(options: SourceOptions, schema: Schema): Promise<ClusterFeed> {
-  const [path = '', ...more] = [options.path].flat();
+  const [written = '', ...more] = [options.path].flat();
   const { title, source } = statedFormat(options)!;
-  checkStreamPath(path, 'read files');
+  const path = checkStreamPath(written, 'read files');
   if (more.length > 0) throw onlyLocally('watch several paths as one source', 'Use a glob, or a union of sources.');
   if ([path, options.pathGlobFilter ?? ''].some(namesArchive)) throw onlyLocally('read zip archives');
   if (source.cluster.by !== 'spark') throw onlyLocally(`read ${title}`);
   if (typeof source.columns === 'object' && schema.length > source.columns.length)
     throw onlyLocally('take columns from the names of folders');
   const reader = await source.cluster.stream();
-  const followed = [...FOLLOWED, ...reader.follows];
+  const followed = [...FOLLOWED, ...reader.follows, ...(storeOf(written).sparkFollows ?? [])];
   const [unfollowed] =
     Object.entries(options).find(([key, value]) => value !== undefined && !followed.includes(key)) ?? [];
   if (unfollowed) throw onlyLocally(`follow the option "${unfollowed}"`, 'Remove it.');

@@ -1,35 +1,24 @@
-import { type Cluster, type Publishing, RunError, type SinkData, SpecError } from '../../../../core/kit.ts';
+import { type Cluster, type Publishing, type SinkData, SpecError } from '../../../../core/kit.ts';
 import { text } from '../../../formats/text/index.ts';
-import { locate, storeOf } from '../../../stores/location.ts';
+import type { DropFolder } from '../../../stores/file-system.ts';
+import { locate, openFileSystem } from '../../../stores/location.ts';
 import { LITERAL_PATHS } from '../../../stores/spark-paths.ts';
 import { divideColumns } from '../../write/columns.ts';
 import type { CommittedSink, Committer, Content, OpenCommitter } from '../../write/committer.ts';
-import { namesOneFile, type Output, printedAs, statedFormat } from '../../write/output.ts';
+import { type Output, printedAs } from '../../write/output.ts';
+import { isPathNotFound } from '../reach.ts';
 import { arrangeInTasks } from './arrangement.ts';
 import { encode } from './encoding.ts';
 import { withMissingPackage } from './missing-package.ts';
 
 export const openCommitter: OpenCommitter = async (options, sink, context) => {
-  const { path } = options;
-  const { title, schemes } = storeOf(path);
-  if (locate(path, options, context).path === '/' || /:\/\/\/|\/\.\.?(\/|$)/.test(path)) {
-    throw new SpecError(`${path} does not name a folder in a bucket.`, {
-      hint: `Write ${schemes[0]}://bucket/folder.`,
-    });
+  const { address, path } = locate(options.path, options, context);
+  if (path === '/' || /\/\.\.?(\/|$)/.test(options.path)) {
+    throw new SpecError(`${options.path} does not name a folder in a bucket.`, { hint: 'Write s3://bucket/folder.' });
   }
-  if (namesOneFile(options)) {
-    throw new SpecError(`${path} names one file, but on ${title} Spark writes only folders.`, {
-      hint: 'Drop the extension and set "format".',
-    });
-  }
-  const format = statedFormat(options);
-  if (format && !format.sink.spark) {
-    throw new SpecError(`Only Spark's writers reach ${title}, and they do not write ${format.name}.`, {
-      hint: 'Write to HDFS or to a disk.',
-    });
-  }
-  if (!context.cluster) throw new SpecError(`Only a job on a Spark cluster can write to ${title}.`);
-  return new SparkCommitter(path, sink, context.cluster);
+  const { prefix, options: reaching } = await (await openFileSystem(address)).sparkAccess({ alone: true });
+  // A later run that cleans up after this one needs no cluster.
+  return new SparkCommitter({ url: prefix + path, options: reaching }, sink, () => context.cluster!());
 };
 
 /** For a store that only the cluster reaches: the executors hold the rows, and the commit has Spark write them. */
@@ -38,20 +27,18 @@ class SparkCommitter implements Committer {
   #write?: () => Promise<unknown>;
 
   constructor(
-    private readonly location: string,
+    private readonly place: Pick<DropFolder, 'url' | 'options'>,
     private readonly sink: CommittedSink,
     private readonly connect: () => Promise<Cluster>,
   ) {}
 
   async prepare(): Promise<boolean> {
+    const { url, options } = this.place;
     const cluster = await this.connect();
-    try {
-      await cluster.load({ format: 'binaryFile', paths: [this.location], options: LITERAL_PATHS });
-      return true;
-    } catch (error) {
-      if (error instanceof RunError && error.diagnostics[0]?.errorClass === 'PATH_NOT_FOUND') return false;
-      throw withMissingPackage(error, this.location);
-    }
+    return cluster.load({ format: 'binaryFile', paths: [url], options: { ...options, ...LITERAL_PATHS } }).then(
+      () => true,
+      (error: unknown) => (isPathNotFound(error) ? false : Promise.reject(error)),
+    );
   }
 
   async stage(content: Content): Promise<number> {
@@ -84,12 +71,16 @@ class SparkCommitter implements Committer {
       cluster
         .save(query, {
           format,
-          path: this.location,
+          path: this.place.url,
           mode: mode === 'overwritePartitions' ? 'overwrite' : mode,
           partitionBy,
-          options: { ...options, partitionOverwriteMode: mode === 'overwritePartitions' ? 'dynamic' : 'static' },
+          options: {
+            ...options,
+            ...this.place.options,
+            partitionOverwriteMode: mode === 'overwritePartitions' ? 'dynamic' : 'static',
+          },
         })
-        .catch((error: unknown) => Promise.reject(withMissingPackage(error, this.location, encoding)));
+        .catch((error: unknown) => Promise.reject(withMissingPackage(error, output)));
     return count;
   }
 }

@@ -1,12 +1,14 @@
-import { backticks, SpecError } from '../../../../core/kit.ts';
+import { backticks, type ConnectorContext, SpecError } from '../../../../core/kit.ts';
 import type { FileFormat } from '../../../formats/format.ts';
+import { storeOf } from '../../../stores/location.ts';
 import type { SinkOptions } from '../../write/options.ts';
 import type { Output } from '../../write/output.ts';
 import type { Column } from '../../write/writer.ts';
+import { notePassage } from '../reach.ts';
 import type { SparkColumns } from './writer.ts';
 
 /** What Spark's writer is handed. */
-export interface Encoding extends Pick<SparkColumns, 'mayRefuse' | 'package'> {
+export interface Encoding extends Pick<SparkColumns, 'mayRefuse'> {
   readonly format: string;
   /** The select list, over c0, c1... */
   readonly values: readonly string[];
@@ -20,6 +22,18 @@ export function checkClusterOptions(options: SinkOptions, format: FileFormat | u
   throw new SpecError('A cluster writes only UTF-8, so it cannot follow "encoding".', {
     hint: 'Remove it, or write to a plain path.',
   });
+}
+
+/** The same for a batch job, which this machine writes in their place where the store allows. */
+export function executorsFollow(options: SinkOptions, format: FileFormat | undefined, context: ConnectorContext) {
+  try {
+    checkClusterOptions(options, format);
+    return true;
+  } catch (error) {
+    if (!(error instanceof SpecError && storeOf(options.path).optionalOnSpark)) throw error;
+    notePassage(options.path, error.diagnostics[0]!.message.replace(/\.$/, ''), context);
+    return false;
+  }
 }
 
 /** Spark reads text under zstd, but does not write it. */

@@ -1,20 +1,22 @@
-import { messageOf, RunError } from '../../../../core/kit.ts';
-import type { Encoding } from './encoding.ts';
+import { type Cluster, messageOf, RunError } from '../../../../core/kit.ts';
+import type { Output } from '../../write/output.ts';
+
+const NO_SOURCE = /find (the )?data source: /i;
+
+/** Says so if the cluster has no writer for the format, as the end of a sentence. */
+export async function missingPackage(output: Output, cluster: Cluster): Promise<string | undefined> {
+  const { name, sink } = output.format;
+  if (!sink.sparkPackage) return undefined;
+  const failure = await cluster.load({ format: name, schema: 'value string' }).catch(messageOf);
+  return NO_SOURCE.test(failure) ? `it lacks the package ${sink.sparkPackage}` : undefined;
+}
 
 /** Says which package to add, if the failure is that Spark lacks one. */
-export function withMissingPackage(error: unknown, path: string, encoding?: Encoding): unknown {
-  const said = messageOf(error);
-  if (/S3AFileSystem not found|No FileSystem for scheme "?s3a/.test(said)) {
-    return new RunError(`Cannot write ${path}: the cluster lacks the classes for S3.`, {
-      hint: "Start Spark with the package org.apache.hadoop:hadoop-aws, in its Hadoop's version.",
-      cause: error,
-    });
-  }
-  if (encoding?.package && /find (the )?data source: /i.test(said)) {
-    return new RunError(`Cannot write ${path}: the cluster lacks Spark's package for ${encoding.format}.`, {
-      hint: `Start Spark with the package ${encoding.package}, or write to a plain path.`,
-      cause: error,
-    });
-  }
-  return error;
+export function withMissingPackage(error: unknown, { path, format }: Output): unknown {
+  const { sparkPackage } = format.sink;
+  if (!sparkPackage || !NO_SOURCE.test(messageOf(error))) return error;
+  return new RunError(`Cannot write ${path}: the cluster lacks Spark's package for ${format.name}.`, {
+    hint: `Start Spark with the package ${sparkPackage}, or write to a plain path.`,
+    cause: error,
+  });
 }

@@ -2,11 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path/posix';
 import { Readable } from 'node:stream';
-import type { Cluster, SinkData } from '../../../../core/kit.ts';
+import type { Cluster, ConnectorContext, SinkData } from '../../../../core/kit.ts';
 import { numbered, sparkNull } from '../../../../core/kit.ts';
 import { text } from '../../../formats/text/index.ts';
 import { sideBySide } from '../../../side-by-side.ts';
-import { type FileSystem, renaming } from '../../../stores/file-system.ts';
+import { canRename, type FileStatus, type FileSystem } from '../../../stores/file-system.ts';
+import { storeOf } from '../../../stores/location.ts';
 import type { Staging } from '../../../stores/publishing/staging.ts';
 import { parsePartitionFolder, partitionFolder } from '../../partition-path.ts';
 import { divideColumns } from '../../write/columns.ts';
@@ -14,9 +15,10 @@ import type { Output } from '../../write/output.ts';
 import { checkFileCount, partName } from '../../write/part-names.ts';
 import type { Production } from '../../write/produce.ts';
 import { writeWhole } from '../../write/whole-file.ts';
+import { notePassage, obstacleAt } from '../reach.ts';
 import { type Arrangement, arrangeInParts, hasParts } from './arrangement.ts';
 import { encode, lacksCodec } from './encoding.ts';
-import { withMissingPackage } from './missing-package.ts';
+import { missingPackage, withMissingPackage } from './missing-package.ts';
 
 const MOVES_AT_ONCE = 8;
 
@@ -35,6 +37,15 @@ export interface ClusterProduction extends Production {
   readonly staging: Staging;
 }
 
+/** Where the store is optional on Spark, asks whether the cluster can write there, and tells the user if not. */
+export async function executorsWrite({ cluster, staging, output }: ClusterProduction, context: ConnectorContext) {
+  if (!storeOf(output.path).optionalOnSpark) return true;
+  const obstacle =
+    (await obstacleAt(staging.target.fileSystem, staging.owner, cluster)) ?? (await missingPackage(output, cluster));
+  if (obstacle) notePassage(output.path, obstacle, context);
+  return !obstacle;
+}
+
 /**
  * Has the executors write the rows, and moves their files into the draft under our own names. Gives the number of rows.
  * `lines` are an RDD's: they are already printed, and each of their partitions gets a file.
@@ -50,16 +61,17 @@ export async function produceOnCluster(
   const packsHere = lacksCodec(printed);
   const encoding = await encode(columns.stored, packsHere ? { ...printed, compression: 'uncompressed' } : printed);
   const { format, values, options } = encoding;
-  const fileSystem = renaming(staging.target.fileSystem);
+  const { fileSystem } = staging.target;
   const dropped = join(staging.path, randomUUID());
-  const drop = await fileSystem.openDropFolder(dropped, cluster, output.path);
+  const drop = canRename(fileSystem) ? await fileSystem.openDropFolder(dropped, cluster, output.path) : undefined;
+  const { url, options: reaching } = drop ?? (await prefixOnSpark(fileSystem, dropped));
 
   async function save(name: string, { query, partitionBy }: Arrangement, inParts: boolean) {
-    const path = `${drop.url}/${name}`;
+    const path = `${url}/${name}`;
     const rows = await cluster
-      .save(query, { format, path, mode: 'error', partitionBy, options: { ...options, ...drop.options } })
-      .catch((error: unknown) => Promise.reject(withMissingPackage(error, output.path, encoding)));
-    if (rows > 0) await drop.verify?.(path, printed.format.layout.kind === 'lines' ? text.name : format, rows);
+      .save(query, { format, path, mode: 'error', partitionBy, options: { ...options, ...reaching } })
+      .catch((error: unknown) => Promise.reject(withMissingPackage(error, output)));
+    if (rows > 0) await drop?.verify?.(path, printed.format.layout.kind === 'lines' ? text.name : format, rows);
     const files = await filesBelow(fileSystem, join(dropped, name));
     return { rows, files: files.map((file) => identify(file, inParts)) };
   }
@@ -92,21 +104,33 @@ export async function produceOnCluster(
   return rows;
 }
 
-/** Spark's data files, without its markers and checksums. */
-async function filesBelow(fileSystem: FileSystem, folder: string, folders: readonly string[] = []) {
-  const found: { path: string; size: number; name: string; folders: readonly string[] }[][] = [];
-  for (const { kind, name, path, size } of await fileSystem.list(folder)) {
-    if (kind === 'file' && name.startsWith('part-')) found.push([{ path, size, name, folders }]);
-    if (kind === 'folder' && name.includes('=')) found.push(await filesBelow(fileSystem, path, [...folders, name]));
-  }
-  return found.flat();
+/** An object store has no folder to make, and no permissions to set. */
+async function prefixOnSpark(fileSystem: FileSystem, path: string) {
+  const { prefix, options } = await fileSystem.sparkAccess();
+  return { url: prefix + path, options };
 }
 
-function identify(
-  file: { path: string; size: number; name: string; folders: readonly string[] },
-  inParts: boolean,
-): Written {
-  const { path, size, name, folders } = file;
+interface Dropped extends Pick<FileStatus, 'path' | 'name' | 'size'> {
+  readonly folders: readonly string[];
+}
+
+/** Spark's data files, without its markers and checksums. */
+async function filesBelow(fileSystem: FileSystem, root: string): Promise<Dropped[]> {
+  const files: Dropped[] = [];
+  for (let level = [{ path: root, folders: [] as string[] }]; level.length > 0; ) {
+    const next: typeof level = [];
+    await sideBySide(level, MOVES_AT_ONCE, async ({ path: folder, folders }) => {
+      for (const { kind, name, path, size } of await fileSystem.list(folder)) {
+        if (kind === 'file' && name.startsWith('part-')) files.push({ path, name, size, folders });
+        if (kind === 'folder' && name.includes('=')) next.push({ path, folders: [...folders, name] });
+      }
+    });
+    level = next;
+  }
+  return files;
+}
+
+function identify({ path, size, name, folders }: Dropped, inParts: boolean): Written {
   const [, task, piece] = /^part-(\d+)-.*[-.]c(\d+)(?:\.|$)/.exec(name) ?? [];
   if (piece === undefined) throw new Error(`Spark wrote a file with the unexpected name ${name}.`);
   return {

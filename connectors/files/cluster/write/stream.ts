@@ -1,6 +1,7 @@
 import type { Schema } from '../../../../core/kit.ts';
 import { backticks, type ClusterOutlet, checkStreamPath, onlyLocally, sparkText } from '../../../../core/kit.ts';
 import { parquet } from '../../../formats/parquet/index.ts';
+import { storeOf } from '../../../stores/location.ts';
 import { storeOptions } from '../../../stores/registry.ts';
 import { divideColumns } from '../../write/columns.ts';
 import type { SinkOptions } from '../../write/options.ts';
@@ -11,9 +12,9 @@ const UNFOLLOWED = ['partitions', ...Object.keys(storeOptions)] as (keyof SinkOp
 
 /** Spark's own file sink, with the text that the local engine writes. */
 export async function fileOutlet(options: SinkOptions, schema: Schema): Promise<ClusterOutlet> {
-  const { path } = options;
-  checkStreamPath(path, 'write files');
-  const unfollowed = UNFOLLOWED.find((option) => options[option] !== undefined);
+  const path = checkStreamPath(options.path, 'write files');
+  const followed = storeOf(path).sparkFollows ?? [];
+  const unfollowed = UNFOLLOWED.find((option) => options[option] !== undefined && !followed.includes(option));
   if (unfollowed) throw onlyLocally(`follow the option "${unfollowed}"`, 'Remove it.');
   const output = settleOutput(options, parquet);
   checkClusterOptions(options, output.format);

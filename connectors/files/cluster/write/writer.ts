@@ -9,6 +9,4 @@ export interface SparkColumns {
   readonly options?: Readonly<Record<string, string>>;
   /** The SQL fails for a value that the writer would change or drop. */
   readonly mayRefuse?: boolean;
-  /** The package that holds the writer, where Spark comes without it. */
-  readonly package?: string;
 }

@@ -28,6 +28,10 @@ export class SparkStream {
     });
   }
 
+  configure(settings: Readonly<Record<string, string>>): Promise<void> {
+    return this.cluster.session.configure(settings);
+  }
+
   /** Has Spark analyse a query, and gives what starts it. */
   async prepare(query: ClusterQuery, start: Omit<QueryStart, 'view'>): Promise<() => Promise<RunningQuery>> {
     const view = await this.#views.of(query.from).catch(explainMissingPackage);
