@@ -1,8 +1,9 @@
 // `tsspark/kit`: all that a connector may import of the core, be it one of ours or a user's.
 
-// The boundary: what a connector declares, and what it is given.
 export type { Cluster, ClusterInput, ClusterOutput } from './connector/cluster.ts';
 export { type ClusterFeed, type ClusterOutlet, checkStreamPath, onlyLocally } from './connector/cluster-stream.ts';
+// The boundary: what a connector declares, and what it is given.
+export type { StreamEntries } from './connector/connector.ts';
 export {
   type Connector,
   type ConnectorContext,

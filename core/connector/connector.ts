@@ -24,10 +24,16 @@ export interface Connector<SourceOptions = unknown, SinkOptions = unknown> {
   readonly tasks?: URL;
   /** For a stream on a cluster: the settings of the session by which Spark reaches its entries, and the checkpoint. */
   streamSettings?(
-    entries: readonly (SourceOptions | SinkOptions)[],
-    checkpoint: string,
+    stream: StreamEntries<SourceOptions, SinkOptions>,
     context: ConnectorContext,
   ): Promise<Readonly<Record<string, string>>>;
+}
+
+/** One connector's streamed sources and its sinks. */
+export interface StreamEntries<SourceOptions, SinkOptions> {
+  readonly sources: readonly SourceOptions[];
+  readonly sinks: readonly SinkOptions[];
+  readonly checkpoint: string;
 }
 
 export interface SourceDeclaration<Options> extends Declaration<Options, OpenedSource> {

@@ -88,7 +88,7 @@ describe('S3 on a cluster', { timeout: 240_000 }, () => {
     const parts = requests.filter(({ method, query }) => method === 'PUT' && query.has('uploadId'));
     expect(parts.map(({ headers }) => 'x-amz-copy-source' in headers)).toEqual(Array(6).fill(true));
 
-    await folder.put({ 'a b+%41.txt': 'x\ny\n', 'r.xml': '<a><row><n>1</n></row></a>' });
+    await folder.put({ 'a [1]+%41#?.txt': 'x\ny\n', 'r.xml': '<a><row><n>1</n></row></a>' });
     const sources = {
       parquet: at('p a+r%20t'),
       orc: at('orc/*.orc'),

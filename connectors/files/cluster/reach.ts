@@ -1,8 +1,10 @@
 // Which of this machine and the cluster can open a store. Either may lack the client, the key or the route.
 
+import { posix } from 'node:path';
 import { type Cluster, type ConnectorContext, messageOf, RunError } from '../../../core/kit.ts';
 import type { FileSystem, SparkAccess } from '../../stores/file-system.ts';
-import { LITERAL_PATHS } from '../../stores/spark-paths.ts';
+import { HIDDEN } from '../../stores/publishing/hidden-names.ts';
+import { escapeGlob } from '../../stores/spark-paths.ts';
 
 const NO_S3A = /S3AFileSystem not found|No FileSystem for scheme "?s3a|(NoClassDefFound|ClassNotFound).*(amazon|s3a)/s;
 const SECRET_OPTION = /\.(key|token)$/;
@@ -19,7 +21,10 @@ function reasonOf(error: RunError, { prefix, options }: SparkAccess, shown: stri
   return said.replaceAll(prefix, shown).slice(0, LONGEST_REASON).replace(/\.$/, '');
 }
 
-/** Whether Spark finds the path, or else why it cannot look. Lists no folder below it. */
+/** Spark answers at once for a name that is not there, where it would list a folder whole. */
+export const probeBelow = (folder: string): string => posix.join(folder, 'tsspark-probe');
+
+/** Whether Spark finds the path, or else why it cannot look. */
 export async function askSpark(
   fileSystem: FileSystem,
   path: string,
@@ -27,9 +32,8 @@ export async function askSpark(
   { alone = false } = {},
 ): Promise<{ readonly found: boolean; readonly obstacle?: string }> {
   const access = await fileSystem.sparkAccess({ alone, hasty: true });
-  const options = { ...access.options, ...LITERAL_PATHS };
   try {
-    await cluster.load({ format: 'binaryFile', paths: [access.prefix + path], options });
+    await cluster.load({ format: 'binaryFile', paths: [access.prefix + escapeGlob(path)], options: access.options });
     return { found: true };
   } catch (error) {
     if (isPathNotFound(error)) return { found: false };
@@ -50,11 +54,16 @@ export async function obstacleAt(fileSystem: FileSystem, file: string, cluster: 
 
 /** Throws this machine's `failure` at a path, unless Spark gets there with its own means and those that the spec states. */
 export async function requireSpark(fileSystem: FileSystem, path: string, failure: RunError, cluster: Cluster) {
-  // A name that is not there is answered at once, where a folder would be listed whole.
-  const { obstacle } = await askSpark(fileSystem, `${path.replace(/\/$/, '')}/tsspark-probe`, cluster, { alone: true });
+  const { obstacle } = await askSpark(fileSystem, probeBelow(path), cluster, { alone: true });
   if (!obstacle) return;
   const { message, ...details } = failure.diagnostics[0]!;
   throw new RunError(`${message} The cluster cannot reach it either: ${obstacle}.`, { ...details, cause: failure });
+}
+
+/** Fails unless this machine may write below the path. No reader sees an upload that is begun and aborted. */
+export async function tryWriting({ objects }: FileSystem, folder: string, runId: string): Promise<void> {
+  const path = posix.join(folder, HIDDEN + runId);
+  await objects!.abort({ path, id: (await objects!.begin(path, runId)).id });
 }
 
 export function notePassage(location: string, reason: string, { warn }: ConnectorContext): void {

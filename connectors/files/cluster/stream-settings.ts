@@ -1,49 +1,64 @@
-import { type ConnectorContext, onlyLocally, RunError } from '../../../core/kit.ts';
+import { isDeepStrictEqual } from 'node:util';
+import { type ConnectorContext, onlyLocally, RunError, type StreamEntries } from '../../../core/kit.ts';
+import type { FileSystem } from '../../stores/file-system.ts';
 import { locate, openFileSystem, storeOf } from '../../stores/location.ts';
 import type { StoreOptions } from '../../stores/registry.ts';
 import { fixedStart } from '../read/glob.ts';
-import { askSpark } from './reach.ts';
+import type { SourceOptions } from '../read/options.ts';
+import type { SinkOptions } from '../write/options.ts';
+import { askSpark, probeBelow, tryWriting } from './reach.ts';
 
 type Settings = Readonly<Record<string, string>>;
+
+interface Use {
+  readonly url: string;
+  readonly fileSystem: FileSystem;
+  readonly folder: string;
+  readonly writes: boolean;
+}
 
 /**
  * Structured Streaming opens its logs with the settings of the session, and not with the options of a source or sink. So
  * a bucket has one key for the whole stream. The checkpoint takes that of an entry in its bucket, if there is one.
  */
 export async function streamSettings(
-  entries: readonly (StoreOptions & { readonly path: string | readonly string[] })[],
-  checkpoint: string,
+  { sources, sinks, checkpoint }: StreamEntries<SourceOptions, SinkOptions>,
   context: ConnectorContext,
 ): Promise<Settings> {
-  const byBucket = new Map<string, Settings>();
-  const uses = entries.flatMap((options) => [options.path].flat().map((url) => ({ url, options })));
-  const ofCheckpoint = { url: checkpoint, options: {} };
-  for (const use of [...uses, ofCheckpoint]) {
-    if (!storeOf(use.url).optionalOnSpark) continue;
-    const { address, path } = locate(use.url, use.options, context);
-    const fileSystem = await openFileSystem(address, context.signal);
-    const { prefix } = await fileSystem.sparkAccess({ lasting: true });
-    const earlier = byBucket.get(prefix);
-    if (earlier && use === ofCheckpoint) continue;
-
-    const probe = `${fixedStart(path).replace(/\/$/, '')}/tsspark-probe`;
-    const alone = await fileSystem.stat(probe).then(
-      () => false,
-      (error: unknown) => error instanceof RunError || Promise.reject(error),
-    );
-    const { obstacle } = await askSpark(fileSystem, probe, await context.cluster!(), { alone });
-    if (obstacle) {
-      throw new RunError(`A stream on a cluster cannot use ${use.url}, since Spark does not reach it: ${obstacle}.`, {
-        hint: 'Mend that, or run the job without --master.',
-      });
-    }
-    const { options } = await fileSystem.sparkAccess({ alone, lasting: true });
-    if (earlier && JSON.stringify(earlier) !== JSON.stringify(options))
-      throw onlyLocally(
-        `reach ${fileSystem.prefix} in two ways`,
-        'Give its entries the same endpoint, region and key.',
-      );
-    byBucket.set(prefix, options);
+  const buckets = new Map<string, Use[]>();
+  async function add(url: string, options: StoreOptions | undefined, writes: boolean) {
+    if (!storeOf(url).optionalOnSpark) return;
+    const { address, path } = locate(url, options ?? {}, context);
+    const own = await openFileSystem(address, context.signal);
+    const { prefix } = await own.sparkAccess({ lasting: true });
+    const uses = buckets.get(prefix) ?? [];
+    const fileSystem = options ? own : (uses[0]?.fileSystem ?? own);
+    buckets.set(prefix, [...uses, { url, fileSystem, folder: fixedStart(path), writes }]);
   }
-  return Object.assign({}, ...byBucket.values());
+  for (const source of sources) for (const url of [source.path].flat()) await add(url, source, false);
+  for (const sink of sinks) await add(sink.path, sink, true);
+  await add(checkpoint, undefined, true);
+
+  const settings = {};
+  for (const uses of buckets.values()) Object.assign(settings, await settingsOfBucket(uses, context));
+  return settings;
+}
+
+async function settingsOfBucket(uses: readonly Use[], context: ConnectorContext): Promise<Settings> {
+  const tries = uses.map(({ fileSystem, folder, writes }) =>
+    writes ? tryWriting(fileSystem, folder, context.runId) : fileSystem.stat(probeBelow(folder)),
+  );
+  const alone = (await Promise.allSettled(tries)).some(({ status }) => status === 'rejected');
+  const [access, ...others] = await Promise.all(
+    uses.map((use) => use.fileSystem.sparkAccess({ alone, lasting: true })),
+  );
+  const { url, fileSystem, folder } = uses[0]!;
+  if (others.some((other) => !isDeepStrictEqual(other, access)))
+    throw onlyLocally(`reach ${fileSystem.prefix} in two ways`, 'Give its entries the same endpoint, region and key.');
+
+  const { obstacle } = await askSpark(fileSystem, probeBelow(folder), await context.cluster!(), { alone });
+  if (!obstacle) return access!.options;
+  throw new RunError(`A stream on a cluster cannot use ${url}, since Spark does not reach it: ${obstacle}.`, {
+    hint: 'Mend that, or run the job without --master.',
+  });
 }

@@ -1,8 +1,7 @@
-import { join } from 'node:path/posix';
 import { type ConnectorContext, type Publishing, RunError, type Turns } from '../../../core/kit.ts';
 import { byUpload } from '../../stores/by-upload/method.ts';
 import { locate, openFileSystem, storeOf } from '../../stores/location.ts';
-import { HIDDEN } from '../../stores/publishing/hidden-names.ts';
+import { requireSpark, tryWriting } from '../cluster/reach.ts';
 import type { CommittedSink, Committer, Content, OpenCommitter } from './committer.ts';
 import type { SinkOptions } from './options.ts';
 import { committingBy } from './staged-committer.ts';
@@ -69,12 +68,11 @@ class UploadsOrSpark implements Committer {
       storeOf(options.path).checkFollowed?.(address);
       if (!sparkMayWrite) return;
       await fileSystem.stat(path);
-      // This machine may have a key that only reads. No reader sees an upload that is begun and aborted.
-      const probe = join(path, `${HIDDEN}${context.runId}`);
-      await fileSystem.objects!.abort({ path: probe, id: (await fileSystem.objects!.begin(probe, context.runId)).id });
+      // This machine may have a key that only reads.
+      await tryWriting(fileSystem, path, context.runId);
     } catch (failure) {
       if (!sparkMayWrite || !(failure instanceof RunError) || context.signal.aborted) throw failure;
-      await (await import('../cluster/reach.ts')).requireSpark(fileSystem, path, failure, await context.cluster!());
+      await requireSpark(fileSystem, path, failure, await context.cluster!());
       this.#chosen = await bySpark(options, sink, context);
       context.warn?.(
         `Only the cluster can write to ${options.path}, so Spark writes there directly. If that fails, some files may stay, ` +

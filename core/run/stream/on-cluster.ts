@@ -4,6 +4,7 @@ import type { RunningQuery } from '../../engines/spark/stream/query.ts';
 import { placed, RunError, SpecError } from '../../errors.ts';
 import { compile } from '../../job/compile.ts';
 import type { PlannedSink } from '../../plan/plan.ts';
+import type { SinkSpec, SourceSpec } from '../../spec/spec.ts';
 import { digestOf } from '../state/folder.ts';
 import { Lock } from '../state/lock.ts';
 import type { StreamRun } from './micro-batches.ts';
@@ -60,14 +61,15 @@ export async function runOnCluster(run: StreamRun): Promise<void> {
 /** What each connector needs of the session for its streamed entries. */
 async function settingsOf({ job: { spec }, session }: StreamRun, checkpoint: string): Promise<Record<string, string>> {
   const feeds = [...spec.datasets.values()].flatMap((each) => (each.kind === 'source' && each.streams ? [each] : []));
-  const entries = [...feeds, ...spec.sinks].flatMap(({ connection }) =>
-    connection.state === 'read' ? [connection.value] : [],
-  );
   const context = { ...session.context, name: 'stream', folder: spec.folder, timeZone: spec.session.timeZone };
   const settings = {};
   for (const connector of spec.connectors) {
-    const own = entries.filter((entry) => entry.connector === connector).map(({ options }) => options);
-    Object.assign(settings, await connector.streamSettings?.(own, checkpoint, context));
+    const own = (entries: readonly (SourceSpec | SinkSpec)[]) =>
+      entries.flatMap(({ connection }) =>
+        connection.state === 'read' && connection.value.connector === connector ? [connection.value.options] : [],
+      );
+    const stream = { sources: own(feeds), sinks: own(spec.sinks), checkpoint };
+    Object.assign(settings, await connector.streamSettings?.(stream, context));
   }
   return settings;
 }

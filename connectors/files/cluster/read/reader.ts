@@ -1,6 +1,7 @@
 import type { Cluster, ClusterInput, Schema, TaskCall, TaskConversion } from '../../../../core/kit.ts';
 import { MALFORMED, quoteText, RunError } from '../../../../core/kit.ts';
 import type { FileSystem, SparkAccess } from '../../../stores/file-system.ts';
+import { escapeGlob } from '../../../stores/spark-paths.ts';
 import type { DataFile } from '../../read/listing.ts';
 import type { SourceOptions } from '../../read/options.ts';
 import type { Reading, ReadPlan, WantedColumn } from '../../read/reader.ts';
@@ -83,9 +84,6 @@ export class BeyondSpark extends RunError {
 export const beyondSpark = (file: DataFile, fault: string): RunError => new BeyondSpark(file, fault);
 
 const accesses = new WeakMap<FileSystem, Promise<SparkAccess>>();
-
-/** Spark takes every path for a glob. */
-export const escapeGlob = (path: string): string => path.replace(/[\\*?[\]{}]/g, '\\$&');
 
 /** Spark skips no file, and looks for no columns in the names of folders. */
 export const EXACT_FILES = {

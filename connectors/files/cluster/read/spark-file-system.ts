@@ -4,7 +4,8 @@ import type { Cluster } from '../../../../core/kit.ts';
 import { BIGINT, BINARY, messageOf, RunError, STRING } from '../../../../core/kit.ts';
 import type { ByteRange, SparkAccess } from '../../../stores/file-system.ts';
 import { ListedFileSystem } from '../../../stores/read-only.ts';
-import { EXACT_FILES, escapeGlob, FILE_PATH } from './reader.ts';
+import { escapeGlob } from '../../../stores/spark-paths.ts';
+import { EXACT_FILES, FILE_PATH } from './reader.ts';
 
 /** Files are fetched in blocks of this size. One holds a sample, and two hold most Parquet footers. */
 const BLOCK = 512 * 1024;

@@ -2,7 +2,7 @@ import { type Cluster, type Publishing, type SinkData, SpecError } from '../../.
 import { text } from '../../../formats/text/index.ts';
 import type { DropFolder } from '../../../stores/file-system.ts';
 import { locate, openFileSystem } from '../../../stores/location.ts';
-import { LITERAL_PATHS } from '../../../stores/spark-paths.ts';
+import { escapeGlob } from '../../../stores/spark-paths.ts';
 import { divideColumns } from '../../write/columns.ts';
 import type { CommittedSink, Committer, Content, OpenCommitter } from '../../write/committer.ts';
 import { type Output, printedAs } from '../../write/output.ts';
@@ -35,7 +35,7 @@ class SparkCommitter implements Committer {
   async prepare(): Promise<boolean> {
     const { url, options } = this.place;
     const cluster = await this.connect();
-    return cluster.load({ format: 'binaryFile', paths: [url], options: { ...options, ...LITERAL_PATHS } }).then(
+    return cluster.load({ format: 'binaryFile', paths: [escapeGlob(url)], options }).then(
       () => true,
       (error: unknown) => (isPathNotFound(error) ? false : Promise.reject(error)),
     );
