@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { rowsOf, runJob } from '../support/in-process.ts';
-import { S3_FAULTS } from '../support/s3.ts';
+import { S3_FAULTS, s3Error } from '../support/s3.ts';
 import { changesBucket, s3Lake, writing } from '../support/s3-target.ts';
 import { workspace } from '../support/workspace.ts';
 
@@ -88,6 +88,22 @@ test('an object that cannot be deleted leaves all sinks to the next run', async 
   expect((await rowsOf(lake.space, { path: 'v', format: 'json' })).map(({ v }) => v)).toEqual(NEW);
 });
 
+test.each([
+  ['none has gone', [], OLD],
+  ['one has gone', ['a'], ['a2', 'b1', 'c2']],
+])('giving up on old objects that cannot be deleted loses no rows when %s', async (_, gone, expected) => {
+  const lake = await filledLake();
+  lake.meddle = ({ operation, body }) =>
+    operation === 'DeleteObjects' && body.includes('k=b') ? s3Error(403, 'AccessDenied') : undefined;
+  await expect(runJob(lake.space, writing(NEW, lake.table('overwrite')))).rejects.toThrow('the next run finishes');
+  for (const key of await lake.keys())
+    if (gone.some((k) => key.includes(`k=${k}/`)) && (await lake.read(key)).includes('1'))
+      await lake.fileSystem.remove(`${lake.path}/${key}`);
+  const other = workspace({ 'job.yaml': writing([], lake.table('append')) });
+  expect((await other.ok(['run', 'job.yaml', '--abandon-unfinished'])).stderr).toContain('is given up');
+  expect([await lake.values('t/'), await lake.litter()]).toEqual([expected, []]);
+});
+
 describe('after kill -9', () => {
   test('at any request, a job with another state folder finds the old rows or the new, and leaves nothing', async () => {
     const lake = await filledLake();
@@ -125,6 +141,22 @@ describe('after kill -9', () => {
     expect(await lake.pending()).toHaveLength(2);
     await runJob(workspace(), job);
     expect([await lake.values(''), await lake.litter()]).toEqual([NEW, [foreign]]);
+  });
+
+  test('on another machine, its uploads are aborted once it has been silent for a day', async () => {
+    const lake = await filledLake();
+    await killAfter(lake, writing(NEW, lake.table('append')), ({ operation }) => operation === 'UploadPart');
+    const owner = (await lake.keys()).find((key) => key.endsWith('owner.json'));
+    await lake.put({ [owner]: JSON.stringify({ ...JSON.parse(await lake.read(owner)), host: 'elsewhere' }) });
+    await runJob(lake.space, writing([], lake.table('append')));
+    expect(await lake.pending()).not.toEqual([]);
+    lake.meddle = async ({ operation }, forward) => {
+      if (operation !== 'ListObjectsV2') return;
+      const answer = await forward();
+      return { ...answer, body: String(answer.body).replaceAll(/<LastModified>\d+/g, '<LastModified>2001') };
+    };
+    await runJob(lake.space, writing([], lake.table('append')));
+    expect([await lake.values('t/'), await lake.litter()]).toEqual([OLD, []]);
   });
 
   test('a half-published folder is refused by whatever path it is reached', async () => {

@@ -22,7 +22,13 @@ test('every mode does to a folder what it does on a disk', async () => {
   expect(await after('overwritePartitions', 'a5')).toEqual(['a5', 'b1', 'c4']);
   expect(await after('overwritePartitions', 'a6', 'b6', 'd6')).toEqual(['a6', 'b6', 'c4', 'd6']);
   expect(await after('overwritePartitions')).toEqual(['a6', 'b6', 'c4', 'd6']);
-  await lake.put({ 't/k=z/': '', 't/notes & <more>/é+%20.txt': 'goes' });
+  await lake.put({
+    't/k=z/': '',
+    't/notes & <more>/é+%20.txt': 'goes',
+    't/a\u0001b': '',
+    't/a\r\nb ': '',
+    't/ \uffff': '',
+  });
   expect(await after('overwrite', 'e7')).toEqual(['e7']);
   expect(withoutRun(await lake.keys())).toEqual(['t.json', 't/_SUCCESS', 't/k=e/part-00000-RUN-c000.json', 't2/near']);
   expect(await lake.litter()).toEqual([]);

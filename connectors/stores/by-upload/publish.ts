@@ -18,17 +18,16 @@ export interface Commit {
 
 /** Shows the new objects, and only then deletes the old. A second call, from any process, does what is left. */
 export async function publish(commit: Commit): Promise<void> {
-  const { target, staging, runId, plan, fence } = commit;
+  const { target, runId, plan, fence } = commit;
   const { fileSystem, path, singleFile } = target;
   const objects = fileSystem.objects!;
   const marker = join(path, SUCCESS_MARKER);
   try {
     if (!singleFile) await objects.delete([marker], fence);
     await sideBySide(plan.files, AT_ONCE, (file) => complete(commit, file));
-    await sideBySide([...Array(plan.oldPages).keys()], PAGES_AT_ONCE, async (page) => {
-      const old = (await readOld(fileSystem, staging, page)).map((name) => join(path, '/') + name);
-      await objects.delete(old, fence);
-    });
+    await sideBySide([...Array(plan.oldPages).keys()], PAGES_AT_ONCE, async (page) =>
+      objects.delete(await oldPaths(commit, page), fence),
+    );
     // Times on S3 are whole seconds, so a reader tells two publishes apart by what their markers hold.
     if (!singleFile) await objects.put(marker, `${JSON.stringify({ version: 1, run: runId })}\n`, fence, runId);
   } catch (error) {
@@ -38,6 +37,10 @@ export async function publish(commit: Commit): Promise<void> {
   }
 }
 
+async function oldPaths({ target: { fileSystem, path }, staging }: Commit, page: number): Promise<string[]> {
+  return (await readOld(fileSystem, staging, page)).map((name) => join(path, '/') + name);
+}
+
 /** An upload that is gone may have been completed by a try whose answer was lost, or by a run that has died. */
 async function complete(commit: Commit, file: StagedFile): Promise<void> {
   const { fileSystem, path, location } = commit.target;
@@ -45,7 +48,7 @@ async function complete(commit: Commit, file: StagedFile): Promise<void> {
   if ((await fileSystem.objects!.complete(upload, file.parts, commit.fence)) || (await isShown(commit, file.path)))
     return;
   throw new RunError(`Cannot publish ${location}: the upload to ${upload.path.slice(1)} has been aborted.`, {
-    hint: "A lifecycle rule of the bucket may have done that. The old objects are all still there, but for any of a new one's name.",
+    hint: 'A lifecycle rule of the bucket may have done that.',
   });
 }
 
@@ -58,7 +61,7 @@ export const hasEnded = async (commit: Commit): Promise<boolean> =>
 
 /**
  * For a publish that was not decided, and so has shown nothing, or that is given up. It deletes the new objects, unless
- * they may be all that is left.
+ * some of the old are gone: then it can only go on, as far as it is let.
  */
 export async function withdraw(commit: Commit): Promise<void> {
   const { target, plan, fence } = commit;
@@ -66,9 +69,20 @@ export async function withdraw(commit: Commit): Promise<void> {
   await sideBySide(plan.files, AT_ONCE, async (file) => {
     if (await isShown(commit, file.path)) shown.push(file);
   });
-  const replacesData = plan.oldPages > 0 || plan.files.some(({ replaces }) => replaces);
-  if (replacesData && shown.length > 0 && shown.length === plan.files.length) return publish(commit);
+  if (shown.length === plan.files.length && (await hasLostOld(commit))) return publish(commit).catch(fence);
   const added = shown.filter(({ replaces }) => !replaces).map(({ path }) => join(target.path, path));
   if (await hasEnded(commit)) added.unshift(join(target.path, SUCCESS_MARKER));
   await target.fileSystem.objects!.delete(added, fence);
+}
+
+/** For a commit that has shown all its files. */
+async function hasLostOld(commit: Commit): Promise<boolean> {
+  const { target, plan } = commit;
+  let lost = plan.files.some(({ replaces }) => replaces);
+  for (let page = 0; page < plan.oldPages && !lost; page++) {
+    await sideBySide(await oldPaths(commit, page), AT_ONCE, async (path) => {
+      if (!lost && !(await target.fileSystem.stat(path))) lost = true;
+    });
+  }
+  return lost;
 }

@@ -28,17 +28,20 @@ export const digestOf = (etag: string | undefined): string | undefined => etag?.
 export async function* pagesOf(bucket: Bucket, { prefix, byFolder, pageSize, signal }: Search): AsyncGenerator<Page> {
   const search = { Bucket: bucket.name, Prefix: prefix, Delimiter: byFolder ? '/' : undefined, MaxKeys: pageSize };
   for (let token: string | undefined; ; ) {
-    const page = await bucket.send(new ListObjectsV2Command({ ...search, ContinuationToken: token }), signal);
+    // XML cannot hold every character of a key. A server that does not encode them says so by leaving this out.
+    const list = new ListObjectsV2Command({ ...search, EncodingType: 'url', ContinuationToken: token });
+    const page = await bucket.send(list, signal);
+    const decoded = (key: string) => (page.EncodingType === 'url' ? decodeURIComponent(key.replaceAll('+', ' ')) : key);
     const { IsTruncated, NextContinuationToken, Contents = [], CommonPrefixes = [] } = page;
     if (IsTruncated === undefined && page.Name === undefined) throw notS3(bucket.address, 'it gave no listing');
     yield {
       objects: Contents.map(({ Key = '', Size = 0, LastModified, ETag }) => ({
-        key: Key,
+        key: decoded(Key),
         size: Size,
         modified: LastModified?.getTime() ?? 0,
         digest: digestOf(ETag),
       })),
-      prefixes: CommonPrefixes.flatMap(({ Prefix }) => Prefix ?? []),
+      prefixes: CommonPrefixes.flatMap(({ Prefix }) => (Prefix === undefined ? [] : decoded(Prefix))),
     };
     if (!IsTruncated) return;
     if (!NextContinuationToken || NextContinuationToken === token)

@@ -1,15 +1,25 @@
 import { createHash } from 'node:crypto';
-import { DeleteObjectsCommand } from '@aws-sdk/client-s3';
+import { DeleteObjectCommand, DeleteObjectsCommand } from '@aws-sdk/client-s3';
 import { TransientError } from '../../http/index.ts';
 import type { Bucket } from './bucket.ts';
 import { isPassing, Refusal } from './refusals.ts';
 
 const KEYS_IN_A_REQUEST = 1000;
 
+/** XML cannot hold these, so a key with one goes in a URL, by itself. */
+const NOT_IN_XML = /[\p{Cc}\ufffe\uffff]/u;
+
 /** The objects need not exist. `check` is called before each try. */
 export async function removeKeys(bucket: Bucket, keys: readonly string[], check?: () => void): Promise<void> {
-  for (let start = 0; start < keys.length; start += KEYS_IN_A_REQUEST) {
-    const batch = keys.slice(start, start + KEYS_IN_A_REQUEST);
+  for (const Key of keys.filter((key) => NOT_IN_XML.test(key))) {
+    await bucket.retrying(() => {
+      check?.();
+      return bucket.sendOnce(new DeleteObjectCommand({ Bucket: bucket.name, Key }));
+    });
+  }
+  const plain = keys.filter((key) => !NOT_IN_XML.test(key));
+  for (let start = 0; start < plain.length; start += KEYS_IN_A_REQUEST) {
+    const batch = plain.slice(start, start + KEYS_IN_A_REQUEST);
     await bucket.retrying(async () => {
       check?.();
       const { Errors = [] } = await bucket.sendOnce(removal(bucket, batch));
