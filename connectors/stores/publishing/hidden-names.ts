@@ -5,6 +5,7 @@
 // - with `.finished` or `.undone`, it is an empty file that tells how another run has settled it.
 //
 // They lie in the target folder, where KEY is `self`, or above the target, where KEY is a digest of the way down to it.
+// In an object store, a folder's always lie within it, and a single file's beside it.
 
 import { createHash } from 'node:crypto';
 import { dirname, join, relative } from 'node:path/posix';
