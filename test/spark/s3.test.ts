@@ -186,6 +186,19 @@ describe('S3 on a cluster', { timeout: 240_000 }, () => {
     expect(read.rows.t.map((row) => ({ day: null, ...row }))).toEqual(ROWS);
   });
 
+  test('a file is read once, whether this machine or Spark lists it', async () => {
+    const path = `s3a://${makeBucket('cluster-own')}/${uniqueName()}`;
+    const sinks = { out: { from: 't', path: 'out', format: 'json', mode: 'append' } };
+    const space = workspace({ 'job.yaml': { sources: { t: { path, incremental: 'files' } }, sinks } });
+    for (const [id, key] of [WRONG_KEY, {}, WRONG_KEY].entries()) {
+      const url = `${AWS_ENDPOINT_URL}/${path.slice('s3a://'.length)}/${id}.json`;
+      curl('s3', '-X', 'PUT', '-H', 'x-amz-content-sha256: UNSIGNED-PAYLOAD', '-d', `{"id":${id}}`, url);
+      const { stderr } = await space.ok(['run', 'job.yaml', ...ON_SPARK], key);
+      expect(stderr.includes('Only the cluster reaches')).toBe(key === WRONG_KEY);
+    }
+    expect(await rowsAt(space.path('out'))).toEqual([{ id: 0 }, { id: 1 }, { id: 2 }]);
+  });
+
   test('a key that nobody can use is named as the cause', async () => {
     const { url } = await s3Folder();
     const space = workspace({ 'job.yaml': { transforms, sinks: { out: { from: 't', path: url } } } });

@@ -13,6 +13,20 @@ export const keyOf = ({ shown, fileSystem: { query = '' } }: DataFile): string =
 export const versionOf = ({ size, modified, digest }: FileVersion): string =>
   `${size} ${digest ?? Math.floor(modified)}`;
 
+/** Spark's listing of a bucket has no digests, and a later run may have to use it. So an object's time is kept too. */
+const recordedVersion = (file: DataFile): string =>
+  file.fileSystem.objects && file.digest ? `${versionOf(file)} at ${Math.floor(file.modified)}` : versionOf(file);
+
+function isAsRead(file: DataFile, recorded: string): boolean {
+  const [version = '', time] = recorded.split(' at ');
+  if (version === versionOf(file)) return true;
+  const [size, mark] = version.split(' ');
+  const onlyOneHasDigest = file.digest ? file.fileSystem.objects && !time : time;
+  // S3 gives milliseconds in a listing, if at all, and never for a single object.
+  const seconds = (milliseconds: number) => Math.floor(milliseconds / 1000);
+  return !!onlyOneHasDigest && Number(size) === file.size && seconds(Number(time ?? mark)) === seconds(file.modified);
+}
+
 /** A file that is gone is remembered so long, in milliseconds, and so many are. */
 const AWAY_TIME = 30 * 24 * 3_600_000;
 const MAX_AWAY = 100_000;
@@ -29,7 +43,7 @@ export class NewFiles {
     readonly listed: readonly DataFile[],
     private readonly ledger: FileLedger,
   ) {
-    this.files = listed.filter((file) => partsOf(ledger[keyOf(file)])[0] !== versionOf(file));
+    this.files = listed.filter((file) => !isAsRead(file, partsOf(ledger[keyOf(file)])[0]));
   }
 
   /** Whether a new file has been read before, with another size or time. */
@@ -53,7 +67,7 @@ export class NewFiles {
     return Object.fromEntries([
       ...entries.filter(({ key }) => listed.has(key)).map(({ key, version }) => [key, version]),
       ...away.map(({ key, version, since }) => [key, `${version} away ${since}`]),
-      ...read.map((file) => [keyOf(file), versionOf(file)]),
+      ...read.map((file) => [keyOf(file), recordedVersion(file)]),
     ]);
   }
 
