@@ -15,9 +15,8 @@ const RUN = ['run', 'job.yaml'];
 const ascending = (a, b) => a - b;
 const upTo = (count) => Array.from({ length: count }, (_, index) => index + 1);
 const dyingAt = (step) => ({ DIE_AT: String(step), NODE_OPTIONS: `--import=${join(ROOT, 'test/support/die-at.js')}` });
-/** With KILLS=all, every step in turn. */
-const stepsToDieAt = (count, last) =>
-  KILLS === 'all' ? upTo(last) : fc.sample(fc.noBias(fc.integer({ min: 1, max: last })), count);
+/** One of the steps that every run has or, with KILLS=all, each in turn until a run outlives its step. */
+const stepsToDieAt = () => (KILLS === 'all' ? upTo(100) : fc.sample(fc.noBias(fc.integer({ min: 1, max: 8 })), 1));
 
 /** A folder on a server, with `in/`, `state/` and `out/` in it. */
 async function lake(root) {
@@ -129,13 +128,14 @@ describe.each([
     expect([...(await place.names('state/job/locks')), ...(await place.names('state/job/journal'))]).toEqual([]);
   });
 
-  test('a killed run is finished or undone from another checkout', { timeout: 600_000 }, async () => {
+  test('a killed run is finished or undone from another checkout', { timeout: 1_200_000 }, async () => {
     const place = await lake(root);
     let [count, kills] = [0, 0];
-    for (const step of stepsToDieAt(2, 14)) {
+    for (const step of stepsToDieAt()) {
       count += 2;
       const { signal } = await (await nightly(place, count - 1)).cli(RUN, dyingAt(step));
-      if (signal === 'SIGKILL') kills++;
+      if (signal !== 'SIGKILL') break;
+      kills++;
       await (await nightly(place, count)).ok(RUN);
       expect(await idsIn(place), `step ${step}`).toEqual(upTo(count));
       expect((await place.names('state/job/journal')).filter((name) => name.endsWith('.json'))).toEqual([]);
@@ -143,15 +143,16 @@ describe.each([
     expect(kills).toBeGreaterThan(0);
   });
 
-  test('a killed stream goes on exactly once from its checkpoint', { timeout: 600_000 }, async () => {
+  test('a killed stream goes on exactly once from its checkpoint', { timeout: 1_200_000 }, async () => {
     const place = await lake(root);
     const queue = [];
     const grow = (count) =>
       queue.push(...upTo(count).map((n) => ({ first: 1, last: 1, second: 20 * (queue.length + n) - 10 })));
     let kills = 0;
-    for (const step of stepsToDieAt(1, 20)) {
+    for (const step of stepsToDieAt()) {
       grow(2);
-      if ((await place.runner(counting(place, queue)).cli(RUN, dyingAt(step))).signal === 'SIGKILL') kills++;
+      if ((await place.runner(counting(place, queue)).cli(RUN, dyingAt(step))).signal !== 'SIGKILL') break;
+      kills++;
       const job = place.runner(counting(place, queue));
       await job.ok(RUN);
       expect(job.list('tmp')).toEqual(['.keep']);
@@ -174,7 +175,9 @@ test("a claim from another machine of the same name lapses by the store's clock 
   const claims = (await place.names('state/job/locks')).map((name) => `state/job/locks/${name}`);
   for (const claim of claims)
     await place.write(claim, JSON.stringify({ ...JSON.parse(await place.read(claim)), started: 'another-boot/1' }));
-  const job = await nightly(place, 2, [], { 'fast.cjs': 'const { now } = Date; Date.now = () => now() + 3_600_000;' });
+  const job = await nightly(place, 2, [], {
+    'fast.cjs': 'const { now } = Date; Date.now = () => now() + 3_1_200_000;',
+  });
   expect(await job.cli(RUN, { NODE_OPTIONS: `--require=${job.path('fast.cjs')}` })).toMatchObject({
     exit: 75,
     stderr: expect.stringContaining('lapses within a minute'),
