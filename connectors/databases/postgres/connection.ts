@@ -22,6 +22,8 @@ interface Wire {
 
 const BOOLEAN_OID = 16;
 const QUEUED_BLOCKS = 8;
+/** In milliseconds. A firewall must not forget the connection that holds a snapshot. */
+const KEEP_ALIVE = 60_000;
 /** pg_hba.conf has no line for such a connection. It may have one for the other kind, with or without TLS. */
 const NO_ENTRY = '28000';
 /** In seconds. A publish whose machine has died holds its locks no longer. */
@@ -94,6 +96,7 @@ export class PostgresConnection implements SqlConnection {
       password: () => this.#password(),
       application_name: endpoint.applicationName,
       keepAlive: true,
+      keepAliveInitialDelayMillis: KEEP_ALIVE,
       enableChannelBinding: secure && endpoint.channelBinding !== undefined,
       ssl: secure && {
         ...certificates,

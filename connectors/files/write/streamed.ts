@@ -8,7 +8,7 @@ export function streamedOptions(options: SinkOptions, mode: OutputMode): SinkOpt
   if (mode !== 'append') {
     throw new SpecError(`A stream can only add files, so a file sink cannot take "outputMode: ${mode}".`, {
       errorClass: 'STREAMING_OUTPUT_MODE.UNSUPPORTED_DATASOURCE',
-      hint: 'Use append, with a watermark for an aggregate, or write to MySQL, HBase, Kafka or the console.',
+      hint: 'Use append, with a watermark for an aggregate, or write to MySQL, PostgreSQL, HBase, Kafka or the console.',
     });
   }
   if (namesOneFile(options)) {
