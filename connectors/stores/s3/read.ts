@@ -68,8 +68,11 @@ async function ask(
     /^bytes (\d+)-\d+\/(\d+)$/.exec(ContentRange ?? '') ?? [];
   const version = { size: Number(size), digest: digestOf(ETag) };
   // An error that comes under the status 200 has no ETag.
-  if (version.digest === undefined)
+  if (version.digest === undefined) {
+    // Left unread, it would keep its connection.
+    (Body as Readable).on('error', () => {}).resume();
     throw new TransientError('The server answered with something other than the object.');
+  }
   // Some servers ignore If-Match.
   if (expected && (version.size !== expected.size || version.digest !== (expected.digest ?? version.digest)))
     throw changedDuringRead('changed');
