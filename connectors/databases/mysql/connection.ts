@@ -4,6 +4,7 @@ import type { Connection, FieldPacket, QueryOptions, ResultSetHeader } from 'mys
 import { JobError, messageOf, RunError } from '../../../core/kit.ts';
 import { noteAnswer, TransientError } from '../../http/retry.ts';
 import { type Driver, type SqlConnection, TableExists, TableMissing } from '../base/connection.ts';
+import { Link } from '../base/link.ts';
 import type { RowCollector } from '../base/row-collector.ts';
 import type { Endpoint } from './endpoint.ts';
 
@@ -35,15 +36,12 @@ export const driverOf = (endpoint: Endpoint): Driver<MysqlConnection> => ({
   connect: (signal) => MysqlConnection.open(endpoint, signal),
 });
 
-/** One connection, doing one thing at a time. Every wait ends: with an answer, a `RunError`, or the signal's reason. */
+/** One connection, doing one thing at a time. */
 export class MysqlConnection implements SqlConnection {
   readonly endpoint: Endpoint;
   readonly #socket: Socket;
   readonly #client: Connection;
-  readonly #signal?: AbortSignal;
-  #busy = true;
-  #failure?: unknown;
-  #interrupt?: (failure: unknown) => void;
+  readonly #link: Link;
 
   static async open(endpoint: Endpoint, signal?: AbortSignal): Promise<MysqlConnection> {
     const { createConnection } = (await import('mysql2')).default;
@@ -53,7 +51,7 @@ export class MysqlConnection implements SqlConnection {
     signal?.throwIfAborted();
     const connection = new MysqlConnection(createConnection, endpoint, secure, signal);
     try {
-      await connection.#wait((done) => connection.#client.connect(done), endpoint.connectTimeout);
+      await connection.#link.wait((done) => connection.#client.connect(done), endpoint.connectTimeout);
       noteAnswer(endpoint.patience.server);
       // A slow consumer must not look dead to the server, and a lock must not be waited for after we have left.
       const seconds = Math.ceil(timeout);
@@ -80,7 +78,6 @@ export class MysqlConnection implements SqlConnection {
   ) {
     const { host, port, user, password, database, tls, certificates } = endpoint;
     this.endpoint = endpoint;
-    this.#signal = signal;
     // Without `_host`, the certificate of a server that is named by its address would be checked against "localhost".
     this.#socket = Object.assign(connect({ host, port, noDelay: true, keepAlive: true }), { _host: host });
     const verification = { rejectUnauthorized: tls.startsWith('verify'), verifyIdentity: tls === 'verify-identity' };
@@ -99,12 +96,8 @@ export class MysqlConnection implements SqlConnection {
       dateStrings: true,
       jsonStrings: true,
     });
-    this.#client.on('error', (error) => this.#fail(this.#explained(error)));
-    this.#socket.on('timeout', () => {
-      const message = `${endpoint.location} was silent for ${this.#socket.timeout! / 1000} s.`;
-      this.#fail(new TransientError(message, { hint: 'If the server needs longer, raise "timeout".' }));
-    });
-    signal?.addEventListener('abort', this.#abort);
+    this.#link = new Link(this.#socket, endpoint, (cause) => this.#explained(cause), signal);
+    this.#client.on('error', (error) => this.#link.fail(this.#explained(error)));
   }
 
   async run(sql: string): Promise<void> {
@@ -117,7 +110,7 @@ export class MysqlConnection implements SqlConnection {
 
   /** The columns of a query that gives no rows. */
   fields(sql: string): Promise<FieldPacket[]> {
-    return this.#wait((done) => this.#client.query(sql, (error, _, fields) => done(error, fields)));
+    return this.#link.wait((done) => this.#client.query(sql, (error, _, fields) => done(error, fields)));
   }
 
   /** Runs a statement, with the content of its LOCAL INFILE, and counts the rows. A warning means a changed value. */
@@ -141,19 +134,19 @@ export class MysqlConnection implements SqlConnection {
     let collector: RowCollector | undefined;
     let ended = false;
     let wake = () => {};
-    const fail = (error: unknown) => this.#fail(this.#explained(error));
+    const fail = (error: unknown) => this.#link.fail(this.#explained(error));
     const next = ({ buffer, offset }: { buffer: Buffer; offset: number }) => {
       try {
-        const block = this.#failure ? undefined : collector!.add(buffer, offset);
+        const block = this.#link.failure ? undefined : collector!.add(buffer, offset);
         if (!block) return;
         if (blocks.push(block) >= QUEUED_BLOCKS) client.pause();
         wake();
       } catch (error) {
-        this.#fail(error);
+        this.#link.fail(error);
       }
     };
 
-    this.#busy = true;
+    this.#link.isBusy = true;
     const execution = client.execute(sql).on('error', fail);
     execution.on('end', () => {
       ended = true;
@@ -168,56 +161,25 @@ export class MysqlConnection implements SqlConnection {
     while (blocks.length > 0 || !ended) {
       if (blocks.length > 0) yield blocks.shift()!;
       else {
-        await this.#wait((done) => {
+        await this.#link.wait((done) => {
           wake = () => done(null);
           client.resume();
         });
-        this.#busy = true;
+        this.#link.isBusy = true;
       }
     }
-    if (this.#failure) throw this.#failure;
-    this.#busy = false;
+    if (this.#link.failure) throw this.#link.failure;
+    this.#link.isBusy = false;
     const rest = collector!.rest();
     if (rest) yield rest;
   }
 
   close(): void {
-    this.#signal?.removeEventListener('abort', this.#abort);
-    if (this.#busy || this.#failure) this.#socket.destroy();
-    else this.#client.end(() => this.#socket.destroySoon());
+    this.#link.close(() => this.#client.end(() => this.#socket.destroySoon()));
   }
 
   #query<Result>(options: QueryOptions): Promise<Result> {
-    return this.#wait((done) => this.#client.query(options, (error, result) => done(error, result as Result)));
-  }
-
-  async #wait<Result>(
-    start: (done: (error: unknown, result?: Result) => void) => void,
-    seconds = this.endpoint.timeout,
-  ): Promise<Result> {
-    if (this.#failure) throw this.#failure;
-    this.#busy = true;
-    this.#socket.setTimeout(seconds * 1000);
-    try {
-      return await new Promise((resolve, reject) => {
-        this.#interrupt = reject;
-        start((error, result) => (error ? reject(this.#explained(error)) : resolve(result!)));
-      });
-    } catch (error) {
-      if (error instanceof TransientError) this.#fail(error);
-      throw error;
-    } finally {
-      this.#busy = false;
-      this.#socket.setTimeout(0);
-    }
-  }
-
-  readonly #abort = () => this.#fail(this.#signal!.reason);
-
-  #fail(failure: unknown): void {
-    this.#failure ??= failure;
-    this.#interrupt?.(this.#failure);
-    this.#socket.destroy();
+    return this.#link.wait((done) => this.#client.query(options, (error, result) => done(error, result as Result)));
   }
 
   #explained(cause: unknown): JobError {

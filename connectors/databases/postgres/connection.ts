@@ -2,8 +2,9 @@ import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Client, FieldDef, QueryArrayResult } from 'pg';
 import { RunError } from '../../../core/kit.ts';
-import { noteAnswer, TransientError } from '../../http/retry.ts';
+import { noteAnswer } from '../../http/retry.ts';
 import { Denied, type SqlConnection } from '../base/connection.ts';
+import { Link } from '../base/link.ts';
 import type { RowCollector } from '../base/row-collector.ts';
 import { CopyOut } from './copy-out.ts';
 import type { Endpoint } from './endpoint.ts';
@@ -42,7 +43,7 @@ const SETTINGS = {
   idle_in_transaction_session_timeout: '0',
 };
 
-/** One connection, doing one thing at a time. Every wait ends: with an answer, a `RunError`, or the signal's reason. */
+/** One connection, doing one thing at a time. */
 export class PostgresConnection implements SqlConnection {
   readonly endpoint: Endpoint;
   /** The schema of the entry's table, unless it is left to the search path. */
@@ -52,12 +53,9 @@ export class PostgresConnection implements SqlConnection {
   readonly #pg: Pg;
   readonly #socket = new Socket();
   readonly #client: Client;
-  readonly #signal?: AbortSignal;
+  readonly #link: Link;
   /** The server has offered to tie the login to this TLS session. */
   #canBind = false;
-  #busy = true;
-  #failure?: unknown;
-  #interrupt?: (failure: unknown) => void;
 
   static async open(endpoint: Endpoint, signal?: AbortSignal): Promise<PostgresConnection> {
     const pg = (await import('pg')).default;
@@ -85,7 +83,6 @@ export class PostgresConnection implements SqlConnection {
     this.endpoint = endpoint;
     this.schema = endpoint.schema;
     this.#pg = pg;
-    this.#signal = signal;
     this.#client = new pg.Client({
       stream: () => this.#socket,
       host,
@@ -105,12 +102,8 @@ export class PostgresConnection implements SqlConnection {
       },
       types: { getTypeParser: (oid: number) => (text: string) => (oid === BOOLEAN_OID ? text === 't' : text) },
     });
-    this.#client.on('error', (error) => this.#fail(explained(error, endpoint)));
-    this.#socket.on('timeout', () => {
-      const message = `${endpoint.location} was silent for ${this.#socket.timeout! / 1000} s.`;
-      this.#fail(new TransientError(message, { hint: 'If the server needs longer, raise "timeout".' }));
-    });
-    signal?.addEventListener('abort', this.#abort);
+    this.#link = new Link(this.#socket, endpoint, (cause) => explained(cause, endpoint), signal);
+    this.#client.on('error', (error) => this.#link.fail(explained(error, endpoint)));
   }
 
   /** SQL for a table beside the entry's own. */
@@ -143,7 +136,7 @@ export class PostgresConnection implements SqlConnection {
 
   /** Runs statements of which the last is a COPY FROM STDIN, and counts its rows. */
   async copyIn(sql: string, bytes: Buffer): Promise<number> {
-    const results = await this.#wait<QueryArrayResult | QueryArrayResult[]>((done) => {
+    const results = await this.#link.wait<QueryArrayResult | QueryArrayResult[]>((done) => {
       const query = Object.assign(new this.#pg.Query(sql), {
         callback: done,
         handleCopyInResponse(wire: Wire) {
@@ -166,35 +159,33 @@ export class PostgresConnection implements SqlConnection {
     let wake = () => {};
     wire.stream.removeAllListeners('data').on('data', (chunk: Buffer) => {
       try {
-        if (!this.#failure) copy.add(chunk);
+        if (!this.#link.failure) copy.add(chunk);
       } catch (error) {
-        this.#fail(explained(error, this.endpoint));
+        this.#link.fail(explained(error, this.endpoint));
       }
       if (copy.blocks.length >= QUEUED_BLOCKS) wire.stream.pause();
       if (copy.blocks.length > 0 || copy.hasEnded) wake();
     });
     wire.query(sql);
     while (copy.blocks.length > 0 || !copy.hasEnded) {
-      this.#busy = true;
+      this.#link.isBusy = true;
       if (copy.blocks.length > 0) yield copy.blocks.shift()!;
       else {
-        await this.#wait((done) => {
+        await this.#link.wait((done) => {
           wake = () => done(null);
           wire.stream.resume();
         });
       }
     }
-    this.#busy = false;
+    this.#link.isBusy = false;
     wire.stream.resume();
   }
 
   close(): void {
-    this.#signal?.removeEventListener('abort', this.#abort);
-    if (this.#busy || this.#failure) this.#socket.destroy();
-    else {
+    this.#link.close(() => {
       this.#client.end(() => {});
       this.#socket.unref();
-    }
+    });
   }
 
   /** Sets those of the settings that this version of the server has. */
@@ -214,7 +205,7 @@ export class PostgresConnection implements SqlConnection {
     wire.once('authenticationSASLFinal', () => {
       isVerified = true;
     });
-    await this.#wait((done) => this.#client.connect(done), connectTimeout);
+    await this.#link.wait((done) => this.#client.connect(done), connectTimeout);
     noteAnswer(patience.server);
     this.#requireBinding(this.#canBind && isVerified);
     await this.set({
@@ -266,42 +257,13 @@ export class PostgresConnection implements SqlConnection {
       await work;
       return this;
     } catch (error) {
-      this.#fail(error);
+      this.#link.fail(error);
       this.close();
       throw error;
     }
   }
 
   #query(text: string): Promise<QueryArrayResult> {
-    return this.#wait((done) => this.#client.query({ text, rowMode: 'array' }, done));
-  }
-
-  async #wait<Result>(
-    start: (done: (error: unknown, result?: Result) => void) => void,
-    seconds = this.endpoint.timeout,
-  ): Promise<Result> {
-    if (this.#failure) throw this.#failure;
-    this.#busy = true;
-    this.#socket.setTimeout(seconds * 1000);
-    try {
-      return await new Promise((resolve, reject) => {
-        this.#interrupt = reject;
-        start((error, result) => (error ? reject(explained(error, this.endpoint)) : resolve(result!)));
-      });
-    } catch (error) {
-      if (error instanceof TransientError) this.#fail(error);
-      throw error;
-    } finally {
-      this.#busy = false;
-      this.#socket.setTimeout(0);
-    }
-  }
-
-  readonly #abort = () => this.#fail(this.#signal!.reason);
-
-  #fail(failure: unknown): void {
-    this.#failure ??= failure;
-    this.#interrupt?.(this.#failure);
-    this.#socket.destroy();
+    return this.#link.wait((done) => this.#client.query({ text, rowMode: 'array' }, done));
   }
 }
