@@ -187,10 +187,9 @@ export function lowerFormat(sql: string, type: DataType, pattern: string, emit: 
     part.kind !== 'field' || isOffset(part) || (specifierOf(part) ?? lowerField(part, sql)) !== undefined;
   if (pattern === '' || !parts.every(isNative)) return byScript(sql);
   return emit.share(sql, (value) => {
+    const local = type.kind === 'timestamp' ? toLocal(value, emit) : value;
     const native =
-      type.kind === 'timestamp'
-        ? emit.share(toLocal(value, emit), (local) => strftime(parts, local, value))
-        : strftime(parts, value, value);
+      local === value ? strftime(parts, value, value) : emit.share(local, (shared) => strftime(parts, shared, value));
     const far = `${value} < DATE '0001-01-02' OR ${value} >= DATE '9999-12-31'`;
     return `(CASE WHEN ${far} THEN ${byScript(value)} ELSE ${native} END)`;
   });
