@@ -68,6 +68,7 @@ test('no value is cut or rounded', async () => {
     ['code[]', "array('abc ')"],
     ['text', "'a\\u0000'"],
     ['numeric(5,2)', '1.234'],
+    ['numeric(5,2)', '1000'],
     ['numeric', "double('NaN')"],
     ['smallint', '40000'],
     ['real', '0.123456789D'],
@@ -85,6 +86,44 @@ test('no value is cut or rounded', async () => {
     expect(result, type).toMatchObject(failure(new RegExp(`cannot hold the value ".+" in the column "c${index}"`)));
   }
   expect([await db.ask('TABLE t'), await db.tables()]).toEqual([[], ['t']]);
+});
+
+test('the binary format stores what the text format does, and gives way to it for an unusual value', async () => {
+  const spread = (digits) => `xxhash64(id) % 1${'0'.repeat(digits)}L`;
+  const COLUMNS = [
+    ['bigint', 'xxhash64(id)'],
+    ['bigint', 'hash(id)'],
+    ['smallint', spread(4)],
+    ['numeric', `decimal(${spread(9)}) * 0.00001`],
+    ['numeric(15)', spread(15)],
+    ['numeric(20,8)', `CAST(CAST(${spread(15)} AS decimal(15,0)) * 0.001 AS decimal(30,3)) % 1000000000000`],
+    ['numeric(2,4)', `CAST(${spread(2)} * 0.0001 AS decimal(4,4))`],
+    ['float8', "element_at(array(-0.0D, double('NaN'), double('-inf'), xxhash64(id) / 7), int(id % 4 + 1))"],
+    ['real', 'float(hash(id) / 7)'],
+    ['boolean', 'id % 3 = 0'],
+    ['date', `date_from_unix_date(int(${spread(5)} * 7))`],
+    ['timestamptz', `timestamp_micros(${spread(16)} * 7)`],
+    ['timestamp(3)', `timestamp_millis(${spread(13)})`],
+    ['bytea', "unhex(repeat('005c', id % 50))"],
+    ['char(200)', "repeat('é\\t', id % 50)"],
+    ['varchar(3)', "if(id < 4500, 'a', 'ééé')"],
+  ];
+  const definitions = COLUMNS.map(([type], index) => `c${index} ${type}`);
+  const db = await database(`CREATE TABLE t (${definitions}); CREATE TABLE printed (LIKE t, j json)`);
+  const formats = [];
+  const url = await tcpProxy(db.url, () => ({
+    sent: (bytes) => void (bytes.includes('FROM STDIN') && formats.push(bytes.includes('FORMAT binary'))),
+  }));
+  const list = COLUMNS.map(([, value], index) => `if(id % 17 = ${index}, NULL, ${value}) AS c${index}`);
+  const sink = { url, tls: 'disabled', mode: 'append' };
+  succeeded(await db.write(`SELECT /*+ COALESCE(1) */ ${list} FROM range(5000)`, sink));
+  succeeded(
+    await db.write(`SELECT /*+ COALESCE(1) */ ${list}, '1' AS j FROM range(5000)`, { ...sink, table: 'printed' }),
+  );
+  expect(formats).toEqual([true, false, false]);
+  await db.ask('ALTER TABLE printed DROP COLUMN j');
+  const rowsOf = (table) => db.ask(`SELECT r::text FROM ${table} AS r ORDER BY 1`);
+  expect(await rowsOf('t')).toEqual(await rowsOf('printed'));
 });
 
 test('an upsert matches by its key alone, as the table compares it, and refuses a repeated one', async () => {
@@ -222,3 +261,35 @@ test('a stream appends and upserts each batch once', { skip: !!process.env.TSSPA
     [[1], [1], [2]],
   ]);
 });
+
+test.each([
+  ['loaded', 'sent', 'PGCOPY'],
+  ['inserted', 'received', 'INSERT 0 2\0'],
+  ['committed', 'received', 'COMMIT\0'],
+])(
+  'a stream that is killed as a batch is %s leaves each row once',
+  { skip: !!process.env.TSSPARK_MASTER },
+  async (_, direction, text) => {
+    const db = await database('CREATE TABLE t (k int)');
+    let victim = null;
+    const url = await tcpProxy(db.url, () => ({
+      [direction]: (bytes) => (bytes.includes(text) && victim?.child.kill('SIGKILL') ? 'drop' : undefined),
+    }));
+    db.job.write({
+      'job.yaml': {
+        stream: { trigger: 'availableNow' },
+        sources: { events: { path: 'in', format: 'json', schema: 'k int', stream: true } },
+        sinks: { out: { from: 'events', url, tls: 'disabled', table: 't' } },
+      },
+      'in/0.json': '{"k":1}\n',
+    });
+    await db.job.ok(['run', 'job.yaml']);
+    db.job.write({ 'in/1.json': '{"k":2}\n{"k":3}\n' });
+    victim = db.job.start(['run', 'job.yaml']);
+    expect((await victim.done).signal).toBe('SIGKILL');
+    victim = null;
+    db.job.write({ 'in/2.json': '{"k":4}\n' });
+    await db.job.ok(['run', 'job.yaml']);
+    expect([(await db.ask('SELECT k FROM t ORDER BY k')).flat(), await db.tables()]).toEqual([[1, 2, 3, 4], ['t']]);
+  },
+);

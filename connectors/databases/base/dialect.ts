@@ -108,6 +108,8 @@ export interface TableColumn {
   readonly takesNull: boolean;
   /** The server computes it, and takes no value for it. */
   readonly isGenerated?: true;
+  /** `type` is the base of a domain, which may forbid some of its values. */
+  readonly isDomain?: true;
 }
 
 export interface TableIntrospector {

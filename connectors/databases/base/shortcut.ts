@@ -15,6 +15,17 @@ export interface Form {
   readonly allowsNul?: boolean;
 }
 
+/** The cell of a column of integers that are so many bytes wide. It is exact if it is a safe integer. */
+export function safeInteger(cells: DataView, width: number, row: number): number {
+  const at = width * row;
+  if (width <= 2) return width === 1 ? cells.getInt8(at) : cells.getInt16(at, true);
+  if (width === 4) return cells.getInt32(at, true);
+  const high = cells.getInt32(at + 4, true);
+  const fits =
+    width === 8 || (cells.getInt32(at + 8, true) === high >> 31 && cells.getInt32(at + 12, true) === high >> 31);
+  return fits ? high * 2 ** 32 + cells.getUint32(at, true) : Infinity;
+}
+
 /** Writes a column's cells without making values of them. It is one class for all types, so that V8 inlines its calls. */
 export class Shortcut {
   readonly #form: Form['kind'];
@@ -52,27 +63,14 @@ export class Shortcut {
       case 'string':
         return this.#string(row * STRING_CELL);
       case 'number':
-        return this.#number(this.#integer(row), this.#digits);
+        return this.#number(safeInteger(this.#view, this.#width, row), this.#digits);
       case 'double':
         return this.#double(this.#view.getFloat64(8 * row, true));
       case 'date':
         return this.#date(this.#view.getInt32(4 * row, true));
       case 'time':
-        return this.#time(this.#integer(row));
+        return this.#time(safeInteger(this.#view, this.#width, row));
     }
-  }
-
-  /** Exact if it is a safe integer. */
-  #integer(row: number): number {
-    const view = this.#view;
-    const width = this.#width;
-    const at = width * row;
-    if (width <= 2) return width === 1 ? view.getInt8(at) : view.getInt16(at, true);
-    if (width === 4) return view.getInt32(at, true);
-    const high = view.getInt32(at + 4, true);
-    const fits =
-      width === 8 || (view.getInt32(at + 8, true) === high >> 31 && view.getInt32(at + 12, true) === high >> 31);
-    return fits ? high * 2 ** 32 + view.getUint32(at, true) : Infinity;
   }
 
   #string(at: number): boolean {

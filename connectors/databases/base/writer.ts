@@ -10,10 +10,16 @@ export const TAG = '_tsspark_tag';
 
 const LOAD_BYTES = 4 * 2 ** 20;
 
-/** Rows in the form that the database loads in bulk. Such bytes can be joined end to end. */
+/** Rows in the form that the database loads in bulk. Bytes of one format can be joined end to end. */
 export interface EncodedRows {
   readonly lines: Buffer;
   readonly count: number;
+  readonly isBinary?: boolean;
+}
+
+/** The rows of several blocks, all in one format. */
+export interface Load extends Omit<EncodedRows, 'lines'> {
+  readonly pieces: readonly Buffer[];
 }
 
 export interface BulkLoader<Connection extends SqlConnection> extends Driver<Connection> {
@@ -21,7 +27,7 @@ export interface BulkLoader<Connection extends SqlConnection> extends Driver<Con
   readonly location: string;
   encode(block: Uint8Array): EncodedRows;
   /** Stores the rows in the staging table, each with this `TAG`, and counts them. */
-  load(connection: Connection, lines: Buffer, tag: number): Promise<number>;
+  load(connection: Connection, rows: Load, tag: number): Promise<number>;
 }
 
 /** Stages one partition, and answers with the tags of the loads that arrived whole. Only their rows are published. */
@@ -30,13 +36,13 @@ export async function writeTagged<Connection extends SqlConnection>(
   blocks: WrittenPartition['blocks'],
 ): Promise<number[]> {
   let connection: Connection | undefined;
-  const load = ({ lines, count }: EncodedRows) =>
+  const load = (rows: Load) =>
     retrying(loader.patience, async () => {
       const tag = randomInt(2 ** 48 - 1);
       try {
         connection ??= await loader.connect();
-        const stored = await loader.load(connection, lines, tag);
-        if (stored !== count) throw new RunError(`${loader.location} took ${stored} of ${count} rows.`);
+        const stored = await loader.load(connection, rows, tag);
+        if (stored !== rows.count) throw new RunError(`${loader.location} took ${stored} of ${rows.count} rows.`);
         return tag;
       } catch (error) {
         if (error instanceof TransientError) {
@@ -50,17 +56,20 @@ export async function writeTagged<Connection extends SqlConnection>(
   const tags: number[] = [];
   let pieces: Buffer[] = [];
   let [count, size] = [0, 0];
+  let isBinary: boolean | undefined;
   // The server works on one load while the next is encoded.
   let loading: Promise<unknown> = Promise.resolve();
   const send = async () => {
     await loading;
-    loading = load({ lines: Buffer.concat(pieces), count }).then((tag) => tags.push(tag));
+    loading = load({ pieces, count, isBinary }).then((tag) => tags.push(tag));
     loading.catch(() => {});
     [pieces, count, size] = [[], 0, 0];
   };
   try {
     for (const block of blocks) {
       const encoded = loader.encode(block);
+      if (count > 0 && encoded.isBinary !== isBinary) await send();
+      isBinary = encoded.isBinary;
       pieces.push(encoded.lines);
       count += encoded.count;
       size += encoded.lines.length;

@@ -1,7 +1,7 @@
 import type { DataType, WrittenPartition } from '../../../core/kit.ts';
 import { RunError } from '../../../core/kit.ts';
 import type { TableColumn } from '../base/dialect.ts';
-import { type BulkLoader, TAG, writeTagged } from '../base/writer.ts';
+import { type BulkLoader, type Load, TAG, writeTagged } from '../base/writer.ts';
 import { errorNumber, MysqlConnection } from './connection.ts';
 import { STRICT_MODE } from './editor.ts';
 import type { Endpoint } from './endpoint.ts';
@@ -49,7 +49,8 @@ class MysqlLoader implements BulkLoader<MysqlConnection> {
     }
   }
 
-  async load(connection: MysqlConnection, lines: Buffer, tag: number): Promise<number> {
+  async load(connection: MysqlConnection, { pieces }: Load, tag: number): Promise<number> {
+    const lines = Buffer.concat(pieces);
     try {
       if (this.#mayLoadFiles) return await connection.store(this.#loadStatement(tag), lines);
     } catch (error) {

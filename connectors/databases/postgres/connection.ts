@@ -6,7 +6,7 @@ import { noteAnswer } from '../../http/retry.ts';
 import { Denied, type SqlConnection } from '../base/connection.ts';
 import { Link } from '../base/link.ts';
 import type { RowCollector } from '../base/row-collector.ts';
-import { CopyOut } from './copy-out.ts';
+import { CopyOut, copyDataHeader } from './copy-out.ts';
 import type { Endpoint } from './endpoint.ts';
 import { explained, faultOf } from './faults.ts';
 import { quoted, textLiteral } from './sql-text.ts';
@@ -17,7 +17,6 @@ type Pg = Pick<typeof import('pg'), 'Client' | 'Query'>;
 interface Wire {
   readonly stream: Duplex;
   query(sql: string): void;
-  sendCopyFromChunk(bytes: Buffer): void;
   endCopyFrom(): void;
 }
 
@@ -135,12 +134,16 @@ export class PostgresConnection implements SqlConnection {
   }
 
   /** Runs statements of which the last is a COPY FROM STDIN, and counts its rows. */
-  async copyIn(sql: string, bytes: Buffer): Promise<number> {
+  async copyIn(sql: string, chunks: readonly Buffer[]): Promise<number> {
     const results = await this.#link.wait<QueryArrayResult | QueryArrayResult[]>((done) => {
       const query = Object.assign(new this.#pg.Query(sql), {
         callback: done,
         handleCopyInResponse(wire: Wire) {
-          wire.sendCopyFromChunk(bytes);
+          // The driver's own method would copy each chunk to put a header before it.
+          for (const chunk of chunks) {
+            wire.stream.write(copyDataHeader(chunk.length));
+            wire.stream.write(chunk);
+          }
           wire.endCopyFrom();
         },
       });

@@ -64,6 +64,13 @@ export class CopyOut {
   }
 }
 
+/** Starts a message with so many bytes of rows, in either direction. */
+export function copyDataHeader(size: number): Buffer {
+  const header = Buffer.alloc(MESSAGE_HEADER, COPY_DATA);
+  header.writeUInt32BE(MESSAGE_HEADER - 1 + size, 1);
+  return header;
+}
+
 /** Quicker than Buffer's own methods, which check their arguments. */
 export const int32 = (bytes: Buffer, at: number): number =>
   (bytes[at]! << 24) | (bytes[at + 1]! << 16) | (bytes[at + 2]! << 8) | bytes[at + 3]!;

@@ -87,6 +87,7 @@ async function withBaseTypes(
     const { text, hasSizedFields } = types[index]!;
     if (hasSizedFields)
       warn?.(`the server may round the fields of the composite column "${column.name}" to their declared sizes.`);
-    return { ...column, type: text.replace(/^money(?=\[|$)/, `money(${declared[index]![2]})`) };
+    const type = text.replace(/^money(?=\[|$)/, `money(${declared[index]![2]})`);
+    return { ...column, type, ...(text !== column.type && { isDomain: true }) };
   });
 }

@@ -19,15 +19,13 @@ import { type Cells, cellsOf, type RowCollector, rowCollector } from '../base/ro
 import { int16, int32 } from './copy-out.ts';
 import type { Endpoint } from './endpoint.ts';
 import { type ResultColumn, selected, type Wire } from './result-columns.ts';
+import { EPOCH_DAYS, EPOCH_MICROS } from './types.ts';
 
 export type SelectedColumn = Pick<ResultColumn, 'name' | 'stored'>;
 
 /** Adds the value between two offsets to its column. */
 type CellDecoder = (packet: Buffer, start: number, end: number) => void;
 
-/** The server counts from 2000-01-01. */
-const EPOCH_DAYS = 10_957;
-const EPOCH_MICROS = EPOCH_DAYS * 864e8;
 /** An integer of 64 bits whose upper half is smaller is a safe one, even after `EPOCH_MICROS` is added. */
 const SAFE_HIGH = 2 ** 20;
 const SAFE_DIGITS = 15;

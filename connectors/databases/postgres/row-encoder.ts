@@ -57,7 +57,7 @@ export function rowEncoder(
   });
 }
 
-function formOf({ name, size, scale }: StoredType, type: DataType, isUtc: boolean): Form {
+export function formOf({ name, size, scale }: StoredType, type: DataType, isUtc: boolean): Form {
   if (type.kind === 'string' && ['text', 'json', 'jsonb', 'uuid', ...SIZED_TEXTS].includes(name))
     return { kind: 'string', mostBytes: size };
   if (isIntegral(type) || type.kind === 'decimal') {

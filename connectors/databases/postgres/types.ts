@@ -11,6 +11,10 @@ export interface StoredType {
   readonly isArray: boolean;
 }
 
+/** The server counts from 2000-01-01. */
+export const EPOCH_DAYS = 10_957;
+export const EPOCH_MICROS = EPOCH_DAYS * 864e8;
+
 export const INSTANT = 'timestamp with time zone';
 export const LOCAL_TIME = 'timestamp without time zone';
 export const INTEGER_BYTES: Readonly<Record<string, number>> = { smallint: 2, integer: 4, bigint: 8 };

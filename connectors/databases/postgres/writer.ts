@@ -1,6 +1,8 @@
 import type { WrittenPartition } from '../../../core/kit.ts';
+import { Clock } from '../../clock.ts';
 import type { TableColumn } from '../base/dialect.ts';
-import { writeTagged } from '../base/writer.ts';
+import { TAG, writeTagged } from '../base/writer.ts';
+import { binaryEncoder, binaryLoad } from './binary-encoder.ts';
 import { PostgresConnection } from './connection.ts';
 import type { Endpoint } from './endpoint.ts';
 import { rowEncoder } from './row-encoder.ts';
@@ -14,22 +16,37 @@ export interface StagedWrite {
   readonly columns: readonly TableColumn[];
 }
 
-/** The setting from which the staging table's `TAG` takes its default, so that a load can be sent again as it is. */
+/** The setting from which the staging table's `TAG` takes its default, so that lines of text can be sent again as they are. */
 export const TAG_SETTING = 'tsspark.tag';
 
 export function writePartition(
   { endpoint, table, columns }: StagedWrite,
   { blocks, types }: WrittenPartition,
 ): Promise<number[]> {
-  const copy = `COPY ${quoted(table)} (${quotedList(columns.map(({ name }) => name))}) FROM STDIN`;
+  const list = quotedList(columns.map(({ name }) => name));
+  const asText = rowEncoder(columns, types, endpoint);
+  let asBinary = binaryEncoder(columns, types, new Clock(endpoint.timeZone).isUtc);
   return writeTagged<PostgresConnection>(
     {
       location: endpoint.location,
       patience: endpoint.patience,
       connect: () => PostgresConnection.openBesideTable(endpoint),
-      encode: rowEncoder(columns, types, endpoint),
-      load: (connection, lines, tag) =>
-        connection.copyIn(`SET LOCAL ${TAG_SETTING} = '${tag}'; SET LOCAL lc_monetary = 'C'; ${copy}`, lines),
+      encode(block) {
+        const rows = asBinary?.(block);
+        // Each change of format ends a load, so there is no way back.
+        if (!rows) asBinary = undefined;
+        return rows ?? asText(block);
+      },
+      load: (connection, { pieces, isBinary }, tag) =>
+        isBinary
+          ? connection.copyIn(
+              `COPY ${quoted(table)} (${list}, ${TAG}) FROM STDIN (FORMAT binary)`,
+              binaryLoad(pieces, tag),
+            )
+          : connection.copyIn(
+              `SET LOCAL ${TAG_SETTING} = '${tag}'; SET LOCAL lc_monetary = 'C'; COPY ${quoted(table)} (${list}) FROM STDIN`,
+              pieces,
+            ),
     },
     blocks,
   );
