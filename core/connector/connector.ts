@@ -82,6 +82,8 @@ export interface ConnectorContext {
   readonly streaming?: boolean;
   /** For a source with `incremental: files`: what the successful runs have read, if there were any. */
   readonly memory?: FileMemory;
+  /** The state of incremental sources is kept on a server, so the next run may be in another checkout. */
+  readonly stateIsRemote?: boolean;
   /** Tells the user of a doubt, once, at the entry's place. Absent where nobody listens. */
   readonly warn?: (message: string) => void;
   /** Aborted when the run is cancelled. */

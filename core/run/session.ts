@@ -13,6 +13,7 @@ import { type Diagnostic, formatDiagnostic, RunError } from '../errors.ts';
 import type { CompileOptions } from '../job/compile.ts';
 import type { SparkStatement } from '../plan/explain/index.ts';
 import type { Plan } from '../plan/plan.ts';
+import { hasState } from '../spec/incremental.ts';
 import { mask, maskError, spellingsOf } from '../spec/secrets.ts';
 import { FIXED_SETTINGS } from '../spec/spark-settings.ts';
 import type { Spec } from '../spec/spec.ts';
@@ -79,6 +80,7 @@ export class Session {
     const env = job?.env ?? process.env;
     this.#spec = job?.spec;
     if (job && !options.fullRefresh) this.#stateOf = (source) => readSourceState(stateFolder(job, options), source);
+    const stateIsRemote = job && hasState(job.spec) && stateFolder(job, options).store.remote;
     this.#master = parseMaster(options.master, env);
     this.#memory = parseMemory(options.memory);
     this.#cancellation = new Cancellation(options.signal);
@@ -93,7 +95,8 @@ export class Session {
     this.#program = job?.spec.stream ? lasting(program) : program;
     const cluster = this.#master.kind === 'local' ? undefined : async () => (await this.#openSpark()!).connect();
     const config = job?.spec.config.spark;
-    this.context = { runId, env, config, signal: this.#cancellation.signal, cluster, onWarning: this.#warn.bind(this) };
+    const { signal } = this.#cancellation;
+    this.context = { runId, env, config, signal, cluster, stateIsRemote, onWarning: this.#warn.bind(this) };
   }
 
   /** A job may be planned many times, and a stream is planned for each batch. */

@@ -1,5 +1,5 @@
 // State on HDFS and S3. Each run starts in a checkout of its own, as on a runner that keeps no disk.
-import { readdirSync } from 'node:fs';
+import { readdirSync, rmSync, utimesSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -298,4 +298,37 @@ test('a missing bucket or a denied right stops a run before it writes, with a pl
   expect(denied.stderr).not.toContain(process.env.AWS_SECRET_ACCESS_KEY);
   expect(await place.names('out')).toEqual([]);
   expect(readdirSync(job.folder).sort()).toEqual(['job.yaml', 'tmp']);
+});
+
+describe('local files under `incremental: files`', () => {
+  const checkout = (place, files) =>
+    place.runner({
+      'job.yaml': {
+        sources: { t: { path: 'in', format: 'json', schema: 'id int', incremental: 'files' } },
+        sinks: { out: { from: 't', path: `${place.url}/out`, format: 'json', mode: 'append' } },
+      },
+      ...files,
+    });
+
+  test('are known by their content in a fresh checkout', async () => {
+    const place = await lake(S3_URL);
+    const old = { 'in/a.json': '{"id":1}', 'in/large.json': `{"id":2}${' '.repeat(2 ** 21)}` };
+    await checkout(place, { ...old, 'in/b.json': '{"id":3}' }).ok([...RUN, '--full-refresh']);
+    const { stderr } = await checkout(place, { ...old, 'in/b.json': '{"id":4}', 'in/c.json': '{"id":5}' }).ok(RUN);
+    expect(stderr).toContain('in/b.json has changed since it was read, so it is read again in full.');
+    expect(await idsIn(place)).toEqual(upTo(5));
+  });
+
+  test('that were recorded by their times are not read again, and get a digest', async () => {
+    const place = await lake(S3_URL);
+    const job = checkout(place, { 'in/a.json': '{"id":1}' });
+    await job.ok(RUN, { TSSPARK_STATE_DIR: '' });
+    for (const file of ['binding.json', 'sources/t.json'])
+      await place.write(`state/job/${file}`, job.read(`.tsspark/job/${file}`));
+    rmSync(job.path('.tsspark'), { recursive: true });
+    await job.ok(RUN);
+    utimesSync(job.path('in/a.json'), 1, 1);
+    await job.ok(RUN);
+    expect(await idsIn(place)).toEqual([1]);
+  });
 });

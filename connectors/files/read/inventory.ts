@@ -35,7 +35,7 @@ export async function takeInventory(
     absence = error;
     return [];
   });
-  const news = options.incremental === 'files' ? new NewFiles(listed, context.memory?.read ?? {}) : undefined;
+  const news = options.incremental === 'files' ? await NewFiles.among(listed, context) : undefined;
   const format = statedFormat(options) ?? formatOfFiles(listed);
   checkOptions(options, format);
   const found = partitionColumns(listed, options.schema ?? [], context.timeZone);

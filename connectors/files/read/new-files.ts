@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { FileLedger } from '../../../core/kit.ts';
+import type { ConnectorContext, FileLedger } from '../../../core/kit.ts';
 import type { FileVersion } from '../../stores/file-system.ts';
+import { digestContents } from './content-digests.ts';
 import type { DataFile } from './listing.ts';
 
 /** A digest, since a path may hold a secret. `shown` stays the same when the spec's folder moves with its data. */
@@ -15,7 +16,9 @@ export const versionOf = ({ size, modified, digest }: FileVersion): string =>
 
 /** Spark's listing of a bucket has no digests, and a later run may have to use it. So an object's time is kept too. */
 const recordedVersion = (file: DataFile): string =>
-  file.fileSystem.objects && file.digest ? `${versionOf(file)} at ${Math.floor(file.modified)}` : versionOf(file);
+  file.fileSystem.objects && file.digest ? withTime(file) : versionOf(file);
+
+const withTime = (file: FileVersion): string => `${versionOf(file)} at ${Math.floor(file.modified)}`;
 
 function isAsRead(file: DataFile, recorded: string): boolean {
   const [version = '', time] = recorded.split(' at ');
@@ -34,19 +37,55 @@ const MAX_AWAY = 100_000;
 /** An entry is the file's version and, if it is gone, since when. */
 const partsOf = (entry = ''): [version: string, awaySince?: string] => entry.split(' away ') as [string, string?];
 
+/**
+ * A fresh checkout gives every file on its disk a new time. So state on a server, which outlives checkouts, knows those
+ * files by their content. One whose size and time are as recorded is not read for that.
+ */
+async function digestsOnDisk(listed: readonly DataFile[], ledger: FileLedger, context: ConnectorContext) {
+  const records = context.stateIsRemote && !context.explaining && !context.offline;
+  const known: [DataFile, string][] = [];
+  const unknown: DataFile[] = [];
+  for (const file of listed.filter(({ fileSystem, path }) => fileSystem.localPath(path) !== undefined)) {
+    const [, size, digest, time] = /^(\d+) (\S+) at (\S+)/.exec(ledger[keyOf(file)] ?? '') ?? [];
+    const mayBeSame = Number(size) === file.size;
+    if (mayBeSame && Number(time) === Math.floor(file.modified)) known.push([file, digest!]);
+    else if (mayBeSame || records) unknown.push(file);
+  }
+  return new Map([...known, ...(await digestContents(unknown, context.signal))]);
+}
+
 /** A listing, set against the files that have been read. */
 export class NewFiles {
   /** Those that have not been read as they are now. */
   readonly files: readonly DataFile[];
 
-  constructor(
-    readonly listed: readonly DataFile[],
-    private readonly ledger: FileLedger,
-  ) {
-    this.files = listed.filter((file) => !isAsRead(file, partsOf(ledger[keyOf(file)])[0]));
+  static async among(listed: readonly DataFile[], context: ConnectorContext): Promise<NewFiles> {
+    const ledger = context.memory?.read ?? {};
+    const mayHaveDigests = context.stateIsRemote || Object.values(ledger).some((entry) => entry.includes(' at '));
+    return new NewFiles(listed, ledger, mayHaveDigests ? await digestsOnDisk(listed, ledger, context) : new Map());
   }
 
-  /** Whether a new file has been read before, with another size or time. */
+  private constructor(
+    readonly listed: readonly DataFile[],
+    private readonly ledger: FileLedger,
+    private readonly digests: ReadonlyMap<DataFile, string>,
+  ) {
+    this.files = listed.filter((file) => !this.#isAsRead(file));
+  }
+
+  #isAsRead(file: DataFile): boolean {
+    const [recorded] = partsOf(this.ledger[keyOf(file)]);
+    const digest = this.digests.get(file);
+    if (digest === undefined) return isAsRead(file, recorded);
+    return recorded === versionOf(file) || recorded.startsWith(`${versionOf({ ...file, digest })} at `);
+  }
+
+  #entryFor(file: DataFile): [key: string, version: string] {
+    const digest = this.digests.get(file);
+    return [keyOf(file), digest === undefined ? recordedVersion(file) : withTime({ ...file, digest })];
+  }
+
+  /** Whether a new file has been read before, as another version. */
   hasChanged(file: DataFile): boolean {
     return keyOf(file) in this.ledger && partsOf(this.ledger[keyOf(file)])[1] === undefined;
   }
@@ -67,7 +106,9 @@ export class NewFiles {
     return Object.fromEntries([
       ...entries.filter(({ key }) => listed.has(key)).map(({ key, version }) => [key, version]),
       ...away.map(({ key, version, since }) => [key, `${version} away ${since}`]),
-      ...read.map((file) => [keyOf(file), recordedVersion(file)]),
+      // Old files get their present times, and a digest if they were recorded with none.
+      ...[...this.digests.keys()].filter((file) => this.#isAsRead(file)).map((file) => this.#entryFor(file)),
+      ...read.map((file) => this.#entryFor(file)),
     ]);
   }
 
