@@ -45,7 +45,7 @@ export { downloadsOf } from './engines/scratch.ts';
 export { CommitUnknown, type Diagnostic, JobError, messageOf, RunError, SpecError } from './errors.ts';
 export { suggest } from './nearest-name.ts';
 export { type PlacedText, placedText, slicePlaced } from './placed-text.ts';
-export { isRunning, ownIdentity, type ProcessIdentity } from './process-identity.ts';
+export { isOfThisBoot, isRunning, ownIdentity, type ProcessIdentity } from './process-identity.ts';
 // Fields for a connector's options.
 export { incrementalFiles, incrementalRows } from './spec/incremental.ts';
 // Types and values, with Spark's meaning.

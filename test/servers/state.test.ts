@@ -6,6 +6,9 @@ import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { locate, openFileSystem } from '../../connectors/stores/location.ts';
+import { Claim } from '../../connectors/stores/publishing/claim.ts';
+import { hiddenPath } from '../../connectors/stores/publishing/hidden-names.ts';
+import { ownIdentity } from '../../core/process-identity.ts';
 import { s3Error, s3Proxy } from '../support/s3.ts';
 import { uniqueName } from '../support/unique-name.ts';
 import { jsonLines, ROOT, workspace } from '../support/workspace.ts';
@@ -30,6 +33,8 @@ async function lake(root) {
   const read = (file) => text(fileSystem.read(`${path}/${file}`));
   return {
     url,
+    path,
+    fileSystem,
     names,
     read,
     async write(file, content) {
@@ -141,6 +146,34 @@ describe.each([
       expect((await place.names('state/job/journal')).filter((name) => name.endsWith('.json'))).toEqual([]);
     }
     expect(kills).toBeGreaterThan(0);
+  });
+
+  test('a run with a fast clock waits at its target for a clone of its machine, and spares its staging', async () => {
+    const place = await lake(root);
+    const process = { ...ownIdentity(), started: 'another-boot/1' };
+    const hidden = (run, suffix) => hiddenPath(`${place.path}/out`, `${place.path}/out`, run, suffix).slice(place.path.length + 1);
+    const [claim, owner] = [hidden('20200101000000aaaaaaaa', '.claim'), `${hidden('20200101000000bbbbbbbb')}/owner.json`];
+    await place.write(claim, JSON.stringify({ version: 1, process }));
+    await place.write(owner, JSON.stringify({ version: 1, ...process }));
+    const job = await nightly(place, 1, [], { 'fast.cjs': 'const { now } = Date; Date.now = () => now() + 600_000;' });
+    const { child, output, done } = job.start(RUN, { NODE_OPTIONS: `--require=${job.path('fast.cjs')}` });
+    onTestFinished(() => child.kill('SIGKILL'));
+    await vi.waitFor(() => expect(output.stderr).toContain('so this one waits'), 20_000);
+    await place.remove(claim);
+    expect((await done).exit).toBe(0);
+    expect([await idsIn(place), await place.read(owner)]).toEqual([[1], expect.stringContaining('another-boot')]);
+  });
+
+  test("a claim at a target bears the store's time, whatever its holder's clock says", async () => {
+    const { fileSystem, path, write } = await lake(root);
+    await write('claim', '');
+    const now = Date.now();
+    const clock = vi.spyOn(Date, 'now').mockReturnValue(now - 600_000);
+    onTestFinished(() => clock.mockRestore());
+    const claim = await Claim.place(fileSystem, `${path}/claim`, 'here');
+    await claim.renew();
+    expect(Math.abs((await fileSystem.stat(claim.path)).modified - now)).toBeLessThan(60_000);
+    await claim.remove();
   });
 
   test('a killed stream goes on exactly once from its checkpoint', { timeout: 1_200_000 }, async () => {

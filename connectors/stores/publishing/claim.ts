@@ -2,6 +2,7 @@ import { dirname, join, relative } from 'node:path/posix';
 import { text } from 'node:stream/consumers';
 import {
   CommitUnknown,
+  isOfThisBoot,
   isRunning,
   ownIdentity,
   type ProcessIdentity,
@@ -12,7 +13,7 @@ import type { FileSystem, WritableFileSystem } from '../file-system.ts';
 
 /**
  * In milliseconds. Others count a claim as dead after a `SILENCE`, and its holder gives it up in half that time, which
- * leaves room for a rename that is under way and for clocks that differ.
+ * leaves room for a rename that is under way.
  */
 const HEARTBEAT = 5_000;
 const LEASE = 30_000;
@@ -58,11 +59,20 @@ export async function readRecord<Stored extends { version: 1 }>(
   throw new RunError(`${path} was written by a newer tsspark.`, { hint: 'Upgrade tsspark.' });
 }
 
-/** Undefined if it has been released. An object store stamps claims by its own clock, which the reader's `own` one tells. */
-export async function readClaim(fileSystem: FileSystem, path: string, own?: string): Promise<RivalClaim | undefined> {
+/**
+ * Whether the process that wrote a record in this store still runs, if that can be seen from here. Machines made from
+ * one image share a host name, so only the boot tells them apart. Where a system names none, its own disk is trusted.
+ */
+export function isWriterRunning(fileSystem: FileSystem, process: ProcessIdentity): boolean | undefined {
+  const isHere = process.started === undefined ? fileSystem.prefix === '' : isOfThisBoot(process);
+  return isHere ? isRunning(process) : undefined;
+}
+
+/** Undefined if it has been released. Claims bear the store's time, which only a reader with its `own` claim knows. */
+export async function readClaim(fileSystem: FileSystem, path: string, own?: Claim): Promise<RivalClaim | undefined> {
   const stored = await readRecord<StoredClaim>(fileSystem, path);
-  const ended = stored && (stored.left || isRunning(stored.process) === false);
-  const now = (own && fileSystem.objects && (await fileSystem.stat(own))?.modified) || Date.now();
+  const ended = stored && (stored.left || isWriterRunning(fileSystem, stored.process) === false);
+  const now = ((await own?.skew()) ?? 0) + Date.now();
   // Last, since a run may release its claim and then end.
   const status = await fileSystem.stat(path);
   if (!status) return undefined;
@@ -74,6 +84,9 @@ export async function readClaim(fileSystem: FileSystem, path: string, own?: stri
 export class Claim {
   readonly #heartbeat = setInterval(() => this.renew().catch(() => {}), HEARTBEAT).unref();
   #renewing: Promise<unknown> = Promise.resolve();
+  /** When the file was last given a time, by this machine's clock. */
+  #stamped = Date.now();
+  #skew?: number;
 
   static async place(
     fileSystem: WritableFileSystem,
@@ -103,10 +116,24 @@ export class Claim {
     throw new CommitUnknown(`This run has lost its turn at ${this.location}, since it was not heard from in time.`);
   };
 
+  /** How far the store's clock is ahead of this machine's, in milliseconds, as the claim's own time tells. */
+  async skew(): Promise<number> {
+    if (this.#skew !== undefined) return this.#skew;
+    const status = await this.fileSystem.stat(this.path);
+    this.#skew ??= status ? status.modified - this.#stamped : 0;
+    return this.#skew;
+  }
+
+  /** An object store sets the time by itself. */
+  async #touch(time: number): Promise<void> {
+    await this.fileSystem.touch(this.path, this.fileSystem.objects ? time : Math.round(time + (await this.skew())));
+    this.#stamped = Date.now();
+  }
+
   async renew(): Promise<void> {
     this.fence();
     const now = Date.now();
-    const touching = this.fileSystem.touch(this.path, now);
+    const touching = this.#touch(now);
     this.#renewing = touching.catch(() => {});
     await touching.catch(async (error: unknown) => {
       if (!(await this.fileSystem.stat(this.path))) this.renewed = 0;
@@ -130,7 +157,7 @@ export class Claim {
     // The fence keeps a claim that another run has removed from being written anew.
     const leaving = fileSystem.objects
       ? fileSystem.objects.put(path, JSON.stringify({ ...stored, left: true } satisfies StoredClaim), fence)
-      : fileSystem.touch(path, Date.now() - 10 * SILENCE);
+      : this.#touch(Date.now() - 10 * SILENCE);
     await leaving.catch(() => {});
   }
 }

@@ -2,7 +2,6 @@
 
 import { join } from 'node:path/posix';
 import {
-  isRunning,
   type Leftover,
   messageOf,
   type ProcessIdentity,
@@ -10,7 +9,7 @@ import {
   type Verdict,
 } from '../../../core/kit.ts';
 import type { WritableFileSystem } from '../file-system.ts';
-import { type RivalClaim, readRecord } from './claim.ts';
+import { isWriterRunning, type RivalClaim, readRecord } from './claim.ts';
 import type { Destination } from './destination.ts';
 import { findHidden, type HiddenEntry, type Place } from './hidden-names.ts';
 import { DECIDED, type Fence, type Method } from './staging.ts';
@@ -87,7 +86,7 @@ export async function sweep(
   const staging = method.stagingAt(target, path, run);
   try {
     const owner = await readRecord<ProcessIdentity & { version: 1 }>(fileSystem, staging.owner);
-    const running = owner && isRunning(owner);
+    const running = owner && isWriterRunning(fileSystem, owner);
     if (running === false) return await staging.remove();
     // The first release left no claim. Its publish must not be finished later, over newer data.
     if (!owner && !path.endsWith('-self') && (await staging.holdsOldData())) return await staging.publish(fence);

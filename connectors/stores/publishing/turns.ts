@@ -38,14 +38,17 @@ export async function takeTurn(
   const { fileSystem } = target;
   const { holder, signal } = request;
   let claim: Claim | undefined;
+  /** It still tells the store's time while this run has stepped back. */
+  let lastClaim: Claim | undefined;
   try {
     for (let mayClaim = true; ; await sleep(pollingOf(fileSystem) * (0.5 + Math.random()))) {
       signal.throwIfAborted();
       if (mayClaim) claim ??= await placeClaim(target, request, staging);
+      lastClaim = claim ?? lastClaim;
       const entries = await hiddenAt(target);
       const rivals: (RivalClaim & { run: string })[] = [];
       for (const { path, run } of entries.filter((entry) => isClaim(entry) && entry.path !== claim?.path)) {
-        const rival = await readClaim(fileSystem, path, claim?.path);
+        const rival = await readClaim(fileSystem, path, lastClaim);
         if (rival) rivals.push({ ...rival, run });
       }
       const alive = rivals.filter((rival) => rival.alive);
