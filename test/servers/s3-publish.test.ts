@@ -237,3 +237,35 @@ test.each([
   await runJob(workspace(), writing([], lake.table('append')));
   expect([await lake.values('t/'), await lake.litter()]).toEqual([expected, []]);
 });
+
+describe.each([1, 2])('a journal of format %i, from a run in which Spark wrote directly,', (version) => {
+  test.each([
+    ['staging', 'cleared what it had staged', undefined],
+    ['undecided', 'undid its publish', undefined],
+    ['decided', 'finished its publish', 'moved'],
+  ])('is settled in the phase %s with no cluster, and no search for its uploads', async (phase, deed, state) => {
+    const lake = await s3Lake();
+    const location = `${lake.url.replace('s3:', 's3a:')}/t`;
+    const settings = { format: 'json', mode: 'append' };
+    const target = { system: 's3', segments: location.split('/').slice(2) };
+    const sink = version === 1 ? { details: settings } : { target, fingerprint: { version: 1, settings } };
+    const run = '20200101000000aaaaaaaa';
+    lake.space.write({
+      'job.yaml': writing(NEW, { ...lake.at('t'), path: location, mode: 'append' }),
+      [`.tsspark/job/journal/${run}.json`]: JSON.stringify({
+        version,
+        owner: run,
+        stagingId: run,
+        phase,
+        params: {},
+        sinks: [{ name: 's0', location, ...sink }],
+        state: state ? [{ path: 'sources/t.json', content: { version: 2, location: state } }] : [],
+      }),
+    });
+    const { stderr } = await lake.space.ok(['run', 'job.yaml']);
+    expect(stderr).toContain(`Run ${run} did not end. This run ${deed}.`);
+    expect(lake.requests.filter(({ url }) => url.includes(run))).toEqual([]);
+    expect(lake.space.exists('.tsspark/job/sources/t.json')).toBe(state !== undefined);
+    expect([lake.space.list('.tsspark/job/journal'), await lake.values('t/')]).toEqual([[], NEW]);
+  });
+});
