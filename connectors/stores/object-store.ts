@@ -6,6 +6,9 @@ export interface Upload {
   readonly id: string;
 }
 
+/** How the server keeps an object, such as under which encryption. Only its own store reads the entries. */
+export type Keeping = Readonly<Record<string, string | boolean | undefined>>;
+
 /**
  * What a store has in place of a rename, where folders are only the starts of names. Paths are those of its file system,
  * but are taken as they are: other programs make names that end in a slash, or hold two.
@@ -14,7 +17,9 @@ export interface ObjectStore {
   /** The path of every object below a folder, at any depth. */
   below(folder: string): AsyncIterable<string>;
   /** The object will bear `mark`. If it was `asked` more than once, the other uploads may have begun too. */
-  begin(path: string, mark: string): Promise<{ readonly id: string; readonly asked: number }>;
+  begin(path: string, mark: string, keeping?: Keeping): Promise<{ readonly id: string; readonly asked: number }>;
+  /** Fails if no upload from this machine could be kept as that object is. */
+  keepingOf(path: string): Promise<Keeping>;
   /** Gives the tags of the parts, which `complete` needs. */
   send(upload: Upload, content: StoredBytes, signal: AbortSignal): Promise<string[]>;
   /** The same for an object of this store, whose bytes do not pass through this machine. */

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
-import { s3Folder, s3Proxy } from '../support/s3.ts';
+import { s3Error, s3Folder, s3Proxy } from '../support/s3.ts';
 import { uniqueName } from '../support/unique-name.ts';
 import { jsonLines, unordered, workspace } from '../support/workspace.ts';
 
@@ -197,6 +197,35 @@ describe('S3 on a cluster', { timeout: 240_000 }, () => {
       expect(stderr.includes('Only the cluster reaches')).toBe(key === WRONG_KEY);
     }
     expect(await rowsAt(space.path('out'))).toEqual([{ id: 0 }, { id: 1 }, { id: 2 }]);
+  });
+
+  test('encryption that only the cluster asks for is applied to the published files', async () => {
+    const folder = `${makeBucket('cluster-encrypts')}/${uniqueName()}`;
+    const sinks = {
+      copied: { from: 't', path: `s3://${folder}/t.parquet` },
+      packedHere: { from: 't', path: `s3://${folder}/t.json.zst` },
+    };
+    await workspace({ 'job.yaml': { transforms, sinks } }).ok(['run', 'job.yaml', ...ON_SPARK]);
+    for (const { path } of Object.values(sinks)) {
+      const url = path.replace('s3:/', AWS_ENDPOINT_URL);
+      expect(curl('s3', '-I', '-H', 'x-amz-content-sha256: UNSIGNED-PAYLOAD', url)).toMatch(/kms-key-id: .*test-key/i);
+    }
+    expect(await rowsAt(sinks.copied.path)).toEqual(ROWS);
+  });
+
+  test.each([
+    ['SSE-C', () => s3Error(400, 'InvalidRequest')],
+    ['CSE', (answer) => ({ ...answer, headers: { ...answer.headers, 'x-amz-meta-x-amz-key-v2': 'wrapped' } })],
+  ])('files that the cluster has encrypted by %s are not published', async (kind, answerFor) => {
+    const folder = await s3Folder();
+    const { endpoint } = await s3Proxy((request, forward) => {
+      if (request.method === 'HEAD' && request.key.includes('/part-') && !byHadoop(request))
+        return forward().then(answerFor);
+    });
+    const space = workspace({ 'job.yaml': { transforms, sinks: { out: { from: 't', path: folder.url, endpoint } } } });
+    const refused = await space.cli(['run', 'job.yaml', ...ON_SPARK]);
+    expect(refused).toMatchObject({ exit: 1, stderr: expect.stringContaining(`(${kind})`) });
+    expect(await keysBelow(folder)).toEqual([]);
   });
 
   test('a key that nobody can use is named as the cause', async () => {

@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path/posix';
 import type { StoredBytes } from '../../../core/kit.ts';
 import { sideBySide } from '../../side-by-side.ts';
-import type { ObjectStore, Upload } from '../object-store.ts';
+import type { Keeping, ObjectStore, Upload } from '../object-store.ts';
 import type { Action, Destination } from '../publishing/destination.ts';
 import { hiddenIn } from '../publishing/hidden-names.ts';
 import { DECIDED, type Fence, OWNER, type Staging } from '../publishing/staging.ts';
@@ -37,6 +37,7 @@ export class UploadStaging implements Staging {
   #signal?: AbortSignal;
   #plan?: Plan;
   #isPublished = false;
+  #keeping?: Keeping;
 
   constructor(
     readonly target: Destination,
@@ -71,6 +72,10 @@ export class UploadStaging implements Staging {
     return this.#upload(relative, (upload) => this.#objects.copy(upload, file, this.#signal!));
   }
 
+  async keepLike(path: string): Promise<void> {
+    this.#keeping = await this.#objects.keepingOf(path);
+  }
+
   #send(relative: string, content: StoredBytes, signal: AbortSignal): Promise<void> {
     return this.#upload(relative, (upload) => this.#objects.send(upload, content, signal));
   }
@@ -79,7 +84,7 @@ export class UploadStaging implements Staging {
     const [begun, path] = [this.#begun!, join(this.target.path, relative)];
     const entry = { path: relative, at: Date.now() };
     await begun.note(entry);
-    const { id, asked } = await this.#objects.begin(path, this.runId);
+    const { id, asked } = await this.#objects.begin(path, this.runId, this.#keeping);
     if (asked > 1) await this.#abortUnnamed(entry, id);
     if (this.#isSigned(relative)) begun.noted.set(relative, { ...entry, id });
     else await begun.note({ ...entry, id });

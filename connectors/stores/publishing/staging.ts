@@ -28,6 +28,8 @@ export interface Staging {
   send(relative: string, content: StoredBytes): Promise<void>;
   /** Adds a file that a cluster has written below this folder. Once this resolves, the original is not needed. */
   adopt(relative: string, file: { readonly path: string; readonly size: number }, drop?: DropFolder): Promise<void>;
+  /** Has the files that are added from now on encrypted and stored as this one is. Absent where a file is moved as it is. */
+  keepLike?(path: string): Promise<void>;
   /** Whether what was filled in is still there. */
   isWhole(): Promise<boolean>;
   /** Leaves out the files that were added. */

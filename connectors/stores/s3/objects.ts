@@ -12,7 +12,7 @@ import {
 import { RunError, type StoredBytes } from '../../../core/kit.ts';
 import { TransientError } from '../../http/index.ts';
 import { sideBySide } from '../../side-by-side.ts';
-import type { ObjectStore, Upload } from '../object-store.ts';
+import type { Keeping, ObjectStore, Upload } from '../object-store.ts';
 import { type Bucket, keyOf, prefixOf } from './bucket.ts';
 import { pagesOf } from './listing.ts';
 import { COPIED_PART, partCount, partSize, SENT_PART, sendInParts } from './parts.ts';
@@ -25,6 +25,9 @@ const COPIES_AT_ONCE = 4;
 
 /** The metadata that holds an object's mark. An ETag would not do, since under some encryption it cannot be foretold. */
 const MARK = 'tsspark-run';
+
+/** The metadata in which each version of AWS's encryption client keeps an object's own key. */
+const CLIENT_SIDE_KEYS = ['x-amz-key', 'x-amz-key-v2', 'x-amz-3'];
 
 /** S3's multipart uploads. */
 export class S3Objects implements ObjectStore {
@@ -39,12 +42,23 @@ export class S3Objects implements ObjectStore {
     }
   }
 
-  begin(path: string, mark: string): Promise<{ id: string; asked: number }> {
-    const create = new CreateMultipartUploadCommand({ ...this.#object(path), Metadata: { [MARK]: mark } });
+  begin(path: string, mark: string, keeping?: Keeping): Promise<{ id: string; asked: number }> {
+    const create = new CreateMultipartUploadCommand({ ...keeping, ...this.#object(path), Metadata: { [MARK]: mark } });
     return this.#repeating('write', path, async (attempt) => {
       checkLength(keyOf(path));
       return { id: required((await this.bucket.sendOnce(create)).UploadId), asked: attempt + 1 };
     });
+  }
+
+  async keepingOf(path: string): Promise<Keeping> {
+    const head = new HeadObjectCommand(this.#object(path));
+    const found = await this.#repeating('look up', path, () => this.bucket.sendOnce(head)).catch((error: unknown) => {
+      // S3 tells nothing of such an object to a request that lacks the key.
+      throw refusedWith(error, 400) ? encryptedBeyondReach("with a key of the cluster's own (SSE-C)", error) : error;
+    });
+    const { ServerSideEncryption, SSEKMSKeyId, BucketKeyEnabled, StorageClass, Metadata = {} } = found;
+    if (CLIENT_SIDE_KEYS.some((name) => name in Metadata)) throw encryptedBeyondReach('on the executors (CSE)');
+    return { ServerSideEncryption, SSEKMSKeyId, BucketKeyEnabled, StorageClass };
   }
 
   async send(upload: Upload, content: StoredBytes, signal: AbortSignal): Promise<string[]> {
@@ -147,6 +161,12 @@ export class S3Objects implements ObjectStore {
     return { ...this.#object(path), UploadId: id };
   }
 }
+
+const encryptedBeyondReach = (how: string, cause?: unknown) =>
+  new RunError(`Spark's files are encrypted ${how}, so this machine cannot publish them.`, {
+    hint: 'Repeat the setting in "config", as spark.hadoop.fs.s3a.encryption.algorithm. Spark then writes directly.',
+    cause,
+  });
 
 /** S3 sends the status 200 before it has done the work, so only the body tells that it went well. */
 function required(value: string | undefined): string {

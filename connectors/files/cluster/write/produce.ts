@@ -88,6 +88,8 @@ export async function produceOnCluster(
   checkFileCount(files.length);
   if (output.singleFile && files.length !== 1) throw new Error(`Spark wrote ${files.length} files for ${output.path}.`);
 
+  // Only Spark's files tell what the cluster's own settings ask for.
+  if (files[0]) await staging.keepLike?.(files[0].path);
   const pieces = files.reduce((most, { piece }) => Math.max(most, piece + 1), 1);
   await sideBySide(files, MOVES_AT_ONCE, async ({ path, size, folder, part, piece }) => {
     signal.throwIfAborted();
