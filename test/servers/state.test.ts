@@ -1,5 +1,6 @@
 // State on HDFS and S3. Each run starts in a checkout of its own, as on a runner that keeps no disk.
-import { readdirSync, rmSync, utimesSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -346,10 +347,33 @@ describe('local files under `incremental: files`', () => {
   test('are known by their content in a fresh checkout', async () => {
     const place = await lake(S3_URL);
     const old = { 'in/a.json': '{"id":1}', 'in/large.json': `{"id":2}${' '.repeat(2 ** 21)}` };
-    await checkout(place, { ...old, 'in/b.json': '{"id":3}' }).ok([...RUN, '--full-refresh']);
+    const first = checkout(place, { ...old, 'in/b.json': '{"id":3}' });
+    await first.ok([...RUN, '--full-refresh']);
+    rmSync(first.folder, { recursive: true });
     const { stderr } = await checkout(place, { ...old, 'in/b.json': '{"id":4}', 'in/c.json': '{"id":5}' }).ok(RUN);
     expect(stderr).toContain('in/b.json has changed since it was read, so it is read again in full.');
     expect(await idsIn(place)).toEqual(upTo(5));
+  });
+
+  test("are known in a fresh checkout also outside the spec's folder, as released state has named them", async () => {
+    const place = await lake(S3_URL);
+    const files = {
+      'in/a.json': '{"id":1}',
+      'jobs/job.yaml': {
+        sources: { t: { path: '../in', format: 'json', schema: 'id int', incremental: 'files' } },
+        sinks: { out: { from: 't', path: `${place.url}/out`, format: 'json', mode: 'append' } },
+      },
+    };
+    const first = place.runner(files);
+    await first.ok(['run', 'jobs/job.yaml']);
+    const state = JSON.parse(await place.read('state/job/sources/t.json'));
+    const absolute = createHash('sha256').update(first.path('in/a.json')).digest('base64url').slice(0, 22);
+    state.files.read = { [absolute]: `8 ${Math.floor(statSync(first.path('in/a.json')).mtimeMs)}` };
+    await place.write('state/job/sources/t.json', JSON.stringify(state));
+    await first.ok(['run', 'jobs/job.yaml']);
+    rmSync(first.folder, { recursive: true });
+    await place.runner({ ...files, 'in/b.json': '{"id":2}' }).ok(['run', 'jobs/job.yaml']);
+    expect(await idsIn(place)).toEqual([1, 2]);
   });
 
   test('that were recorded by their times are not read again, and get a digest', async () => {

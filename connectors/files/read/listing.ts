@@ -1,4 +1,4 @@
-import { posix } from 'node:path';
+import { isAbsolute, posix } from 'node:path';
 import type { ConnectorContext } from '../../../core/kit.ts';
 import { JobError, messageOf, RunError, SourceAbsent } from '../../../core/kit.ts';
 import type { FileStatus, FileSystem, FileVersion } from '../../stores/file-system.ts';
@@ -19,6 +19,8 @@ export interface DataFile extends FileVersion {
   readonly path: string;
   /** The path as messages give it. */
   readonly shown: string;
+  /** The way from the spec's folder, for a file outside it that a relative path names. */
+  readonly fromSpec?: string;
   /** The `key=value` folders above it, outermost first. */
   readonly partition: readonly PartitionValue[];
 }
@@ -114,6 +116,9 @@ async function listPath(
     const url = fileSystem.prefix + path;
     return url.startsWith(`${withSlashes(context.folder)}/`) ? url.slice(context.folder.length + 1) : url;
   };
+  const isRelative = fileSystem.prefix === '' && !isAbsolute(written) && !/^file:\//i.test(written);
+  const fromSpec = (path: string) =>
+    isRelative && shown(path) === path ? posix.relative(withSlashes(context.folder), path) : undefined;
   const base = options.basePath === undefined ? undefined : pathOf(options.basePath);
   const passesFilter = options.pathGlobFilter === undefined ? () => true : await nameMatcher(options.pathGlobFilter);
   const files: DataFile[] = [];
@@ -187,6 +192,7 @@ async function listPath(
         digest,
         inode,
         shown: shown(path),
+        fromSpec: fromSpec(path),
         partition: partitionOf(path, descent),
       });
       return;

@@ -4,12 +4,20 @@ import type { FileVersion } from '../../stores/file-system.ts';
 import { digestContents } from './content-digests.ts';
 import type { DataFile } from './listing.ts';
 
-/** A digest, since a path may hold a secret. `shown` stays the same when the spec's folder moves with its data. */
-export const keyOf = ({ shown, fileSystem: { query = '' } }: DataFile): string =>
+/** A digest, since a path may hold a secret. It stays the same when the spec's folder moves with its data. */
+export const keyOf = ({ shown, fromSpec, fileSystem: { query = '' } }: DataFile): string =>
   createHash('sha256')
-    .update(shown + query)
+    .update((fromSpec ?? shown) + query)
     .digest('base64url')
     .slice(0, 22);
+
+/** Earlier releases knew each file outside the spec's folder by its absolute path. */
+export function rekeyed(ledger: FileLedger, listed: readonly DataFile[]): FileLedger {
+  const outside = listed.filter((file) => file.fromSpec !== undefined && !(keyOf(file) in ledger));
+  if (outside.length === 0) return ledger;
+  const keys = new Map(outside.map((file) => [keyOf({ ...file, fromSpec: undefined }), keyOf(file)]));
+  return Object.fromEntries(Object.entries(ledger).map(([key, entry]) => [keys.get(key) ?? key, entry]));
+}
 
 export const versionOf = ({ size, modified, digest }: FileVersion): string =>
   `${size} ${digest ?? Math.floor(modified)}`;
@@ -60,7 +68,7 @@ export class NewFiles {
   readonly files: readonly DataFile[];
 
   static async among(listed: readonly DataFile[], context: ConnectorContext): Promise<NewFiles> {
-    const ledger = context.memory?.read ?? {};
+    const ledger = rekeyed(context.memory?.read ?? {}, listed);
     const mayHaveDigests = context.stateIsRemote || Object.values(ledger).some((entry) => entry.includes(' at '));
     return new NewFiles(listed, ledger, mayHaveDigests ? await digestsOnDisk(listed, ledger, context) : new Map());
   }

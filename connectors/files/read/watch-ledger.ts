@@ -1,6 +1,6 @@
 import type { FileLedger } from '../../../core/kit.ts';
 import type { DataFile } from './listing.ts';
-import { keyOf, versionOf } from './new-files.ts';
+import { keyOf, rekeyed, versionOf } from './new-files.ts';
 
 /** A watched folder's offset. It goes by names and not by a time, since a file may arrive with an old one. */
 export interface WatchLedger {
@@ -21,7 +21,8 @@ export class Arrivals {
   readonly #read: Record<string, string> = {};
   readonly #gone: FileLedger;
 
-  constructor(listed: readonly DataFile[], { read, gone }: WatchLedger = { read: {}, gone: {} }) {
+  constructor(listed: readonly DataFile[], ledger: WatchLedger = { read: {}, gone: {} }) {
+    const [read, gone] = [rekeyed(ledger.read, listed), rekeyed(ledger.gone, listed)];
     const missing = new Map([...Object.entries(gone), ...Object.entries(read)]);
     for (const file of listed) {
       const [key, version] = [keyOf(file), versionOf(file)];
