@@ -45,11 +45,19 @@ export class RemoteStateStore implements StateStore {
   readonly #address: FileSystemAddress & { readonly patience: Patience };
   readonly #root: string;
 
-  constructor({ address, path }: Location) {
+  constructor(
+    private readonly place: Location,
+    private readonly signal?: AbortSignal,
+  ) {
+    const { address, path } = place;
     this.location = address.prefix + path.replace(/\/$/, '');
     // Under a name of its own, or each failed try would tell sources and sinks that their server has been given up.
     this.#address = { ...address, patience: { server: `one try at ${address.prefix}`, retries: 0 } };
     this.#root = path;
+  }
+
+  heeding(signal: AbortSignal): StateStore {
+    return new RemoteStateStore(this.place, signal);
   }
 
   read(path: string): Promise<string | undefined> {
@@ -146,7 +154,7 @@ export class RemoteStateStore implements StateStore {
   ): Promise<Result> {
     const fileSystem = await openWritable(this.#address);
     const server = `state at ${fileSystem.prefix}`;
-    return retrying({ server }, async () => {
+    return retrying({ server, signal: this.signal }, async () => {
       try {
         return await work(fileSystem, join(this.#root, path));
       } catch (error) {

@@ -20,6 +20,8 @@ export interface StateStore {
   remove(path: string, fence?: Fence): Awaitable<void>;
   /** Gives a file the present time, and answers false if it is gone. Absent where only writing does that. */
   touch?(path: string): Promise<boolean>;
+  /** The same store, which waits out no outage once the signal is aborted. Each request still gets one try. */
+  heeding?(signal: AbortSignal): StateStore;
   /** Where on this machine the engine reads and writes the files of a folder: in that folder, or else in `spare`. */
   workingFolder(folder: string, spare: string): string;
   /** Makes a file of a working folder last, as `path`. Nobody reads it before it is whole. */

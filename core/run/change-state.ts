@@ -35,7 +35,7 @@ export function changeState(
   if (twice) throw new SpecError(`The source "${twice}" is changed twice.`);
   return Session.with(job, options, (session) =>
     withJobLock({ job, session, stateFolder: folder }, {}, async (locked) => {
-      const owned = spec.stream ? checkpointFolder(job, locked) : locked;
+      const owned = spec.stream ? checkpointFolder(job, locked).heeding(session.context.signal) : locked;
       const ownership = await ownershipOf(job, session, owned);
       if (!adopt) requireOwn(ownership, session);
       const cursors: StoredFile[] = [];

@@ -65,5 +65,5 @@ async function compileDataset({ spec }: Job, name: string, session: Session) {
 /** What a run would refuse is not shown as if it would be read. */
 async function requireOwnState(job: Job, session: Session, options: EngineOptions): Promise<void> {
   if (hasState(job.spec) && !options.fullRefresh)
-    requireOwn(await ownershipOf(job, session, stateFolder(job, options)), session);
+    requireOwn(await ownershipOf(job, session, stateFolder(job, options).heeding(options.signal)), session);
 }

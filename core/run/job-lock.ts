@@ -15,7 +15,7 @@ export interface LockOptions {
 
 /**
  * Does `work` under the job's lock, after whatever a dead run left has been settled. The folder that `work` gets takes
- * no change once the lock is lost. It closes the session.
+ * no change once the lock is lost. It releases what the session holds.
  */
 export async function withJobLock<Result>(
   { job, session, stateFolder }: { job: Job; session: Session; stateFolder: StateFolder },
@@ -27,7 +27,8 @@ export async function withJobLock<Result>(
   // State and run keys are shared by all parameters, and so must their locks be.
   const keys = [hasState(spec) ? 'state' : openParams(spec), ...(runKey === undefined ? [] : [[runKey]])];
   const locks: Lock[] = [];
-  let locked = stateFolder;
+  // This signal comes late while sinks commit, so a publish that has begun still waits to move its state.
+  let locked = stateFolder.heeding(context.signal);
   try {
     for (const key of keys) {
       locks.push(await Lock.take(locked, digestOf(JSON.stringify(key)), context.runId, spec.name));
@@ -37,6 +38,6 @@ export async function withJobLock<Result>(
     return await work(locked);
   } finally {
     // The claim is what leads the next run to the temporary files of a killed one.
-    await session.close().finally(() => Promise.all(locks.map((lock) => lock.release())));
+    await session.release().finally(() => Promise.all(locks.map((lock) => lock.release())));
   }
 }

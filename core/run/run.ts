@@ -80,7 +80,7 @@ export async function runDay(job: Job, options: DayOptions): Promise<RunReport> 
     };
   };
   const folder = stateFolder(job, options);
-  const recorder = new Recorder(folder, soFar);
+  const recorder = new Recorder(folder.heeding(options.signal), soFar);
   const onPlan = (planned: Plan) => {
     plan = maskTexts(explainPlan(planned), spec.secrets);
     recorder.update();

@@ -79,7 +79,7 @@ export class Session {
   constructor(job: Job | undefined, options: EngineOptions, runId = newRunId()) {
     const env = job?.env ?? process.env;
     this.#spec = job?.spec;
-    if (job && !options.fullRefresh) this.#stateOf = (source) => readSourceState(stateFolder(job, options), source);
+    if (job && !options.fullRefresh) this.#stateOf = (source) => readSourceState(stateFolder(job, options).heeding(this.context.signal), source);
     const stateIsRemote = job && hasState(job.spec) && stateFolder(job, options).store.remote;
     this.#master = parseMaster(options.master, env);
     this.#memory = parseMemory(options.memory);
@@ -224,6 +224,12 @@ export class Session {
   }
 
   async close(): Promise<void> {
+    await this.release();
+    this.#cancellation.close();
+  }
+
+  /** Ends the engines and clears the temporary files. A cancellation is still heard. */
+  async release(): Promise<void> {
     this.#releaseSources();
     for (const opening of [this.#spark, this.#local]) {
       const engine = await opening?.catch(() => undefined);
@@ -233,7 +239,6 @@ export class Session {
     await rm(downloadsOf(this.context.runId), { recursive: true, force: true }).catch((error) =>
       this.progress.warn(leftBehind(error)),
     );
-    this.#cancellation.close();
   }
 
   /** The next plan gets a new local engine. */

@@ -389,3 +389,40 @@ describe('local files under `incremental: files`', () => {
     expect(await idsIn(place)).toEqual([1]);
   });
 });
+
+describe('Ctrl+C during an outage of the state store', () => {
+  /** The store is away from the first request that `begins` the outage, until `end`. */
+  async function interrupted(place, begins) {
+    let [refused, ended] = [0, false];
+    const { endpoint } = await s3Proxy((request) => {
+      if (ended || !request.url.includes('state') || !(refused > 0 || begins(request))) return;
+      refused++;
+      return s3Error(503, 'ServiceUnavailable');
+    });
+    const { child, done } = (await nightly(place, 1)).start(RUN, { AWS_ENDPOINT_URL: endpoint });
+    onTestFinished(() => child.kill('SIGKILL'));
+    const moreTries = (until = refused + 2) => vi.waitUntil(() => refused >= until, 20_000);
+    await moreTries();
+    child.kill('SIGINT');
+    return { done, moreTries, end: () => (ended = true) };
+  }
+
+  test.each([
+    ['takes its lock', ({ method, url }) => method === 'GET' && url.includes('locks')],
+    ['begins its journal', ({ method, key }) => method === 'PUT' && key.includes('/journal/')],
+  ])('ends a run that %s', async (_, begins) => {
+    const place = await lake(S3_URL);
+    const { done } = await interrupted(place, begins);
+    expect(await done).toMatchObject({ exit: 130, stderr: expect.stringContaining('Stopped by SIGINT') });
+    expect(await place.names('out')).toEqual([]);
+  });
+
+  test('lets a run that has published its rows move its state', async () => {
+    const place = await lake(S3_URL);
+    const run = await interrupted(place, ({ method, key }) => method === 'PUT' && key.includes('/sources/'));
+    await run.moreTries();
+    run.end();
+    expect((await run.done).exit).toBe(0);
+    expect(JSON.parse(await place.read('state/job/sources/t.json')).cursor.value).toBe('1');
+  });
+});

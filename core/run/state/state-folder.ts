@@ -48,6 +48,11 @@ export class StateFolder {
     return new StateFolder(this.store, this.path, () => after(this.fence?.(), fence));
   }
 
+  /** The same folder, where the signal ends the wait for a server that is away. */
+  heeding(signal: AbortSignal | undefined): StateFolder {
+    return new StateFolder((signal && this.store.heeding?.(signal)) ?? this.store, this.path, this.fence);
+  }
+
   unfenced(): StateFolder {
     return new StateFolder(this.store, this.path);
   }

@@ -44,7 +44,8 @@ export async function runMicroBatches(run: StreamRun): Promise<void> {
   const { job, session } = run;
   const { context, progress } = session;
   // The lock and the journal go with the checkpoint, whichever job or state folder leads to it.
-  const lock = await Lock.take(checkpointFolder(job, run.stateFolder), 'stream', context.runId, job.spec.name);
+  const home = checkpointFolder(job, run.stateFolder).heeding(context.signal);
+  const lock = await Lock.take(home, 'stream', context.runId, job.spec.name);
   const { folder } = lock;
   let feeds = new Map<string, Feed<OpenedSource>>();
   try {

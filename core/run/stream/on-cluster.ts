@@ -27,7 +27,7 @@ export async function runOnCluster(run: StreamRun): Promise<void> {
 
   const stream = await session.streamOnCluster(plan.clusterStream!, plan.broadcasts);
   // Spark would let a second run stop the queries of the first.
-  const lock = await Lock.take(run.stateFolder, digestOf(checkpoint), runId, job.spec.name);
+  const lock = await Lock.take(run.stateFolder.heeding(signal), digestOf(checkpoint), runId, job.spec.name);
   const running = new Map<PlannedSink, RunningQuery>();
   try {
     await stream.configure(await settingsOf(run, checkpoint).catch((error) => Promise.reject(placed(error, place))));
