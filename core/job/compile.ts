@@ -32,7 +32,10 @@ export interface CompileOptions {
   readonly targets?: readonly string[] | 'sinks' | 'all';
   /** Asks no server, and does without what is not set or not there. Such a plan is for checking, not for running. */
   readonly offline?: boolean;
-  readonly context: Pick<JobContext, 'runId' | 'signal' | 'env' | 'config' | 'cluster' | 'explaining' | 'onWarning'>;
+  readonly context: Pick<
+    JobContext,
+    'runId' | 'signal' | 'env' | 'config' | 'cluster' | 'explaining' | 'stateIsRemote' | 'onWarning'
+  >;
   /** Keeps opened sources by name, so that a second attempt has what they learnt in the first. */
   readonly sources?: Map<string, OpenedSource>;
   /** How many partitions data gets that has none of its own, unless the spec sets `spark.default.parallelism`. */

@@ -79,7 +79,8 @@ export class Session {
   constructor(job: Job | undefined, options: EngineOptions, runId = newRunId()) {
     const env = job?.env ?? process.env;
     this.#spec = job?.spec;
-    if (job && !options.fullRefresh) this.#stateOf = (source) => readSourceState(stateFolder(job, options).heeding(this.context.signal), source);
+    if (job && !options.fullRefresh)
+      this.#stateOf = (source) => readSourceState(stateFolder(job, options).heeding(this.context.signal), source);
     const stateIsRemote = job && hasState(job.spec) && stateFolder(job, options).store.remote;
     this.#master = parseMaster(options.master, env);
     this.#memory = parseMemory(options.memory);

@@ -152,8 +152,12 @@ describe.each([
   test('a run with a fast clock waits at its target for a clone of its machine, and spares its staging', async () => {
     const place = await lake(root);
     const process = { ...ownIdentity(), started: 'another-boot/1' };
-    const hidden = (run, suffix) => hiddenPath(`${place.path}/out`, `${place.path}/out`, run, suffix).slice(place.path.length + 1);
-    const [claim, owner] = [hidden('20200101000000aaaaaaaa', '.claim'), `${hidden('20200101000000bbbbbbbb')}/owner.json`];
+    const hidden = (run, suffix) =>
+      hiddenPath(`${place.path}/out`, `${place.path}/out`, run, suffix).slice(place.path.length + 1);
+    const [claim, owner] = [
+      hidden('20200101000000aaaaaaaa', '.claim'),
+      `${hidden('20200101000000bbbbbbbb')}/owner.json`,
+    ];
     await place.write(claim, JSON.stringify({ version: 1, process }));
     await place.write(owner, JSON.stringify({ version: 1, ...process }));
     const job = await nightly(place, 1, [], { 'fast.cjs': 'const { now } = Date; Date.now = () => now() + 600_000;' });

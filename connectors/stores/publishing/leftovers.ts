@@ -1,13 +1,7 @@
 // What dead runs have left at a target.
 
 import { join } from 'node:path/posix';
-import {
-  type Leftover,
-  messageOf,
-  type ProcessIdentity,
-  RunError,
-  type Verdict,
-} from '../../../core/kit.ts';
+import { type Leftover, messageOf, type ProcessIdentity, RunError, type Verdict } from '../../../core/kit.ts';
 import type { WritableFileSystem } from '../file-system.ts';
 import { isWriterRunning, type RivalClaim, readRecord } from './claim.ts';
 import type { Destination } from './destination.ts';
