@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { type ChildProcess, execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { s3Error, s3Folder, s3Proxy } from '../support/s3.ts';
 import { uniqueName } from '../support/unique-name.ts';
@@ -120,6 +120,25 @@ describe('S3 on a cluster', { timeout: 240_000 }, () => {
     expect(await keysBelow(folder)).toEqual(['out/old.json']);
     await space.ok(['run', 'job.yaml', ...ON_SPARK]);
     expect(await rowsAt(path)).toEqual([{ id: 2 }]);
+  });
+
+  test('a run that is killed while it appends is finished by the next, which adds its own rows', async () => {
+    const folder = await s3Folder();
+    let victim: ChildProcess | undefined;
+    const { endpoint } = await s3Proxy(async (request, forward) => {
+      if (!victim || request.operation !== 'CompleteMultipartUpload' || byHadoop(request)) return;
+      if (!victim.killed) victim.kill('SIGKILL') && (await forward());
+      return 'drop';
+    });
+    const sinks = { out: { from: 't', path: folder.url, endpoint, partitions: 2, mode: 'append' } };
+    const space = workspace({ 'job.yaml': { transforms, sinks } });
+    const { child, done } = space.start(['run', 'job.yaml', ...ON_SPARK]);
+    victim = child;
+    expect((await done).signal).toBe('SIGKILL');
+    victim = undefined;
+    expect((await space.ok(['run', 'job.yaml', ...ON_SPARK])).stderr).toContain('finished its publish');
+    expect(await rowsAt(folder.url)).toEqual(unordered([...ROWS, ...ROWS]));
+    expect((await keysBelow(folder)).filter((key) => !key.startsWith('part-'))).toEqual(['_SUCCESS']);
   });
 
   test('each entry has its own key, which is shown nowhere', async () => {
