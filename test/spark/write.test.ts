@@ -151,3 +151,11 @@ test("one file on HDFS is replaced, though the executors' user has written it", 
   space.write({ 'job.yaml': { sources: { t: { path: out.path } } } });
   expect(await space.show('t')).toEqual([{ id: 2 }]);
 });
+
+test('the path of a sink may hold the characters of a glob', { timeout: SLOW }, async () => {
+  const sinks = {
+    folder: { from: 't', path: 'a[1]/{b,c}*', format: 'json', partitions: 1 },
+    file: { from: 't', path: '[x]/t?.csv' },
+  };
+  await onBothEngines(workspace(), { transforms: { t: { sql: 'SELECT 1 AS id' } } }, sinks);
+});

@@ -2,7 +2,7 @@ import * as disk from 'node:fs/promises';
 import { dirname, join } from 'node:path/posix';
 import { BIGINT, type Cluster, RunError } from '../../../core/kit.ts';
 import type { DropFolder } from '../file-system.ts';
-import { LITERAL_PATHS } from '../spark-paths.ts';
+import { escapeGlob } from '../spark-paths.ts';
 import { BEFORE_PATH } from './paths.ts';
 
 export async function openDropFolder(path: string, cluster: Cluster, location: string): Promise<DropFolder> {
@@ -17,12 +17,10 @@ export async function openDropFolder(path: string, cluster: Cluster, location: s
   const probe = join(path, 'probe');
   await disk.writeFile(probe, '');
   const { mode, uid } = await disk.stat(probe);
-  await cluster
-    .load({ format: 'text', paths: [`file://${BEFORE_PATH}${probe}`], options: LITERAL_PATHS })
-    .catch((error) => {
-      const isAbsent = error instanceof RunError && error.diagnostics[0]?.errorClass === 'PATH_NOT_FOUND';
-      throw isAbsent ? unshared('Spark does not see the folder that this machine sees there', error) : error;
-    });
+  await cluster.load({ format: 'text', paths: [escapeGlob(`file://${BEFORE_PATH}${probe}`)] }).catch((error) => {
+    const isAbsent = error instanceof RunError && error.diagnostics[0]?.errorClass === 'PATH_NOT_FOUND';
+    throw isAbsent ? unshared('Spark does not see the folder that this machine sees there', error) : error;
+  });
 
   return {
     url: `file://${BEFORE_PATH}${path}`,
@@ -30,8 +28,8 @@ export async function openDropFolder(path: string, cluster: Cluster, location: s
     options: { 'fs.permissions.umask-mode': '000', 'fs.file.impl.disable.cache': 'true' },
     // An executor that lacks the disk writes to its own, and Spark does not miss its files.
     async verify(url, format, rows) {
-      const options = { ...LITERAL_PATHS, recursiveFileLookup: 'true' };
-      const view = await cluster.load({ format, paths: [url], schema: 'value string', options });
+      const options = { recursiveFileLookup: 'true' };
+      const view = await cluster.load({ format, paths: [escapeGlob(url)], schema: 'value string', options });
       const [[found] = []] = await cluster.all(`SELECT count(*) AS c0 FROM ${view}`, [BIGINT]);
       if (Number(found) < rows) throw unshared(`the executors wrote ${rows} rows, and not all of them arrived there`);
     },
