@@ -24,6 +24,8 @@ else:
     builder = builder.master("local-cluster[2,1,1024]" if engine == "cluster" else "local[*]").config(
         map={"spark.ui.enabled": "false", "spark.driver.memory": "4g", "spark.sql.shuffle.partitions": os.cpu_count()}
     )
+    # The default, INT96, does not say that it is an instant, so the results could not be compared.
+    builder = builder.config("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS")
 spark = builder.getOrCreate()
 if engine == "cluster":
     # Its peer finds its cluster running, so starting this one is not counted.
