@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { openSource } from '../../../connectors/files/read/open.ts';
@@ -9,6 +10,7 @@ import { workspace } from '../../support/workspace.ts';
 
 const open = async (folder, { schema, ...options }) => {
   const context = { folder, timeZone: 'UTC', signal: new AbortController().signal };
+  setMaxListeners(0, context.signal);
   const declared = schema && parseSchema({ text: schema, place: () => undefined });
   return { context, source: await openSource({ ...options, schema: declared }, context) };
 };
