@@ -20,7 +20,7 @@ export function ask(statements) {
 export const dump = (table, file) => ['sh', '-c', '"$@" > "$0"', file, ...client(`SELECT * FROM ${table}`)];
 
 /** Makes the table of orders, unless it is there, and gives its name. */
-export function ordersTable(scale = 1) {
+export function ordersTable(scale) {
   const table = scale > 1 ? `bench_orders_x${scale}` : 'bench_orders';
   ask(`CREATE TABLE IF NOT EXISTS ${table} (${COLUMNS}) CHARSET utf8mb4
     SELECT seq AS id, seq * 7919 % 50000 AS customer, concat('order ', left(md5(seq), 4 + seq % 20)) AS name,

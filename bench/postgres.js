@@ -19,7 +19,7 @@ export function ask(statements) {
 }
 
 /** Makes the table of orders, unless it is there, and gives its name. */
-export function ordersTable(scale = 1) {
+export function ordersTable(scale) {
   const table = scale > 1 ? `bench_orders_x${scale}` : 'bench_orders';
   if (ask(`SELECT to_regclass('${table}')`)) return table;
   ask(`CREATE TABLE ${table} (${COLUMNS}); INSERT INTO ${table}
