@@ -57,6 +57,7 @@ await Promise.all([
       kit: 'core/kit.ts',
       task: 'cli/task.ts',
       worker: 'cli/worker.ts',
+      'script-worker': 'cli/script-worker.ts',
     },
     chunkNames: 'chunks/[name]-[hash]',
     splitting: true,

@@ -30,7 +30,10 @@ export interface Emitter {
   script(script: Script, ...args: string[]): string;
 }
 
-/** A function of the long tail, which DuckDB cannot compute as Spark does. */
+/**
+ * A function of the long tail, which DuckDB cannot compute as Spark does. Copies of it may run on several threads, so its
+ * results depend only on its arguments, unless it is `pinned` or its function is volatile.
+ */
 export interface Script {
   readonly parameters: readonly DataType[];
   readonly returns: DataType;

@@ -17,6 +17,8 @@ import { Fitting } from './fitting.ts';
 import { byMemory, formAt, sortedInPieces } from './frugal-forms.ts';
 import { bufferLimit, MemoryLimits } from './memory-limits.ts';
 import { chunkCaller } from './script-calls.ts';
+import type { Recipe } from './script-recipe.ts';
+import { ScriptThreads } from './script-threads.ts';
 import { logicalType, readChunk, writeChunk } from './vectors.ts';
 
 export interface DatabaseSettings extends Mode {
@@ -50,7 +52,8 @@ export class DuckDatabase implements Database {
   readonly #limits: MemoryLimits;
   readonly #warn: DatabaseSettings['warn'];
   readonly #scripts = new Map<Script, string>();
-  readonly #unregistered: Script[] = [];
+  readonly #unregistered: { readonly script: Script; readonly recipe?: Recipe }[] = [];
+  readonly #scriptThreads: ScriptThreads;
   readonly #idle: Connection[] = [];
   readonly #busy = new Set<Connection>();
   #blockScans?: BlockScans;
@@ -84,7 +87,8 @@ export class DuckDatabase implements Database {
     this.memory = settings.memory;
     this.#failures = new Failures(settings);
     this.#limits = new MemoryLimits(settings, (sql) => this.#connected((connection) => duckdb.query(connection, sql)));
-    this.emit = new DuckEmitter(settings, this.#failures, (script) => this.#nameOf(script));
+    this.#scriptThreads = new ScriptThreads(settings);
+    this.emit = new DuckEmitter(settings, this.#failures, (script, recipe) => this.#nameOf(script, recipe));
     this.#signal.addEventListener('abort', this.#cancel);
   }
 
@@ -195,6 +199,7 @@ export class DuckDatabase implements Database {
   close(): void {
     this.#signal.removeEventListener('abort', this.#cancel);
     clearInterval(this.#cancelling);
+    this.#scriptThreads.close();
     this.interrupt();
     for (const connection of this.#idle.splice(0)) duckdb.disconnect_sync(connection);
     duckdb.close_sync(this.#handle);
@@ -274,8 +279,8 @@ export class DuckDatabase implements Database {
     const connection = await this.#connect();
     try {
       this.#signal.throwIfAborted();
-      for (const script of this.#unregistered.filter(({ prepare }) => prepare)) await script.prepare!();
-      for (const script of this.#unregistered.splice(0)) this.#register(connection, script);
+      for (const { script } of this.#unregistered.filter(({ script }) => script.prepare)) await script.prepare!();
+      for (const { script, recipe } of this.#unregistered.splice(0)) this.#register(connection, script, recipe);
       return await new Fitting(connection, this.#limits, this.#signal, () => this.newName()).run(sql);
     } catch (error) {
       this.#signal.throwIfAborted();
@@ -306,17 +311,17 @@ export class DuckDatabase implements Database {
     this.#idle.push(connection);
   }
 
-  #nameOf(script: Script): string {
+  #nameOf(script: Script, recipe?: Recipe): string {
     if (!this.#scripts.has(script)) {
       this.#scripts.set(script, `script${this.#scripts.size}`);
-      this.#unregistered.push(script);
+      this.#unregistered.push({ script, recipe });
     }
     return this.#scripts.get(script)!;
   }
 
-  #register(connection: Connection, script: Script): void {
+  #register(connection: Connection, script: Script, recipe?: Recipe): void {
     const native = duckdb.create_scalar_function();
-    const call = chunkCaller(script, this.#warn);
+    const call = chunkCaller(script, this.#scriptThreads.caller(script, recipe, this.#warn));
     duckdb.scalar_function_set_name(native, this.#scripts.get(script)!);
     for (const type of script.parameters) duckdb.scalar_function_add_parameter(native, logicalType(type));
     duckdb.scalar_function_set_return_type(native, logicalType(script.returns));

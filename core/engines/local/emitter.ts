@@ -2,7 +2,8 @@ import { RunError } from '../../errors.ts';
 import { lowerCast } from '../../sql/casts/index.ts';
 import { lowerLiteral } from '../../sql/duckdb/literal.ts';
 import { getField, quote } from '../../sql/duckdb/syntax.ts';
-import type { Expression, FieldAccess, Lambda, Origin } from '../../sql/expression.ts';
+import type { Call, Expression, FieldAccess, Lambda, Origin } from '../../sql/expression.ts';
+import { invocationOf } from '../../sql/functions/invocation.ts';
 import type { Emitter, Script } from '../../sql/lowering.ts';
 import { ansiHint, isNullWithoutAnsi, type Mode } from '../../sql/non-ansi.ts';
 import { lowerBare, staysBare } from '../../sql/operators/connective.ts';
@@ -12,6 +13,7 @@ import type { DataType, StructType } from '../../sql/types.ts';
 import type { Failures } from './failures.ts';
 import { lowerMembership, operandRole, type Role } from './lower-membership.ts';
 import { roundedQuotient } from './rounded-quotient.ts';
+import type { Lowered, Recipe } from './script-recipe.ts';
 
 // `quote` spells a NUL out, so these marks cannot be mistaken for a user's text. None reaches DuckDB.
 const mark = (name: string) => `\0${name}\0`;
@@ -43,18 +45,20 @@ export class DuckEmitter implements Emitter {
   readonly timeZone: string;
   readonly #mode: Mode;
   readonly #failures: Failures;
-  readonly #register: (script: Script) => string;
+  readonly #register: (script: Script, recipe?: Recipe) => string;
   readonly #lambdas = new Map<string, Lambda>();
   readonly #variables = new Map<number, string>();
   #lowerRelation?: (relation: Relation) => string;
   #origin?: Origin;
+  /** What is being lowered, if another thread could repeat that, and how many scripts it has emitted. */
+  #lowering?: { readonly lowered: Lowered; scripts: number };
   #inExpression = false;
   #names = 0;
 
   constructor(
     { timeZone, nonAnsi }: Mode & { timeZone: string },
     failures: Failures,
-    register: (script: Script) => string,
+    register: (script: Script, recipe?: Recipe) => string,
   ) {
     this.timeZone = timeZone;
     this.#mode = { nonAnsi };
@@ -99,7 +103,7 @@ export class DuckEmitter implements Emitter {
         const within = conditional || BRANCHING.has(node.name);
         const args = node.args.map((arg) => this.expression(arg, operandRole(node, role), within));
         if (role === 'condition' && staysBare(node)) return lowerBare(node, args);
-        const sql = this.at(node.origin, () => this.shareAll(args, (shared) => node.lower(shared, this), isCostly));
+        const sql = this.at(node.origin, () => this.shareAll(args, (shared) => this.#call(node, shared), isCostly));
         return `(${node.volatile ? ONCE : ''}${sql})`;
       }
       case 'field':
@@ -142,7 +146,11 @@ export class DuckEmitter implements Emitter {
   }
 
   cast(sql: string, from: DataType, to: DataType, safe = false, isCostly = isWorthSharing): string {
-    const lowered = this.share(sql, (value) => lowerCast(value, from, to, safe, this), isCostly);
+    const lower = (value: string) => {
+      const work = () => lowerCast(value, from, to, safe, this);
+      return this.#lowering ? work() : this.#repeatable({ kind: 'cast', sql: value, from, to, safe }, work);
+    };
+    const lowered = this.share(sql, lower, isCostly);
     return lowered === sql ? sql : `(${lowered})`;
   }
 
@@ -196,7 +204,27 @@ export class DuckEmitter implements Emitter {
   }
 
   script(script: Script, ...args: string[]): string {
-    return `${ONCE}${this.#register(this.nonAnsi ? forgiving(script) : script)}(${args.join(', ')})`;
+    const { timeZone, nonAnsi } = this;
+    const current = this.#lowering;
+    const recipe = current && { lowered: current.lowered, position: current.scripts++, timeZone, nonAnsi };
+    return `${ONCE}${this.#register(nonAnsi ? forgiving(script) : script, recipe)}(${args.join(', ')})`;
+  }
+
+  #call({ lower, volatile, placed, args: operands }: Call, args: readonly string[]): string {
+    // The scripts of random values have state, and a lambda's body is known only to this emitter.
+    const isBound = volatile || placed || operands.some(({ kind }) => kind === 'lambda');
+    const invocation = isBound ? undefined : invocationOf(lower);
+    return this.#repeatable(invocation && { kind: 'call', invocation, args }, () => lower(args, this));
+  }
+
+  #repeatable(lowered: Lowered | undefined, work: () => string): string {
+    const outer = this.#lowering;
+    this.#lowering = lowered && { lowered, scripts: 0 };
+    try {
+      return work();
+    } finally {
+      this.#lowering = outer;
+    }
   }
 
   #newName(): string {

@@ -6,7 +6,12 @@ import { lookupFunction } from './index.ts';
 import { bindSpecialTypes } from './special-types.ts';
 
 /** Builds a call of a scalar function or an operator from resolved arguments, where there is no SQL text. */
-export function callFunction(name: string, args: readonly Expression[], session: SessionClock): Expression {
+export function callFunction(
+  name: string,
+  args: readonly Expression[],
+  session: SessionClock,
+  argNames: CallSite['argNames'] = args.map((arg) => (arg.kind === 'column' ? arg.name : undefined)),
+): Expression {
   const definition = lookupFunction(name);
   if (definition?.kind !== 'scalar') throw new Error(`${name} is not a scalar function`);
   const site: CallSite = {
@@ -15,7 +20,7 @@ export function callFunction(name: string, args: readonly Expression[], session:
     nonAnsi: session.nonAnsi,
     name: name.toLowerCase(),
     args,
-    argNames: args.map((arg) => (arg.kind === 'column' ? arg.name : undefined)),
+    argNames,
     lambdaArity: () => undefined,
     lambda() {
       throw new Error(`${name} takes a lambda, which needs SQL text`);

@@ -6,6 +6,7 @@ import { collated } from '../collation.ts';
 import { type Expression, operandsOf } from '../expression.ts';
 import { BINARY_COLLATION, containsType, type DataType, hasVariant, isNested, STRING, sameType } from '../types.ts';
 import type { CallSite } from './definition.ts';
+import { noteInvocation } from './invocation.ts';
 
 const words = (list: string): ReadonlySet<string> => new Set(list.trim().split(/\s+/));
 
@@ -64,6 +65,15 @@ function agreedCollation(site: CallSite): string | undefined {
 
 /** Binds a call, once its strings have been brought to one collation. */
 export function bindSpecialTypes<Site extends CallSite & { readonly distinct?: boolean }, Bound extends object>(
+  site: Site,
+  bind: (site: Site) => Bound,
+): Bound {
+  const bound = bindAgreed(site, bind);
+  noteInvocation(bound, site);
+  return bound;
+}
+
+function bindAgreed<Site extends CallSite & { readonly distinct?: boolean }, Bound extends object>(
   site: Site,
   bind: (site: Site) => Bound,
 ): Bound {

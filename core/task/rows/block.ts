@@ -19,15 +19,16 @@ function sizeOf(columns: readonly Column[]): number {
   return size;
 }
 
+export const blockSize = ({ columns }: Columns): number => BLOCK_HEADER + sizeOf(columns);
+
 /** The block is a copy, with a buffer of its own. */
-export const packBlock = (given: Columns): Uint8Array =>
-  packInto(new Uint8Array(BLOCK_HEADER + sizeOf(given.columns)), given);
+export const packBlock = (given: Columns): Uint8Array => packInto(new Uint8Array(blockSize(given)), given);
 
 /** Gives a function that packs each block where the one before it was, which spares the garbage collector. */
 export function blockPacker(): (given: Columns) => Uint8Array {
   let space = new Uint8Array(0);
   return (given) => {
-    const size = BLOCK_HEADER + sizeOf(given.columns);
+    const size = blockSize(given);
     if (space.length < size) space = new Uint8Array(padded(1.25 * size));
     return packInto(space.subarray(0, size), given);
   };

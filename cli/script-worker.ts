@@ -1,0 +1,3 @@
+import { serveScripts } from '../core/engines/local/script-worker.ts';
+
+serveScripts();
