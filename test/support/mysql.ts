@@ -13,6 +13,8 @@ export function counting(last) {
 
 /** A database of the test's own, and jobs that read and write its table `t`. */
 export async function database(statements = '', server = process.env.MYSQL_URL) {
+  // Without a URL, the driver would try whichever server has the usual port.
+  if (!server) throw new Error('MYSQL_URL is not set. test/servers/with starts the server.');
   // MariaDB opens a database whose name starts with "test" to every user.
   const name = `db_${uniqueName()}`;
   const settings = { multipleStatements: true, rowsAsArray: true, dateStrings: true, supportBigNumbers: true };

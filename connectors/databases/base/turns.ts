@@ -1,6 +1,8 @@
 import {
+  isOfThisBoot,
   isRunning,
   type Leftover,
+  type ProcessIdentity,
   RunError,
   type Turn,
   type TurnRequest,
@@ -16,6 +18,10 @@ import { TableLock } from './table-lock.ts';
 
 /** In milliseconds. Of a run on another machine, only the age of its staging tables tells anything. */
 const STALE = 24 * 3_600_000;
+
+/** Machines made from one image may share a name, so where boots are known, a process counts only within this one. */
+const isRunningHere = (process: ProcessIdentity) =>
+  process.started === undefined || isOfThisBoot(process) ? isRunning(process) : undefined;
 
 interface Staged<Connection extends SqlConnection> {
   readonly staging: Staging<Connection>;
@@ -103,7 +109,7 @@ export class TableTurns<Connection extends SqlConnection> implements Turns {
   async #sweep(connection: Connection, { staging, marker }: Staged<Connection>, { warn }: TurnRequest): Promise<void> {
     if (marker.claim || marker.verdict) return;
     const { run, process, since } = marker.owner!.content;
-    const running = isRunning(process);
+    const running = isRunningHere(process);
     const tell = () =>
       warn(
         `Run ${run} has left ${staging.marker} and its rows beside ${this.dialect.location}. If that run has ended, run its job again or drop them.`,
@@ -126,7 +132,7 @@ export class TableTurns<Connection extends SqlConnection> implements Turns {
       dismiss: (finished) =>
         lock.holding(async (connection) => {
           // A run that has only lost its connection must find out what became of it.
-          const asked = ticket.remembered || isRunning(marker.owner!.content.process) !== false;
+          const asked = ticket.remembered || isRunningHere(marker.owner!.content.process) !== false;
           if (!asked) return staging.drop(connection);
           await change(connection, `id = ${ROW.verdict}, published = ${finished}`);
           await staging.dropRows(connection);
