@@ -4,6 +4,7 @@ import { screen } from './console/index.ts';
 import { jdbc } from './databases/jdbc/index.ts';
 import { mysql } from './databases/mysql/index.ts';
 import { postgres } from './databases/postgres/index.ts';
+import { delta } from './delta/index.ts';
 import { files } from './files/index.ts';
 import { hbase } from './hbase/index.ts';
 import { inline, range } from './inline/index.ts';
@@ -15,6 +16,7 @@ import { socket } from './socket/index.ts';
 export const builtinConnectors: readonly Connector[] = [
   screen,
   files,
+  delta,
   inline,
   range,
   hbase,

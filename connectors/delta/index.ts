@@ -1,0 +1,16 @@
+import { defineConnector, SpecError } from '../../core/kit.ts';
+import { sourceOptions } from './read/options.ts';
+
+export const delta = defineConnector({
+  name: 'delta',
+  summary: 'A Delta Lake table, on any file system.',
+  keys: ['path'],
+  claims: (entry) => entry.format === 'delta' || 'versionAsOf' in entry || 'timestampAsOf' in entry,
+  source: {
+    options: sourceOptions,
+    example: 'users: {path: lake/users, format: delta, versionAsOf: 3}',
+    open() {
+      throw new SpecError('A Delta Lake table cannot be read yet.');
+    },
+  },
+});
