@@ -25,7 +25,7 @@ export {
   reportSchemaChange,
   requireSchemaFor,
 } from './connector/schema-change.ts';
-export type { DisplaySink, Fingerprint, Publishing, Sink, TargetSink } from './connector/sink.ts';
+export type { DisplaySink, Fingerprint, Publishing, Sink, StagedData, TargetSink } from './connector/sink.ts';
 export type { DistributedRows, ElementData, FileTree, Lines, SinkData, StoredBytes } from './connector/sink-data.ts';
 export type { ElementSource, Inference, InlineSource, OpenedSource, Rejects, Source } from './connector/source.ts';
 export type { Fence, StateLocator, StateStore, StoreEntry, WriteOptions } from './connector/state-store.ts';
@@ -40,6 +40,7 @@ export {
   type Verdict,
   type Witness,
 } from './connector/turns.ts';
+export type { CountedTable, Workspace } from './connector/workspace.ts';
 export { downloadsOf } from './engines/scratch.ts';
 // Errors, and their places in a spec.
 export { CommitUnknown, type Diagnostic, JobError, messageOf, RunError, SpecError } from './errors.ts';
@@ -104,7 +105,7 @@ export {
 } from './sql/json/parser.ts';
 export type { Emitter } from './sql/lowering.ts';
 export { parseSchema, parseType } from './sql/parser/index.ts';
-export type { Relation, Values } from './sql/relation.ts';
+export type { Relation, Table, Values } from './sql/relation.ts';
 export { changeInSpark } from './sql/spark/leaves.ts';
 export { printLiteral as sparkLiteral } from './sql/spark/literal.ts';
 export { backticks, numbered, quoteText, sparkNull, sparkText } from './sql/spark/syntax.ts';
@@ -162,7 +163,16 @@ export { XmlShape } from './sql/xml/shape.ts';
 export { xmlPrinter } from './sql/xml/write.ts';
 export { print } from './standard-output.ts';
 export { elementOf } from './steps/element-field.ts';
-export { columnName, columnNames, defineField, type NamedText, nameMap, readEach, schemaText } from './steps/fields.ts';
+export {
+  columnName,
+  columnNames,
+  defineField,
+  type NamedText,
+  nameMap,
+  readEach,
+  schemaText,
+  sqlText,
+} from './steps/fields.ts';
 export { partitionCount } from './steps/partitioning.ts';
 export {
   describeWritten,

@@ -1,12 +1,19 @@
+import type { PlacedText } from '../placed-text.ts';
 import type { Schema } from '../sql/types.ts';
 import type { Described, Details } from './description.ts';
 import type { ExistingTarget, SaveMode } from './save-mode.ts';
 import type { ElementData, FileTree, SinkData } from './sink-data.ts';
 import type { Target } from './target.ts';
 import type { Turns } from './turns.ts';
+import type { Workspace } from './workspace.ts';
 
 /** A run prepares every sink, stages every sink, publishes every sink, and always cleans up. */
 export type Sink = TargetSink | DisplaySink;
+
+export interface StagedData extends SinkData {
+  /** One more way to take the rows, for a sink that has plans of its own to run. A run always offers it. */
+  inWorkspace?<Result>(work: (workspace: Workspace) => Promise<Result>): Promise<Result>;
+}
 
 /** What every sink does with its rows before anyone sees them. */
 export interface StagingSink extends Described {
@@ -15,7 +22,7 @@ export interface StagingSink extends Described {
   /** Throws a `SpecError` if it cannot hold such rows. An RDD has no schema. Does no I/O. */
   accept(schema: Schema | undefined): void;
   /** Writes the rows where no reader sees them, and counts them. May be called again after `cleanUp`. */
-  stage(data: SinkData): Promise<number>;
+  stage(data: StagedData): Promise<number>;
   /** Takes an RDD in place of `stage`. Without it, a schema is inferred and the elements come as rows. */
   stageElements?(data: ElementData): Promise<number>;
   /** Takes a saved model in place of `stage`. */
@@ -42,6 +49,10 @@ export interface TargetSink extends StagingSink {
   readonly publishing: Publishing;
   /** Needs a `publishing` that is resumable or reversible. */
   readonly turns?: Turns;
+  /** Conditions on its rows, in SQL, which are checked with the rest of the job. A `Workspace` computes them. */
+  readonly conditions?: readonly PlacedText[];
+  /** It deletes the keys that its rows lack, so no source may give it only what is new. */
+  readonly deletesMissing?: boolean;
   /** After a commit in the mode `overwritePartitions`: those that had rows before, for a warning. */
   replacedPartitions?(): readonly string[];
 }

@@ -2,6 +2,7 @@ import type { FileTree } from '../connector/sink-data.ts';
 import type { Results } from '../plan/micro-batch.ts';
 import type { Model } from '../plan/model.ts';
 import type { Dataset } from '../plan/plan.ts';
+import type { SinkSubplans } from '../plan/procedure.ts';
 import type { RddDataset } from '../plan/rdd.ts';
 import type { Mode } from '../sql/non-ansi.ts';
 import type { UserFunction } from '../task/operation.ts';
@@ -18,6 +19,7 @@ export interface Engine {
 export interface Computation extends Results {
   /** The totals so far, of those that a task has added to. */
   readonly accumulators: ReadonlyMap<string, number>;
+  readonly subplans: SinkSubplans;
   /** The model as Spark saves it. */
   filesOf(model: Model): Promise<FileTree>;
   /** Turns a failure of this work into a `SourceFault`, if one source's scan is the cause. */

@@ -2,7 +2,7 @@ import type { DistributedRows, SinkData } from '../connector/sink-data.ts';
 import type { Source } from '../connector/source.ts';
 import { type Place, placed } from '../errors.ts';
 import { functionsOf } from '../plan/lineage.ts';
-import type { ProcedureTable, StoredTable, SubplanRunner } from '../plan/procedure.ts';
+import type { ProcedureTable, SinkSubplans, StoredTable, SubplanRunner } from '../plan/procedure.ts';
 import type { RddDataset } from '../plan/rdd.ts';
 import type { Row } from '../sql/datum.ts';
 import type { Table } from '../sql/relation.ts';
@@ -25,7 +25,7 @@ export interface SubplanHost {
 }
 
 /** Runs the subplans of one computation, on either engine, and releases what they hold. */
-export class Subplans {
+export class Subplans implements SinkSubplans {
   readonly #open: Computation[] = [];
 
   constructor(private readonly host: SubplanHost) {}
@@ -35,8 +35,8 @@ export class Subplans {
     let result!: Result;
     await this.host.progress.stage(name, async () => {
       result = await work({
-        store: (table) => this.#store(table, place),
-        all: (table) => this.#all(table),
+        store: (table) => this.reading(table, (data) => this.keep(data, table.name, place)),
+        all: (table) => this.all(table),
         distribute: (table) => this.#distribute(table),
         note: (message) => this.host.progress.note(message),
       }).catch((error) => Promise.reject(placed(error, place)));
@@ -54,9 +54,9 @@ export class Subplans {
     for (const computation of this.#open.splice(0)) await computation.release();
   }
 
-  async #store(table: Table, place: Place): Promise<StoredTable> {
-    const { name, schema } = table;
-    const { from, count, drop } = await this.#reading(table, (data) => this.host.copy(data));
+  async keep(data: SinkData, name: string, place: Place): Promise<StoredTable> {
+    const { schema } = data;
+    const { from, count, drop } = await this.host.copy(data);
     const source: Source = {
       kind: 'scanned',
       location: name,
@@ -71,8 +71,8 @@ export class Subplans {
     return { table: { kind: 'source', name, schema, place, source }, from, count, drop };
   }
 
-  #all(table: Table): Promise<Row[]> {
-    return this.#reading(table, async (data) => {
+  all(table: Table): Promise<Row[]> {
+    return this.reading(table, async (data) => {
       const batches: (readonly Row[])[] = [];
       for await (const rows of data.rows()) batches.push(rows);
       return batches.flat();
@@ -85,7 +85,7 @@ export class Subplans {
     return computation.rows(table).distribute();
   }
 
-  async #reading<Result>(table: Table, read: (data: SinkData) => Promise<Result>): Promise<Result> {
+  async reading<Result>(table: Table, read: (data: SinkData) => Promise<Result>): Promise<Result> {
     const outer = this.host.outer(table);
     if (outer) return read(outer);
     const [computation, { accumulators }] = [this.#plan(table), this.host];

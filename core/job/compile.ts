@@ -19,7 +19,7 @@ import { planChecks } from './checks.ts';
 import { Dependencies } from './dependencies.ts';
 import type { JobContext } from './entry-context.ts';
 import { checkFunctions } from './function-check.ts';
-import { sourcesReadOnce } from './incremental/feeds.ts';
+import { partialMirrors, sourcesReadOnce } from './incremental/feeds.ts';
 import type { Increment } from './incremental/increment.ts';
 import { type FetchRows, RowProbes } from './row-probes.ts';
 import { planSinks } from './sinks.ts';
@@ -78,10 +78,12 @@ export async function compileWith(
     [...targetsOf(spec, targets), ...checks.map(({ query }) => query)],
     functions,
   );
-  const { sinks, faults } = await planSinks(typeof targets === 'string' ? spec.sinks : [], {
+  const { sinks, faults, opened } = await planSinks(typeof targets === 'string' ? spec.sinks : [], {
     ...compilation.setting,
+    sql: analysis.sql.withoutJob(),
     datasetOf: (name) => analysis.outcomes.get(findDataset(spec, name)?.name ?? name)?.dataset,
   });
+  faults.push(...partialMirrors(spec, opened, compilation.dependencies));
   const planned = { sinks, checks: planChecks(checks, analysis), broadcasts: compilation.planBroadcasts(analysis) };
   const streamed = analysis.stream && (await import('./streams.ts')).planBatch(spec, planned, analysis, options);
   const onCluster =

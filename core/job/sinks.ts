@@ -5,6 +5,7 @@ import { contains, overlap, sameTarget } from '../connector/target.ts';
 import { type Diagnostic, JobError, SpecError } from '../errors.ts';
 import type { Dataset, PlannedSink } from '../plan/plan.ts';
 import type { SinkSpec } from '../spec/spec.ts';
+import { type Analyser, frameOf } from '../sql/analyser/index.ts';
 import { hasCollated, hasVariant, type Schema, typeName } from '../sql/types.ts';
 import { entryContext, type JobContext } from './entry-context.ts';
 import { placeFaults } from './sources.ts';
@@ -12,6 +13,7 @@ import { placeFaults } from './sources.ts';
 export interface SinkSetting {
   readonly context: JobContext;
   readonly offline: boolean;
+  readonly sql?: Analyser;
   datasetOf(name: string): Dataset | undefined;
 }
 
@@ -46,7 +48,10 @@ export async function planSinks(
       if (!dataset) continue;
       if (hasTarget(sink) && dataset.kind !== 'elements') requireStorable(dataset.schema);
       sink.accept(dataset.kind === 'elements' ? undefined : dataset.schema);
-      sinks.push({ name, from: dataset, sink, place });
+      const { sql } = setting;
+      if (hasTarget(sink) && dataset.kind !== 'elements')
+        for (const condition of sink.conditions ?? []) sql?.filter(frameOf(dataset, dataset.name), condition);
+      sinks.push({ name, from: dataset, sink, place, sql });
     } catch (error) {
       if (!(error instanceof JobError)) throw error;
       faults.push(...placeFaults(error, place));

@@ -1,6 +1,7 @@
 import type { OutputMode } from '../connector/feed.ts';
 import type { Sink } from '../connector/sink.ts';
 import type { Place } from '../errors.ts';
+import type { Analyser } from '../sql/analyser/index.ts';
 import type { Table } from '../sql/relation.ts';
 import type { RddDataset } from './rdd.ts';
 
@@ -13,6 +14,8 @@ export interface PlannedSink {
   readonly sink: Sink;
   /** Only the screen of `show` and `sql` may have none, and only for a DataFrame. */
   readonly place?: Place;
+  /** For the sink's own queries, which see none of the job's datasets. Set for the sinks of a spec. */
+  readonly sql?: Analyser;
   /** Set in a stream. */
   readonly outputMode?: OutputMode;
 }

@@ -1,5 +1,6 @@
 import type { Details } from '../connector/description.ts';
-import type { DistributedRows } from '../connector/sink-data.ts';
+import type { DistributedRows, SinkData } from '../connector/sink-data.ts';
+import type { Place } from '../errors.ts';
 import type { Row } from '../sql/datum.ts';
 import type { Table } from '../sql/relation.ts';
 import type { Schema } from '../sql/types.ts';
@@ -28,6 +29,13 @@ export interface SubplanRunner {
   /** Computes the rows and leaves them with the workers, in partitions, for tasks to read. */
   distribute(table: Table): Promise<DistributedRows>;
   note(message: string): void;
+}
+
+/** Runs the subplans of a sink, which start from its rows and may end in its files. */
+export interface SinkSubplans extends Pick<SubplanRunner, 'all'> {
+  /** Stores the rows as a table that later subplans can scan. */
+  keep(data: SinkData, name: string, place: Place): Promise<StoredTable>;
+  reading<Result>(table: Table, read: (data: SinkData) => Promise<Result>): Promise<Result>;
 }
 
 /** The stored result of a subplan, which later subplans can scan. */

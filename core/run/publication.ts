@@ -1,5 +1,6 @@
 import { resolveMode } from '../connector/save-mode.ts';
 import { type DisplaySink, hasTarget, type Sink } from '../connector/sink.ts';
+import type { SinkData } from '../connector/sink-data.ts';
 import type { Computation, Engine } from '../engines/engine.ts';
 import { messageOf } from '../errors.ts';
 import type { Dataset, Plan, PlannedSink } from '../plan/plan.ts';
@@ -10,6 +11,7 @@ import { type ProgressLog, secondsSince } from './progress.ts';
 import type { JournalEntry } from './state/journal.ts';
 import type { StoredFile } from './state/state-folder.ts';
 import { settleTargets, type TurnSetting } from './turns.ts';
+import { inWorkspace } from './workspace.ts';
 
 /** What a command wants done: the spec's sinks, or the screen of `show` and `sql`. */
 export interface Delivery extends Pick<Plan, 'sinks' | 'broadcasts'> {
@@ -189,15 +191,18 @@ async function willWrite(sink: Sink): Promise<boolean> {
   return resolveMode(sink, existing) === 'write';
 }
 
-async function stageSink({ name, from, sink, place }: PlannedSink, computation: Computation): Promise<number> {
+async function stageSink(planned: PlannedSink, computation: Computation): Promise<number> {
+  const { name, from, sink, place } = planned;
+  const stage = (data: SinkData) =>
+    sink.stage({ ...data, inWorkspace: (work) => inWorkspace(planned, data, computation.subplans, work) });
   if (from.kind === 'view' && from.model && sink.stageFiles) {
     await sink.stageFiles(await computation.filesOf(from.model));
     return from.model.stages.length;
   }
-  if (from.kind !== 'elements') return sink.stage(computation.rows(from));
+  if (from.kind !== 'elements') return stage(computation.rows(from));
   const elements = computation.elements(from, { name: `write ${name}`, place: place! });
   if (sink.stageElements) return sink.stageElements(elements);
   const rows = await elements.rows();
   sink.accept(rows.schema);
-  return sink.stage(rows);
+  return stage(rows);
 }

@@ -37,7 +37,7 @@ export class LocalComputation implements Computation {
   readonly #driver: StageDriver<LocalExchange>;
   /** For each stored table that has been asked for, a FROM item that reads it. */
   readonly #storing = new Map<Table, Promise<string>>();
-  readonly #subplans: Subplans;
+  readonly subplans: Subplans;
   /** The broadcasts that have been sent. */
   readonly #sent: RddDataset[] = [];
   #models?: Promise<LocalModels>;
@@ -60,7 +60,7 @@ export class LocalComputation implements Computation {
       rows: (table) => this.#rows(table),
     });
     this.#driver = new StageDriver(this.#work.stages, this.#backend, settings.progress);
-    this.#subplans = new Subplans({
+    this.subplans = new Subplans({
       dialect: 'duckdb',
       progress: settings.progress,
       accumulators: this.#driver.accumulators,
@@ -120,7 +120,7 @@ export class LocalComputation implements Computation {
 
   async release(): Promise<void> {
     await Promise.allSettled([...this.#storing.values(), this.#driver.settle()]);
-    await this.#subplans.release();
+    await this.subplans.release();
     await this.#temporaries.remove();
   }
 
@@ -168,7 +168,7 @@ export class LocalComputation implements Computation {
   }
 
   #openModels(): Promise<LocalModels> {
-    this.#models ??= import('./models.ts').then(({ LocalModels }) => new LocalModels(this.database, this.#subplans));
+    this.#models ??= import('./models.ts').then(({ LocalModels }) => new LocalModels(this.database, this.subplans));
     return this.#models;
   }
 
@@ -237,7 +237,7 @@ export class LocalComputation implements Computation {
 
   #compute(table: Table): Promise<string> {
     if (table.kind === 'rdd') return this.#storeRdd(table);
-    if (table.kind === 'procedure') return this.#subplans.run(table);
+    if (table.kind === 'procedure') return this.subplans.run(table);
     return this.#store(this.#work.stored.find((each) => each.table === table)!);
   }
 

@@ -43,7 +43,7 @@ export class SparkComputation implements Computation {
   readonly #driver: StageDriver<SparkExchange>;
   /** For each stored table that has been asked for, a FROM item that reads it. */
   readonly #storing = new Map<Table, Promise<string>>();
-  readonly #subplans: Subplans;
+  readonly subplans: Subplans;
   readonly #models: SparkModels;
   /** The broadcasts that have been sent. */
   readonly #sent: RddDataset[] = [];
@@ -68,7 +68,7 @@ export class SparkComputation implements Computation {
       rows: (table) => this.#rows(table),
     });
     this.#driver = new StageDriver(this.#work.stages, this.#backend, settings.progress);
-    this.#subplans = new Subplans({
+    this.subplans = new Subplans({
       dialect: 'spark',
       progress: settings.progress,
       accumulators: this.#driver.accumulators,
@@ -129,7 +129,7 @@ export class SparkComputation implements Computation {
 
   async release(): Promise<void> {
     await Promise.allSettled([...this.#storing.values(), this.#driver.settle()]);
-    await this.#subplans.release();
+    await this.subplans.release();
     await this.#transfer.release();
     await this.cluster.dropCaches(this.outerCaches);
     await this.#models.release();
@@ -232,7 +232,7 @@ export class SparkComputation implements Computation {
 
   #compute(table: Table): Promise<string> {
     if (table.kind === 'rdd') return this.#storeRdd(table);
-    if (table.kind === 'procedure') return this.#subplans.run(table);
+    if (table.kind === 'procedure') return this.subplans.run(table);
     return this.#store(this.#work.stored.find((each) => each.table === table)!);
   }
 

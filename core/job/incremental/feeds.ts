@@ -1,4 +1,5 @@
-import { hasTarget } from '../../connector/sink.ts';
+import { hasTarget, type Sink } from '../../connector/sink.ts';
+import type { Diagnostic } from '../../errors.ts';
 import { incrementalOf } from '../../spec/incremental.ts';
 import { type DatasetSpec, findDataset, type SinkSpec, type Spec } from '../../spec/spec.ts';
 import { neededBroadcasts } from '../broadcasts.ts';
@@ -12,6 +13,26 @@ export function sinksFedBy(source: string, spec: Spec, dependencies = new Depend
     if (!dataset) return false;
     const broadcasts = neededBroadcasts(spec, dependencies, [dataset], []).map((each) => each.dataset);
     return dependencies.order([dataset, ...broadcasts]).datasets.some(({ name }) => name === source);
+  });
+}
+
+/** A fault for each sink that would take a source's new rows for all its rows, and delete the others. */
+export function partialMirrors(
+  spec: Spec,
+  opened: ReadonlyMap<string, Sink>,
+  dependencies: Dependencies,
+): Diagnostic[] {
+  const mirrors = new Set([...opened].flatMap(([name, sink]) => (hasTarget(sink) && sink.deletesMissing ? name : [])));
+  if (mirrors.size === 0) return [];
+  return [...spec.datasets.values()].flatMap((source) => {
+    if (source.kind !== 'source' || !(source.streams || incrementalOf(source))) return [];
+    return sinksFedBy(source.name, spec, dependencies)
+      .filter(({ name }) => mirrors.has(name))
+      .map(({ name, place }) => ({
+        message: `Sink "${name}" has "deleteMissing", but "${source.name}" is ${source.streams ? 'a stream' : 'incremental'}, so every key without news would be deleted.`,
+        place,
+        hint: 'Read the whole source, or mark the deleted rows and use "applyAsDeletes".',
+      }));
   });
 }
 

@@ -58,6 +58,12 @@ export class Analyser {
     this.environment = environment;
   }
 
+  /** One with the same session and parameters, which knows none of the job's datasets and functions. */
+  withoutJob(): Analyser {
+    const { jobFunction, jobFunctionNames, rowsOf, spark, ...session } = this.environment;
+    return new Analyser({ ...session, table: () => undefined, tableNames: () => [] });
+  }
+
   /** The query may read the given frames by their names, before any dataset. */
   query(text: PlacedText, frames: Readonly<Record<string, Frame>> = {}): Frame {
     const scope = Object.entries(frames).reduce((inner, named) => withTable(inner, ...named), this.scope(text));
