@@ -1,4 +1,4 @@
-import { defineConnector, SpecError } from '../../core/kit.ts';
+import { defineConnector } from '../../core/kit.ts';
 import { sourceOptions } from './read/options.ts';
 
 export const delta = defineConnector({
@@ -9,8 +9,7 @@ export const delta = defineConnector({
   source: {
     options: sourceOptions,
     example: 'users: {path: lake/users, format: delta, versionAsOf: 3}',
-    open() {
-      throw new SpecError('A Delta Lake table cannot be read yet.');
-    },
+    streams: ({ stream }) => String(stream).toLowerCase() === 'true',
+    open: async (options, context) => new (await import('./read/source.ts')).DeltaSource(options, context),
   },
 });

@@ -18,7 +18,7 @@ export const files = defineConnector({
     open: async (options, context) =>
       options.stream
         ? (await import('./read/watch.ts')).openWatch(withUrlsApart(options), context)
-        : (await import('./read/open.ts')).openSource(withUrlsApart(options), context),
+        : (await import('../delta/read/unstated.ts')).filesOrTable(withUrlsApart(options), context),
   },
   sink: {
     options: sinkOptions,

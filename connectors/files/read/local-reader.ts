@@ -51,7 +51,7 @@ export class LocalReader implements TableReader {
     return this.table.rejects ? { ...planned, splits: () => this.#findRejectsByPlan().then(planned.splits) } : planned;
   }
 
-  scan(request: ScanRequest): SourceScan {
+  scan(request: ScanRequest): Extract<SourceScan, { kind: 'duckdb' }> {
     return { kind: 'duckdb', query: (database, workers) => this.#query(request, database, workers) };
   }
 

@@ -4,6 +4,9 @@ import type { FileStatus, FileSystem } from '../../stores/file-system.ts';
 import { type CommitLog, CommitLogs, commitLogAt, mayBeCommitLog, STREAM_LOG } from '../commit-log.ts';
 import { committedNames } from './stream-log.ts';
 
+/** Spark's class for a Delta table that is read as plain files. */
+export const DELTA_AS_FILES = 'DELTA_INVALID_FORMAT';
+
 /** Holds one listing to the commit logs that it meets: it follows a Spark stream's, and refuses any other. */
 export class LoggedFiles {
   readonly #logs = new CommitLogs();
@@ -30,6 +33,12 @@ export class LoggedFiles {
 
   async #follow(fileSystem: FileSystem, log: CommitLog | undefined): Promise<void> {
     if (!log || this.#committed.has(log.root)) return;
+    if (log.marker === '_delta_log') {
+      throw new RunError(`${this.shown(log.root)} is ${log.kind}, and only its log tells which of its files count.`, {
+        errorClass: DELTA_AS_FILES,
+        hint: "Give the table's own folder as the one path, with `format: delta` and no option for files. Pick partitions with a filter.",
+      });
+    }
     if (log.marker !== STREAM_LOG) {
       throw new RunError(
         `${this.shown(log.root)} is ${log.kind}, which cannot be read: only its log tells which of its files count.`,

@@ -10,6 +10,7 @@ import {
   typeName,
 } from '../../../core/kit.ts';
 import { ValueProfile } from '../../formats/conversion/value-profile.ts';
+import { type ColumnFilter, mayPassAll } from '../../formats/typed/bounds.ts';
 import { byFile } from './by-file.ts';
 import type { DataFile } from './listing.ts';
 
@@ -76,18 +77,21 @@ export function prune(
   columns: readonly PartitionColumn[],
   filters: readonly SourceFilter[],
 ): DataFile[] {
-  function mayPass(filter: SourceFilter, file: DataFile): boolean {
-    if ('filters' in filter)
-      return filter.filters[filter.kind === 'and' ? 'every' : 'some']((each) => mayPass(each, file));
-    const value = columns.find(({ name }) => name === filter.column)?.values.get(file);
-    if (value === undefined) return true;
-    if (filter.kind === 'isNull' || filter.kind === 'isNotNull') return (value === null) === (filter.kind === 'isNull');
-    if (value === null) return false;
-    if (filter.kind === 'in') return filter.values.some((other) => (compare(value, other) ?? 0) === 0);
-    const order = 'value' in filter ? compare(value, filter.value) : undefined;
-    return order === undefined || HOLDS[filter.kind](order);
-  }
-  return files.filter((file) => filters.every((filter) => mayPass(filter, file)));
+  return files.filter((file) =>
+    mayPassAll(filters, (filter) => {
+      const value = columns.find(({ name }) => name === filter.column)?.values.get(file);
+      return value === undefined || valueMayPass(filter, value);
+    }),
+  );
+}
+
+/** Whether rows that all have this value in the filter's column may pass it. */
+export function valueMayPass(filter: ColumnFilter, value: Datum): boolean {
+  if (filter.kind === 'isNull' || filter.kind === 'isNotNull') return (value === null) === (filter.kind === 'isNull');
+  if (value === null) return false;
+  if (filter.kind === 'in') return filter.values.some((other) => (compare(value, other) ?? 0) === 0);
+  const order = 'value' in filter ? compare(value, filter.value) : undefined;
+  return order === undefined || HOLDS[filter.kind](order);
 }
 
 const HOLDS = {

@@ -1,6 +1,6 @@
 // What DuckDB's Parquet reader does not tell.
 
-import { type Compressors, parquetMetadataAsync, parquetRead } from 'hyparquet';
+import { type Compressors, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
 import type { Database } from '../../../core/kit.ts';
 import { JobError, messageOf, ReaderFailure, RunError } from '../../../core/kit.ts';
 import { readRange } from '../../files/read/file-text.ts';
@@ -13,10 +13,11 @@ export const hasFineInstants = ({ fine, children = [] }: Stored): boolean => !!f
 
 /** DuckDB cuts the nanoseconds of an instant before SQL can see them, so another reader goes through the column. */
 export async function checkInstants(
-  { file, codecs }: ParquetFooter,
-  column: string,
+  { file, codecs, schema }: ParquetFooter,
+  position: number,
   errorClass: string,
 ): Promise<void> {
+  const column = schema[position]!.name;
   const slice = async (start: number, end?: number) => new Uint8Array(await readRange(file, { start, end })).buffer;
   const buffer = { byteLength: file.size, slice };
   const hint = 'Write the file with timestamps in microseconds, or select the other columns.';
@@ -30,10 +31,11 @@ export async function checkInstants(
     const metadata = await parquetMetadataAsync(buffer, { geoparquet: false });
     const compressors: Compressors = {};
     for (const codec of codecs) compressors[codec] = await pageDecompressor(codec);
+    const columns = [parquetSchema(metadata).children[position]!.element.name];
     let rowStart = 0;
     for (const { num_rows: rows } of metadata.row_groups) {
       const rowEnd = rowStart + Number(rows);
-      await parquetRead({ file: buffer, metadata, columns: [column], rowStart, rowEnd, parsers, compressors });
+      await parquetRead({ file: buffer, metadata, columns, rowStart, rowEnd, parsers, compressors });
       if (finer !== undefined) break;
       rowStart = rowEnd;
     }

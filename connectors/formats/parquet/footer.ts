@@ -40,6 +40,8 @@ export type Quirk = 'cast' | 'zoned' | 'nanoseconds' | 'unwrapped' | 'renamed';
 export interface Stored {
   readonly type: DataType;
   readonly quirk?: Quirk;
+  /** The field id that its writer gave it. */
+  readonly id?: number;
   /** An instant in nanoseconds. */
   readonly fine?: boolean;
   readonly flaws?: Flaws;
@@ -135,8 +137,11 @@ const array = (element: Stored): Stored => ({ type: arrayOf(element.type), child
 const unreadable = (obstacle: string): Stored => ({ type: BINARY, obstacle });
 
 function struct(node: SchemaTree, leaves: Leaves, spark?: SparkType) {
-  const children = node.children.map((child) =>
-    field(child, leaves, nested(spark).fields?.find(({ name }) => name === child.element.name)?.type),
+  const children = node.children.map(
+    (child): Stored => ({
+      ...field(child, leaves, nested(spark).fields?.find(({ name }) => name === child.element.name)?.type),
+      id: child.element.field_id,
+    }),
   );
   const fields = children.map(({ type }, index) => ({ name: node.children[index]!.element.name, type }));
   return { type: structOf(fields), children };

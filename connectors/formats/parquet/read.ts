@@ -1,7 +1,15 @@
 import type { Schema, SourceFilter } from '../../../core/kit.ts';
 import { isFloating, quote, typedNull } from '../../../core/kit.ts';
+import type { DataFile } from '../../files/read/listing.ts';
 import { fileArguments, localPath } from '../../files/read/local-files.ts';
-import { type FileRequest, mapFiles, type ReadPlanner, type Scan } from '../../files/read/reader.ts';
+import {
+  type Extent,
+  type FileRequest,
+  mapFiles,
+  type Reading,
+  type ReadPlan,
+  type Scan,
+} from '../../files/read/reader.ts';
 import { isWorthPicking, spoolOf } from '../../files/read/spool.ts';
 import { indexOfName } from '../typed/names.ts';
 import { planTypedRead } from '../typed/read.ts';
@@ -13,11 +21,17 @@ import { isBeyondDuckDb } from './page-codecs.ts';
 
 export const MISMATCH = 'PARQUET_COLUMN_DATA_TYPE_MISMATCH';
 
-export const planRead: ReadPlanner = async (files, reading, extent) => {
+/** A table format may `describe` a file's columns under other names than they have there. */
+export async function planRead(
+  files: readonly DataFile[],
+  reading: Reading,
+  extent: Extent,
+  describe = readFooter,
+): Promise<ReadPlan> {
   const scanned: ScannedFile[] = [];
   const plan = await planTypedRead(files, reading, extent, {
     mismatch: MISMATCH,
-    describe: readFooter,
+    describe,
     scanAlike: (...scan) => scanAlike(...scan, scanned, reading.context.signal),
   });
   return {
@@ -29,7 +43,7 @@ export const planRead: ReadPlanner = async (files, reading, extent) => {
     },
     blame: (failure, { database }) => blameFile(failure, scanned, database),
   };
-};
+}
 
 const hidesNaN = ({ flaws, children = [] }: Stored): boolean => !!flaws?.hidesNaN || children.some(hidesNaN);
 
@@ -59,7 +73,7 @@ async function scanAlike(
   if (footer.columns.length === 0) return { files, columns, from: rowsWithoutColumns(group) };
 
   for (const position of read.filter((each) => hasFineInstants(footer.columns[each]!))) {
-    for (const each of group) await checkInstants(each, footer.schema[position]!.name, MISMATCH);
+    for (const each of group) await checkInstants(each, position, MISMATCH);
   }
   const paths = await localPaths(group, read, schema, request, signal);
   for (const [index, file] of files.entries()) scanned.push({ file, path: paths[index]!, columns: read });

@@ -133,6 +133,7 @@ function scalar(sql: string, { type: from, quirk }: Stored, type: DataType, targ
     if (quirk !== 'nanoseconds') return cast;
     return `CASE WHEN epoch_ns(${sql}) % 1000 <> 0 THEN ${refusal('a timestamp, which ends at microseconds')} ELSE ${cast} END`;
   }
+  if (from.kind === 'date' && type.kind === 'timestamp_ntz') return cast;
   if (from.kind === 'binary' && type.kind === 'string') return `decode(${sql})`;
   if (from.kind === 'string' && type.kind === 'binary') return `encode(CAST(${sql} AS VARCHAR))`;
   const wider = widerType(from, type);

@@ -118,7 +118,7 @@ const planForCluster: Planner = async (request) => {
   return complete ? complete(guess!, files, await context.cluster!()) : reader!.plan!(files, reading, context.cluster!);
 };
 
-class ClusterReader implements TableReader {
+export class ClusterReader implements TableReader {
   scanned = false;
 
   constructor(private readonly table: FileTable) {}
@@ -160,7 +160,7 @@ class ClusterReader implements TableReader {
     }
     return {
       kind: 'spark',
-      query: async () => this.#query(request, route?.by === 'spark' ? await route.reader() : undefined),
+      query: async () => this.query(request, route?.by === 'spark' ? await route.reader() : undefined),
     };
   }
 
@@ -178,7 +178,7 @@ class ClusterReader implements TableReader {
   }
 
   /** With no files there may be no format, and so no reader. */
-  async #query({ fields, filters }: ScanRequest, reader: SparkReader | undefined): Promise<string> {
+  async query({ fields, filters }: ScanRequest, reader: SparkReader | undefined): Promise<string> {
     const { table } = this;
     const files = await this.#files(filters, reader);
     const wanted = table.wanted(fields);
@@ -227,7 +227,8 @@ function select({ files, from, columns }: ClusterScan, wanted: readonly WantedCo
 
 /** The listing has checked that the cast keeps a folder's value. */
 function folderValue({ name, type, values }: PartitionColumn, file: DataFile): string {
-  if (type.kind === 'struct') return sparkLiteral(values.get(file)!, type);
-  const { value } = file.partition.find(({ key }) => sameName(key, name))!;
+  const folder = type.kind === 'struct' ? undefined : file.partition.find(({ key }) => sameName(key, name));
+  if (!folder) return sparkLiteral(values.get(file)!, type);
+  const { value } = folder;
   return value === null ? sparkNull(type) : `CAST(${quoteText(value)} AS ${typeDdl(type)})`;
 }
