@@ -89,7 +89,7 @@ export { fitDecimal, formatDecimal, magnitude, parseExact, powerOfTen, rescale }
 export { lowerLeaves } from './sql/duckdb/leaves.ts';
 export { lowerLiteral } from './sql/duckdb/literal.ts';
 export { parquetValue, SPARK_SCHEMA_KEY, sparkSchemaJson } from './sql/duckdb/parquet-schema.ts';
-export { duckType, identifier, makeStruct, quote, typedNull } from './sql/duckdb/syntax.ts';
+export { duckType, getField, identifier, makeStruct, quote, typedNull } from './sql/duckdb/syntax.ts';
 export { lowerRowToJson } from './sql/duckdb/to-json.ts';
 export { toInstant } from './sql/duckdb/zone.ts';
 export { literal, newColumn } from './sql/expression.ts';

@@ -65,6 +65,8 @@ export interface SparkUse {
 export interface WritableFileSystem extends FileSystem {
   /** Creates or replaces a small file. */
   write(path: string, content: string | Buffer): Promise<void>;
+  /** Makes a file, whole, unless there is one, and tells whether it did. Of several that race, one wins. */
+  create(path: string, content: string | Buffer): Promise<boolean>;
   /** Sets a file's time of change, which an object store takes from its own clock. It fails if the file is gone. */
   touch(path: string, modified: number): Promise<void>;
   /** Removes a file, a link, or a folder with all that it holds. Nothing need be there. */
@@ -90,6 +92,9 @@ export interface RenamingFileSystem extends WritableFileSystem {
   /** A second name for a file, where the file system has hard links. Tells whether it made one. */
   link?(file: string, path: string): Promise<boolean>;
 }
+
+/** A hidden name beside a file, under which it is written before it gets its own. */
+export const draftOf = (path: string): string => path.replace(/[^/]*$/, (name) => `.${name}.${crypto.randomUUID()}.tmp`);
 
 export const canWrite = (fileSystem: FileSystem): fileSystem is WritableFileSystem => 'write' in fileSystem;
 

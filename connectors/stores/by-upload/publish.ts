@@ -22,14 +22,15 @@ export async function publish(commit: Commit): Promise<void> {
   const { fileSystem, path, singleFile } = target;
   const objects = fileSystem.objects!;
   const marker = join(path, SUCCESS_MARKER);
+  const isMarked = !singleFile && !target.logged;
   try {
-    if (!singleFile) await objects.delete([marker], fence);
+    if (isMarked) await objects.delete([marker], fence);
     await sideBySide(plan.files, AT_ONCE, (file) => complete(commit, file));
     await sideBySide([...Array(plan.oldPages).keys()], PAGES_AT_ONCE, async (page) =>
       objects.delete(await oldPaths(commit, page), fence),
     );
     // Times on S3 are whole seconds, so a reader tells two publishes apart by what their markers hold.
-    if (!singleFile) await objects.put(marker, `${JSON.stringify({ version: 1, run: runId })}\n`, fence, runId);
+    if (isMarked) await objects.put(marker, `${JSON.stringify({ version: 1, run: runId })}\n`, fence, runId);
   } catch (error) {
     // Nothing can be put back, so no other sink may be: whoever comes next must go on from here.
     if (error instanceof CommitUnknown) throw error;

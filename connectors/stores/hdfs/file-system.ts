@@ -10,6 +10,7 @@ import type {
   RenamingFileSystem,
   SparkAccess,
 } from '../file-system.ts';
+import { draftOf } from '../file-system.ts';
 import { changedDuringRead, stoppableStream } from '../remote-read.ts';
 import { copyAccess } from './access.ts';
 import type { HdfsAddress } from './address.ts';
@@ -138,6 +139,22 @@ export class HdfsFileSystem implements RenamingFileSystem {
 
   write(path: string, content: string | Buffer): Promise<void> {
     return this.#create(path, Buffer.byteLength(content), () => content);
+  }
+
+  async create(path: string, content: string | Buffer): Promise<boolean> {
+    const draft = draftOf(path);
+    await this.write(draft, content);
+    return this.#doing('create', path, async () => {
+      // Without options, a rename declines to replace a file.
+      const parameters = { op: 'RENAME', destination: path };
+      const ask = async () => answerOf(await this.#cluster.ask({ method: 'PUT', path: draft, parameters }));
+      if (memberOf(await this.#cluster.retrying(ask), 'boolean')) return true;
+      if (!(await this.#stat(path))) throw declined();
+      // If the draft is gone, a try whose answer was lost has moved it.
+      if (!(await this.#stat(draft))) return true;
+      await this.#delete(draft, false);
+      return false;
+    });
   }
 
   touch(path: string, modified: number): Promise<void> {

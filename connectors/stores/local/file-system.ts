@@ -6,6 +6,7 @@ import { setImmediate } from 'node:timers/promises';
 import { RunError } from '../../../core/kit.ts';
 import { sideBySide } from '../../side-by-side.ts';
 import type { ByteRange, FileStatus, RenamingFileSystem } from '../file-system.ts';
+import { draftOf } from '../file-system.ts';
 import { absolutePath, BEFORE_PATH, rooted, withSlashes } from './paths.ts';
 
 const READ_BLOCK = 256 * 1024;
@@ -101,6 +102,22 @@ async function copyAccess(from: FileStatus, to: string): Promise<void> {
   await new Promise((done) => execFile('cp', ['--attributes-only', '--preserve=mode', '--', from.path, to], done));
 }
 
+/** A rename would replace a rival's file, which a hard link never does. */
+async function create(path: string, content: string | Buffer): Promise<boolean> {
+  const draft = draftOf(path);
+  try {
+    await disk.writeFile(draft, content);
+    await syncOne(draft);
+    const linked = disk.link(draft, path).then(() => true);
+    // Over NFS, a link whose answer was lost is refused when it is asked for again.
+    if (!(await unless(linked, 'EEXIST')) && (await disk.stat(draft)).nlink === 1) return false;
+    await syncOne(dirname(path));
+    return true;
+  } finally {
+    await disk.rm(draft, { force: true });
+  }
+}
+
 export const localFileSystem: RenamingFileSystem = {
   address: { kind: 'local' },
   prefix: '',
@@ -136,6 +153,7 @@ export const localFileSystem: RenamingFileSystem = {
     return (await unless(removed, 'ENOENT', 'ENOTEMPTY', 'EEXIST', 'ENOTDIR')) ?? false;
   },
   write: (path, content) => disk.writeFile(path, content),
+  create,
   touch: (path, modified) => disk.utimes(path, modified / 1000, modified / 1000),
   async sync(paths, whole) {
     const below = async (path: string) =>

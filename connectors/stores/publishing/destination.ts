@@ -12,6 +12,8 @@ export interface Destination<Store extends WritableFileSystem = WritableFileSyst
   readonly location: string;
   readonly mode: SaveMode;
   readonly singleFile: boolean;
+  /** A log tells when its files are published, so it gets no marker. */
+  readonly logged?: boolean;
   /** How many levels of partition folders it has. */
   readonly depth: number;
   readonly specFolder: string;
