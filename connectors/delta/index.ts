@@ -1,5 +1,6 @@
 import { defineConnector } from '../../core/kit.ts';
 import { sourceOptions } from './read/options.ts';
+import { sinkOptions, streamedOptions } from './write/options.ts';
 
 export const delta = defineConnector({
   name: 'delta',
@@ -11,5 +12,11 @@ export const delta = defineConnector({
     example: 'users: {path: lake/users, format: delta, versionAsOf: 3}',
     streams: ({ stream }) => String(stream).toLowerCase() === 'true',
     open: async (options, context) => new (await import('./read/source.ts')).DeltaSource(options, context),
+  },
+  sink: {
+    options: sinkOptions,
+    example: 'lake: {from: orders, path: lake/orders, format: delta, partitionBy: [day], mode: append}',
+    streamed: streamedOptions,
+    open: async (options, context) => (await import('./write/sink.ts')).DeltaSink.open(options, context),
   },
 });

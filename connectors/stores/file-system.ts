@@ -94,7 +94,8 @@ export interface RenamingFileSystem extends WritableFileSystem {
 }
 
 /** A hidden name beside a file, under which it is written before it gets its own. */
-export const draftOf = (path: string): string => path.replace(/[^/]*$/, (name) => `.${name}.${crypto.randomUUID()}.tmp`);
+export const draftOf = (path: string): string =>
+  path.replace(/[^/]*$/, (name) => `.${name}.${crypto.randomUUID()}.tmp`);
 
 export const canWrite = (fileSystem: FileSystem): fileSystem is WritableFileSystem => 'write' in fileSystem;
 

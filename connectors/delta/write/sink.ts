@@ -1,0 +1,93 @@
+import {
+  type ConnectorContext,
+  type Details,
+  type ExistingTarget,
+  type Fingerprint,
+  type Publishing,
+  type SaveMode,
+  type Schema,
+  type SinkData,
+  SpecError,
+  type Target,
+  type TargetSink,
+  type Turns,
+} from '../../../core/kit.ts';
+import { partitionFolder } from '../../files/partition-path.ts';
+import type { Snapshot } from '../log/snapshot.ts';
+import { planLayout } from './layout.ts';
+import type { DeltaSinkOptions } from './options.ts';
+import { checkWritable } from './table-rules.ts';
+import { EXISTING_TABLE, TableWriter, type WriterOptions } from './writer.ts';
+
+/** Adds rows to a table, or replaces all or some of its partitions with them. */
+export class DeltaSink implements TargetSink {
+  readonly location: string;
+  readonly mode: SaveMode;
+  readonly target: Target;
+  readonly publishing: Publishing;
+  readonly turns: Turns;
+  readonly fingerprint: Fingerprint;
+  #rows?: Schema;
+  #table?: Snapshot;
+
+  private constructor(
+    private readonly options: WriterOptions,
+    private readonly writer: TableWriter,
+  ) {
+    const { path, mode, partitionBy } = options;
+    this.location = path;
+    this.mode = mode;
+    this.target = writer.target;
+    this.publishing = writer.publishing;
+    this.turns = writer.turns;
+    const keys = partitionBy?.map(({ text }) => text).join(', ');
+    this.fingerprint = { version: 1, settings: { format: 'delta', mode, ...(keys && { partitionBy: keys }) } };
+  }
+
+  static async open(options: DeltaSinkOptions, context: ConnectorContext): Promise<DeltaSink> {
+    if (options.overwriteSchema && options.mode !== 'overwrite') {
+      throw new SpecError(`"overwriteSchema" needs "mode: overwrite", but the mode is ${options.mode}.`, {
+        hint: 'To add columns and keep the rows, use "mergeSchema".',
+      });
+    }
+    return new DeltaSink(options, await TableWriter.open(options, context));
+  }
+
+  describe(): Details {
+    return this.fingerprint.settings;
+  }
+
+  accept(schema: Schema | undefined): void {
+    this.#rows = schema;
+    if (schema) this.writer.accept(schema);
+  }
+
+  async prepare(): Promise<ExistingTarget | undefined> {
+    const table = await this.writer.load();
+    this.#table = table;
+    if (table && (this.mode === 'error' || this.mode === 'ignore')) return EXISTING_TABLE;
+    if (table) checkWritable(table, this.location);
+    if (this.#rows) planLayout(this.#rows, table, this.options);
+    return table && EXISTING_TABLE;
+  }
+
+  stage(data: SinkData): Promise<number> {
+    const { mode } = this;
+    const replaces = mode === 'overwrite' ? 'everything' : mode === 'overwritePartitions' ? 'partitions' : 'nothing';
+    const parameters = { mode: replaces === 'nothing' ? 'Append' : 'Overwrite' };
+    return this.writer.stage(data, { table: this.#table, replaces, operation: 'WRITE', parameters });
+  }
+
+  replacedPartitions(): readonly string[] {
+    const folders = this.writer.removed.map(({ partitionValues }) =>
+      Object.entries(partitionValues)
+        .map(([key, value]) => partitionFolder(key, value))
+        .join('/'),
+    );
+    return [...new Set(folders)].sort();
+  }
+
+  cleanUp(): Promise<void> {
+    return this.writer.cleanUp();
+  }
+}
