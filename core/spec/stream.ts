@@ -60,6 +60,8 @@ export function readStream(
   return { trigger, checkpoint, place };
 }
 
+const upserts = (options: unknown): boolean => (options as { mode?: unknown }).mode === 'upsert';
+
 /** A sink of a stream, with the options under which each batch is written. */
 export function streamedSink(sink: SinkSpec, faults: Diagnostic[]): SinkSpec {
   const { name, connection, modePlace } = sink;
@@ -68,16 +70,22 @@ export function streamedSink(sink: SinkSpec, faults: Diagnostic[]): SinkSpec {
     faults.push(...found.map((fault) => ({ place, ...fault })));
     return { ...sink, connection: { state: 'faulty' } };
   };
-  if (modePlace) {
-    const hint = 'Leave it out. "outputMode" says which rows each batch writes.';
-    return faulty({ message: `A stream's sinks add to what is there, and take no "mode".`, place: modePlace, hint });
-  }
+  const strayMode = () =>
+    faulty({
+      message: `A stream's sinks add to what is there, and take no "mode".`,
+      place: modePlace,
+      hint: 'Leave it out. "outputMode" says which rows each batch writes.',
+    });
+  // The rows that a stream appends may be events, which a table takes by upsert.
+  if (modePlace && !(connection.state === 'read' && upserts(connection.value.options))) return strayMode();
   if (connection.state !== 'read') return sink;
   const { connector, options } = connection.value;
   const { streamed } = connector.sink!;
   if (!streamed) return faulty({ message: `Sink "${name}" is a ${connector.name} sink, which cannot take a stream.` });
   try {
-    return { ...sink, connection: { state: 'read', value: { connector, options: streamed(options, mode) } } };
+    const ofBatch = streamed(options, mode);
+    if (modePlace && !upserts(ofBatch)) return strayMode();
+    return { ...sink, connection: { state: 'read', value: { connector, options: ofBatch } } };
   } catch (error) {
     if (!(error instanceof SpecError)) throw error;
     return faulty(...error.diagnostics.map((fault) => ({ ...fault, place: fault.place ?? place })));

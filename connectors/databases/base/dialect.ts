@@ -168,4 +168,8 @@ export interface RowCopy {
   readonly columns: readonly string[];
   /** For an upsert. No two rows of `from` have the same one. */
   readonly key: readonly string[];
+  /** For an upsert. The rows of `from` that have one of these as their `TAG` delete their keys. They count as stored. */
+  readonly deleteTags?: readonly number[];
+  /** For an upsert. The rows whose keys `from` lacks are deleted. */
+  readonly deleteMissing?: boolean;
 }

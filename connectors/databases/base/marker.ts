@@ -61,6 +61,7 @@ export async function readMarker<Manifest>(
   return Object.fromEntries(named);
 }
 
-export function requireKnown({ content }: MarkerRow<{ version: number }>, location: string): void {
-  if (content.version !== 1) throw new RunError(`The rows for ${location} were staged by a newer tsspark.`);
+export function requireKnown({ content }: MarkerRow<{ version: number }>, location: string, latest = 1): void {
+  if (!(content.version >= 1 && content.version <= latest))
+    throw new RunError(`The rows for ${location} were staged by a newer tsspark.`);
 }

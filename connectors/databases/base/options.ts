@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { columnName, columnNames, type OutputMode, onSchemaChange, SpecError, schemaText } from '../../../core/kit.ts';
 import { patienceOptions } from '../../http/options.ts';
+import { changeKeys } from '../../upsert.ts';
 
 export const TLS_MODES = ['disabled', 'preferred', 'required', 'verify-ca', 'verify-identity'] as const;
 export type TlsMode = (typeof TLS_MODES)[number];
@@ -52,6 +53,7 @@ export const writeKeys = {
   key: columnNames
     .optional()
     .describe('The primary key of a new table, and what `upsert` matches; by default the primary key of the table.'),
+  ...changeKeys,
 };
 
 export type ConnectionOptions = z.infer<z.ZodObject<typeof connectionKeys>>;
@@ -71,5 +73,5 @@ export function streamedOptions<Options extends WriteOptions>(
       hint: 'Name the columns that the rows are grouped by, as in key: [start, page].',
     });
   }
-  return { ...options, mode: STREAM_MODES[mode] };
+  return { ...options, mode: mode === 'append' && options.mode === 'upsert' ? 'upsert' : STREAM_MODES[mode] };
 }

@@ -1,4 +1,12 @@
-import type { ConnectorContext, Details, Schema, SinkData } from '../../../core/kit.ts';
+import type {
+  ConnectorContext,
+  Details,
+  DistributedRows,
+  PlacedText,
+  Schema,
+  StagedData,
+  Table,
+} from '../../../core/kit.ts';
 import {
   CommitUnknown,
   changesExisting,
@@ -12,13 +20,20 @@ import {
   type Turns,
 } from '../../../core/kit.ts';
 import { TransientError } from '../../http/retry.ts';
+import { changeKeys, describeChanges, keptColumns, requireUpsertFor } from '../../upsert.ts';
+import { changesOf } from './changes.ts';
 import { type SqlConnection, withConnection } from './connection.ts';
-import type { SinkDialect, TableIntrospector } from './dialect.ts';
+import type { SinkDialect, TableColumn, TableIntrospector } from './dialect.ts';
 import { stagingPrefix } from './marker.ts';
 import type { WriteOptions } from './options.ts';
 import { type Manifest, Staging } from './staging.ts';
-import { checkSchema, matchedColumns, requireNoDependants } from './table-columns.ts';
+import { checkSchema, columnNamed, matchedColumns, requireNoDependants } from './table-columns.ts';
 import { TableTurns } from './turns.ts';
+
+type Layout = Pick<Manifest, 'isNew' | 'columns' | 'key'>;
+type Loads = Pick<Manifest, 'tags' | 'count'>;
+
+const NO_LOADS: Loads = { tags: [], count: 0 };
 
 /** `commit` and `cleanUp` need only the options and the run's id, so they can finish what a dead run began. */
 export class SqlSink<Connection extends SqlConnection> implements TargetSink {
@@ -31,6 +46,10 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
     isStaged: () => this.#connected((connection) => this.#staging.exists(connection)),
   };
   readonly turns: Turns;
+  readonly conditions: readonly PlacedText[];
+  readonly deletesMissing?: boolean;
+  readonly #options: WriteOptions;
+  readonly #timeZone: string;
   readonly #runId: string;
   readonly #key: readonly string[];
   readonly #dialect: SinkDialect<Connection>;
@@ -40,6 +59,11 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
   #staged = false;
 
   constructor(dialect: SinkDialect<Connection>, options: WriteOptions, context: ConnectorContext) {
+    requireUpsertFor(changeKeys, options);
+    this.#options = options;
+    this.#timeZone = context.timeZone;
+    this.conditions = options.applyAsDeletes ? [options.applyAsDeletes] : [];
+    this.deletesMissing = options.deleteMissing;
     this.#dialect = dialect;
     this.#table = dialect.table;
     this.mode = options.mode;
@@ -54,7 +78,8 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
 
   /** A later run settles a publish only if this is unchanged. */
   get fingerprint(): Fingerprint {
-    return { version: 1, settings: { mode: this.mode, ...(this.#key.length > 0 && { key: this.#key.join(', ') }) } };
+    const key = this.#key.length > 0 && { key: this.#key.join(', ') };
+    return { version: 1, settings: { mode: this.mode, ...key, ...describeChanges(this.#options) } };
   }
 
   describe(): Details {
@@ -62,7 +87,8 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
   }
 
   accept(schema: Schema | undefined): void {
-    if (schema) checkSchema(schema, this.#key, this.#dialect);
+    const options = this.#options;
+    if (schema) checkSchema(keptColumns(schema, options.key ?? [], options), this.#key, this.#dialect);
   }
 
   prepare(): Promise<ExistingTarget | undefined> {
@@ -75,18 +101,53 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
     });
   }
 
-  async stage(data: SinkData): Promise<number> {
-    const rows = await data.distribute();
-    const layout = await this.#connected(async (connection) => {
-      const found = await this.#layout(this.#dialect.createIntrospector(connection), data.schema);
+  async stage(data: StagedData): Promise<number> {
+    const options = this.#options;
+    if (!options.applyAsDeletes && !options.exceptColumns) {
+      const rows = await data.distribute();
+      const layout = await this.#createStaging(data.schema);
+      return this.#seal(layout, await this.#load(rows, layout.columns));
+    }
+    return data.inWorkspace!(async (workspace) => {
+      const layout = await this.#createStaging(keptColumns(data.schema, options.key ?? [], options));
+      const { key, columns, isNew } = layout;
+      const setting = { key, location: this.location, timeZone: this.#timeZone };
+      const { written, deleted } = await changesOf(workspace, options, setting);
+      const load = (table: Table, into: readonly TableColumn[]) =>
+        workspace.read(table, async (rows) => this.#load(await rows.distribute(), into));
+      const keyColumns = key.map((name) => columnNamed(columns, name)!);
+      const rows = await load(written, columns);
+      await this.#seal(layout, rows, deleted && (isNew ? NO_LOADS : await load(deleted, keyColumns)));
+      return workspace.rows.count;
+    });
+  }
+
+  #createStaging(schema: Schema): Promise<Layout> {
+    return this.#connected(async (connection) => {
+      const found = await this.#layout(this.#dialect.createIntrospector(connection), schema);
       return { ...found, columns: await this.#staging.create(connection, this.#runId, found) };
     });
-    const writer = this.#dialect.createWriter(this.#staging.rows, layout.columns);
-    const tags = (await rows.write(writer)).flat() as number[];
-    const manifest: Manifest = { version: 1, mode: this.mode, ...layout, tags, count: rows.count };
+  }
+
+  async #load(rows: DistributedRows, columns: readonly TableColumn[]): Promise<Loads> {
+    const answers = await rows.write(this.#dialect.createWriter(this.#staging.rows, columns));
+    return { tags: answers.flat() as number[], count: rows.count };
+  }
+
+  async #seal(layout: Layout, rows: Loads, deletes?: Loads): Promise<number> {
+    const { deleteMissing } = this.#options;
+    const manifest: Manifest = {
+      version: deletes || deleteMissing ? 2 : 1,
+      mode: this.mode,
+      ...layout,
+      tags: [...rows.tags, ...(deletes?.tags ?? [])],
+      count: rows.count + (deletes?.count ?? 0),
+      deleteTags: deletes?.tags,
+      deleteMissing,
+    };
     await this.#connected((connection) => this.#staging.seal(connection, manifest));
     this.#staged = true;
-    return rows.count;
+    return manifest.count;
   }
 
   async #commit(): Promise<void> {
@@ -119,6 +180,13 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
     }
     if (this.mode !== 'error' && this.mode !== 'ignore') await introspector.requireRights?.(this.#table, this.mode);
     if (this.mode === 'overwrite') requireNoDependants(this.location, await introspector.dependantsOf(this.#table));
+    const { applyAsDeletes, deleteMissing } = this.#options;
+    const dependants = applyAsDeletes || deleteMissing ? await introspector.dependantsOf(this.#table) : [];
+    if (dependants.length > 0) {
+      throw new RunError(`Deleting from ${this.location} would also change ${dependants.join(' and ')}.`, {
+        hint: 'Mark the rows as deleted in a column, or change the foreign key.',
+      });
+    }
   }
 
   /** What an upsert matches, or the primary key of a new table. */
@@ -131,7 +199,7 @@ export class SqlSink<Connection extends SqlConnection> implements TargetSink {
     });
   }
 
-  async #layout(introspector: TableIntrospector, schema: Schema): Promise<Pick<Manifest, 'isNew' | 'columns' | 'key'>> {
+  async #layout(introspector: TableIntrospector, schema: Schema): Promise<Layout> {
     const present = changesExisting(this.mode) ? await introspector.columnsOf(this.#table) : undefined;
     const key = await this.#keyOf(introspector, present !== undefined);
     checkSchema(schema, key, this.#dialect);

@@ -7,7 +7,8 @@ import { TAG } from './writer.ts';
 
 /** All that publishing needs to know. It is stored beside the rows, so that another process can finish the work. */
 export interface Manifest {
-  readonly version: 1;
+  /** 2 if the upsert deletes, so that a release which would not refuses it. */
+  readonly version: 1 | 2;
   readonly mode: WriteOptions['mode'];
   /** The target was missing, so the sealed table is published by renaming it. */
   readonly isNew: boolean;
@@ -16,7 +17,13 @@ export interface Manifest {
   /** Of the loads that arrived whole. */
   readonly tags: readonly number[];
   readonly count: number;
+  /** Those of the `tags` whose rows hold only a key to delete. */
+  readonly deleteTags?: readonly number[];
+  readonly deleteMissing?: boolean;
 }
+
+/** Deletes are left out for a new table, so its rows do not suit one that has appeared meanwhile. */
+const suitsOnlyNew = ({ mode, deleteTags }: Manifest) => !changesExisting(mode) || deleteTags !== undefined;
 
 export const lostTurn = (location: string): RunError =>
   new CommitUnknown(`This run has lost its turn at ${location}, and another has settled its publish.`);
@@ -94,11 +101,12 @@ export class Staging<Connection extends SqlConnection> {
   }
 
   /** Whether the rows were staged for a target that has since been created otherwise, or dropped. */
-  async isOutdated(connection: Connection, { isNew, mode }: Manifest): Promise<boolean> {
+  async isOutdated(connection: Connection, manifest: Manifest): Promise<boolean> {
+    const { isNew } = manifest;
     const present = await this.#columnsOf(connection, this.#dialect.table);
     if (!isNew || !present) return !isNew && !present;
     return (
-      !changesExisting(mode) ||
+      suitsOnlyNew(manifest) ||
       JSON.stringify(present) !== JSON.stringify(await this.#columnsOf(connection, this.#sealed))
     );
   }
@@ -119,7 +127,7 @@ export class Staging<Connection extends SqlConnection> {
       throw new RunError(`The rows for ${location} were not all staged, so they cannot be published.`);
     if (marker.manifest.flag || marker.verdict?.flag) return true;
     if (marker.verdict) throw lostTurn(location);
-    requireKnown(marker.manifest, location);
+    requireKnown(marker.manifest, location, 2);
     const manifest = marker.manifest.content;
 
     if (manifest.isNew) {
@@ -164,7 +172,7 @@ export class Staging<Connection extends SqlConnection> {
   }
 
   /** Renames the sealed table to the target. Answers false if the target has appeared meanwhile, and the rows can be copied into it. */
-  async #becomeTarget(connection: Connection, { mode }: Manifest): Promise<boolean> {
+  async #becomeTarget(connection: Connection, manifest: Manifest): Promise<boolean> {
     const { table, location, quoted } = this.#dialect;
     const staged = await this.#columnsOf(connection, this.#sealed);
     if (!staged) return true;
@@ -177,19 +185,22 @@ export class Staging<Connection extends SqlConnection> {
       this.inDoubt = false;
       if (!(error instanceof TableExists)) throw error;
     }
-    if (mode === 'ignore') return true;
-    if (mode !== 'error' && JSON.stringify(await this.#columnsOf(connection, table)) === JSON.stringify(staged))
+    if (manifest.mode === 'ignore') return true;
+    if (!suitsOnlyNew(manifest) && JSON.stringify(await this.#columnsOf(connection, table)) === JSON.stringify(staged))
       return false;
     throw new RunError(`The table ${location} already exists: it was created while the job ran.`);
   }
 
-  async #copy(connection: Connection, { mode, columns, key, count }: Manifest): Promise<void> {
+  async #copy(connection: Connection, manifest: Manifest): Promise<void> {
+    const { mode, columns, key, count, deleteTags, deleteMissing } = manifest;
     const stored = await this.#dialect.createEditor(connection).copy({
       from: this.#sealed,
       into: this.#dialect.table,
       mode: mode === 'overwrite' || mode === 'upsert' ? mode : 'append',
       columns: columns.map(({ name }) => name),
       key,
+      deleteTags,
+      deleteMissing,
     });
     this.#requireCount(stored, count);
   }

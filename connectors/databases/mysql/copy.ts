@@ -1,6 +1,7 @@
 // From the sealed table into a target that exists, within the transaction that publishes.
 import type { ConnectorContext } from '../../../core/kit.ts';
 import type { RowCopy } from '../base/dialect.ts';
+import { TAG } from '../base/writer.ts';
 import type { MysqlConnection } from './connection.ts';
 import { foreignKeysOf, requireKept, seesAllForeignKeys, unchecked } from './foreign-keys.ts';
 import { MysqlIntrospector } from './introspector.ts';
@@ -17,6 +18,7 @@ export async function copyRows(
   // The server checks each row as it comes, so rows that refer to each other would need an order that they do not have.
   const refersToItself = own.some(({ child, parent }) => child === parent);
   const isUnchecked = mode === 'overwrite' && (await deleteAll(connection, rows, refersToItself, warn));
+  const deletes = await deleteKeys(connection, rows);
   const updated = mode === 'upsert' ? await updateMatches(connection, rows, refersToItself) : 0;
   const insert = () =>
     connection.store(`INSERT INTO ${quoted(into)} (${quotedList(columns)}) SELECT ${quotedList(columns)} FROM ${from}`);
@@ -24,7 +26,7 @@ export async function copyRows(
   const dependants =
     isUnchecked || (refersToItself && mode === 'upsert') ? await foreignKeysOf(connection, into, 'parent') : [];
   for (const key of [...(refersToItself ? own : []), ...dependants]) await requireKept(connection, key);
-  return updated + inserted;
+  return deletes + updated + inserted;
 }
 
 /** A DATETIME that the server stamps must show its own clocks. Their present offset cannot make a TIMESTAMP ambiguous. */
@@ -68,6 +70,17 @@ async function deleteAll(
   }
   await unchecked(connection, () => connection.store(`DELETE FROM ${table}`));
   return true;
+}
+
+/** Deletes go first, since a row that is written may take a unique value that a deleted one gives up. */
+async function deleteKeys(connection: MysqlConnection, rows: RowCopy): Promise<number> {
+  const { from, into, key, deleteTags = [], deleteMissing } = rows;
+  const staged = `${from} AS s ON ${key.map((name) => `t.${quoted(name)} = s.${quoted(name)}`).join(' AND ')}`;
+  if (deleteMissing)
+    await connection.store(`DELETE t FROM ${quoted(into)} AS t LEFT JOIN ${staged} WHERE s.${TAG} IS NULL`);
+  if (deleteTags.length === 0) return 0;
+  await connection.store(`DELETE t FROM ${quoted(into)} AS t JOIN ${staged} WHERE s.${TAG} IN (${deleteTags})`);
+  return connection.store(`DELETE FROM ${from} WHERE ${TAG} IN (${deleteTags})`);
 }
 
 /** ON DUPLICATE KEY UPDATE would match on any unique index, and so could change a row with another key. */

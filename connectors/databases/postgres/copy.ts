@@ -3,6 +3,7 @@
 import { type ConnectorContext, RunError } from '../../../core/kit.ts';
 import type { RowCopy } from '../base/dialect.ts';
 import { requireNoDependants } from '../base/table-columns.ts';
+import { TAG } from '../base/writer.ts';
 import type { PostgresConnection } from './connection.ts';
 import { referencesTo } from './foreign-keys.ts';
 import { PostgresIntrospector } from './introspector.ts';
@@ -29,13 +30,14 @@ export async function copyRows(
   );
   // Other writers wait, so that no row slips in between the statements. Readers go on, and see the old rows.
   if (rows.mode !== 'append') await connection.run(`LOCK TABLE ${target} IN SHARE ROW EXCLUSIVE MODE`);
+  const deletes = await deleteKeys(connection, copy);
   const stored = await (rows.mode === 'append'
     ? connection.store(insert)
     : (rows.mode === 'upsert' ? upsert : overwrite)(connection, copy));
   // A deferred constraint that failed only at the commit would leave its outcome in doubt.
   await connection.run('SET CONSTRAINTS ALL IMMEDIATE');
   await advanceSequences(connection, copy, warn);
-  return stored;
+  return deletes + stored;
 }
 
 /** TRUNCATE would block readers, skip the triggers on DELETE, and show an empty table to every older snapshot. */
@@ -51,6 +53,24 @@ async function overwrite(connection: PostgresConnection, { into, target, insert 
   else await connection.run(`DELETE FROM ${target}; ${insert}`);
   // A trigger may have kept an old row.
   return countOf(connection, target);
+}
+
+/** Deletes go first, since a row that is written may take a unique value that a deleted one gives up. */
+async function deleteKeys(connection: PostgresConnection, copy: Copy): Promise<number> {
+  const { from, target, key, deleteTags = [], deleteMissing } = copy;
+  const staged = `SELECT FROM ${from} AS s WHERE ${key.map((name) => `t.${quoted(name)} = s.${quoted(name)}`).join(' AND ')}`;
+  async function deleteWhere(condition: string) {
+    const rows = `${target} AS t WHERE ${condition}`;
+    await connection.run(`DELETE FROM ${rows}`);
+    if ((await countOf(connection, rows)) > 0)
+      throw new RunError(
+        `A trigger or the row security of ${connection.endpoint.location} forbids some of the deletes.`,
+      );
+  }
+  if (deleteMissing) await deleteWhere(`NOT EXISTS (${staged})`);
+  if (deleteTags.length === 0) return 0;
+  await deleteWhere(`EXISTS (${staged} AND s.${TAG} IN (${deleteTags}))`);
+  return connection.store(`DELETE FROM ${from} WHERE ${TAG} IN (${deleteTags})`);
 }
 
 /** ON CONFLICT would need a unique index on the key, and values for the NOT NULL columns of rows that it only updates. */

@@ -1,6 +1,7 @@
 // An entry is ours to read and write, except that a jdbc: URL on a cluster is left to Spark's JDBC source.
 
 import { type ConnectorContext, type Sink, type Source, SpecError } from '../../../core/kit.ts';
+import { changeKeys } from '../../upsert.ts';
 import { connectionKeys } from '../base/options.ts';
 import { SqlSink } from '../base/sink.ts';
 import { checkReadOptions, SqlSource } from '../base/source.ts';
@@ -12,7 +13,10 @@ import { endpointOf } from './endpoint.ts';
 import { NAME, type SinkOptions, type SourceOptions } from './options.ts';
 import { isFlat } from './types.ts';
 
-const NOT_IN_JDBC = [...Object.keys(connectionKeys).filter((key) => key !== 'user' && key !== 'password'), 'key'];
+const NOT_IN_JDBC = [
+  ...Object.keys({ ...connectionKeys, ...changeKeys }).filter((key) => key !== 'user' && key !== 'password'),
+  'key',
+];
 
 export function openSource(options: SourceOptions, context: ConnectorContext): Source {
   if (isLeftToSpark(options, context, ['driver', 'fetchSize']))
