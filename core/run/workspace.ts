@@ -22,7 +22,13 @@ export async function inWorkspace<Result>(
   try {
     return await work({
       rows: await keep(data),
-      scan: async (source) => ({ kind: 'source', name, place, source, schema: await source.schema() }),
+      scan: async (source) => ({
+        kind: 'source',
+        name: `the target of ${name}`,
+        place,
+        source,
+        schema: await source.schema(),
+      }),
       query(text, tables) {
         const frames = Object.entries(tables).map(([alias, table]) => [alias, frameOf(table, alias)]);
         return finishedView(name, sql.query({ text, placeOf: () => place }, Object.fromEntries(frames)));

@@ -120,7 +120,7 @@ function mergeType(table: DeltaType, given: DataType, way: readonly string[], op
 }
 
 /** Whether every value of the one type is a value of the other. */
-function holdsAll(wide: DataType, narrow: DataType): boolean {
+export function holdsAll(wide: DataType, narrow: DataType): boolean {
   if (narrow.kind === 'void' || sameType(wide, narrow)) return true;
   if (isIntegral(wide) && isIntegral(narrow)) return INTEGRAL_BITS[wide.kind] > INTEGRAL_BITS[narrow.kind];
   if (wide.kind === 'decimal' && narrow.kind === 'decimal')

@@ -2,12 +2,13 @@ import * as z from 'zod';
 import { columnNames, type OutputMode, SpecError } from '../../../core/kit.ts';
 import { commonSinkOptions } from '../../files/write/options.ts';
 import { storeOptions } from '../../stores/registry.ts';
+import { upsertKeys } from '../merge/options.ts';
 
 export const sinkOptions = z.strictObject({
   path: z.string().min(1).describe("The table's folder."),
   format: z.literal('delta'),
   mode: z
-    .enum(['error', 'overwrite', 'append', 'ignore', 'overwritePartitions'])
+    .enum(['error', 'overwrite', 'append', 'ignore', 'overwritePartitions', 'upsert'])
     .default('error')
     .describe('What to do when the table exists.'),
   partitionBy: columnNames.optional().describe('The partition columns. By default those that the table has.'),
@@ -16,6 +17,7 @@ export const sinkOptions = z.strictObject({
     .boolean()
     .optional()
     .describe("With `mode: overwrite`, replaces the table's columns and partitioning too."),
+  ...upsertKeys,
   partitions: commonSinkOptions.partitions,
   maxRecordsPerFile: commonSinkOptions.maxRecordsPerFile,
   compression: z.enum(['none', 'uncompressed', 'snappy', 'gzip', 'zstd']).optional().describe('By default `snappy`.'),
@@ -26,9 +28,10 @@ export type DeltaSinkOptions = z.output<typeof sinkOptions>;
 
 /** Each batch of a stream is one commit. */
 export function streamedOptions(options: DeltaSinkOptions, mode: OutputMode): DeltaSinkOptions {
+  if (mode !== 'complete' && options.key) return { ...options, mode: 'upsert' };
   if (mode !== 'update') return { ...options, mode: mode === 'complete' ? 'overwrite' : 'append' };
   throw new SpecError('A Delta sink with no key cannot take "outputMode: update".', {
     errorClass: 'DELTA_UNSUPPORTED_OUTPUT_MODE',
-    hint: 'Use append or complete.',
+    hint: 'Give it a "key", or use append or complete.',
   });
 }

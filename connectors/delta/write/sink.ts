@@ -14,6 +14,7 @@ import {
 } from '../../../core/kit.ts';
 import { partitionFolder } from '../../files/partition-path.ts';
 import type { Snapshot } from '../log/snapshot.ts';
+import { checkUpsertOptions, MEMORY_PROPERTY } from '../merge/options.ts';
 import { planLayout } from './layout.ts';
 import type { DeltaSinkOptions } from './options.ts';
 import { checkWritable } from './table-rules.ts';
@@ -44,12 +45,14 @@ export class DeltaSink implements TargetSink {
     this.fingerprint = { version: 1, settings: { format: 'delta', mode, ...(keys && { partitionBy: keys }) } };
   }
 
-  static async open(options: DeltaSinkOptions, context: ConnectorContext): Promise<DeltaSink> {
+  static async open(options: DeltaSinkOptions, context: ConnectorContext): Promise<TargetSink> {
+    checkUpsertOptions(options);
     if (options.overwriteSchema && options.mode !== 'overwrite') {
       throw new SpecError(`"overwriteSchema" needs "mode: overwrite", but the mode is ${options.mode}.`, {
         hint: 'To add columns and keep the rows, use "mergeSchema".',
       });
     }
+    if (options.mode === 'upsert') return (await import('../merge/sink.ts')).UpsertSink.open(options, context);
     return new DeltaSink(options, await TableWriter.open(options, context));
   }
 
@@ -75,7 +78,9 @@ export class DeltaSink implements TargetSink {
     const { mode } = this;
     const replaces = mode === 'overwrite' ? 'everything' : mode === 'overwritePartitions' ? 'partitions' : 'nothing';
     const parameters = { mode: replaces === 'nothing' ? 'Append' : 'Overwrite' };
-    return this.writer.stage(data, { table: this.#table, replaces, operation: 'WRITE', parameters });
+    // What upserts have remembered goes with the rows that they wrote.
+    const properties = replaces === 'everything' ? { [MEMORY_PROPERTY]: undefined } : {};
+    return this.writer.stage(data, { table: this.#table, replaces, operation: 'WRITE', parameters, properties });
   }
 
   replacedPartitions(): readonly string[] {

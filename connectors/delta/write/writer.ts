@@ -54,11 +54,11 @@ export interface Change {
   /** For the table's history, such as `WRITE` or `MERGE`. */
   readonly operation: string;
   readonly parameters?: Properties;
-  /** Set in the table's configuration. */
-  readonly properties?: Properties;
+  /** Set in the table's configuration, or if undefined, removed from it. */
+  readonly properties?: Partial<Properties>;
 }
 
-export const EXISTING_TABLE: ExistingTarget = { kind: 'path', modes: ['overwrite', 'append'] };
+export const EXISTING_TABLE: ExistingTarget = { kind: 'path', modes: ['overwrite', 'append', 'upsert'] };
 
 const METHODS = {
   rename: async () => (await import('../../stores/by-rename/method.ts')).byRename,
@@ -80,7 +80,7 @@ export class TableWriter {
     private readonly options: WriterOptions,
     readonly target: Target,
     readonly fileSystem: WritableFileSystem,
-    private readonly path: string,
+    readonly path: string,
     private readonly context: ConnectorContext,
   ) {
     this.#output = this.#outputFor([]);
@@ -217,9 +217,10 @@ export class TableWriter {
 }
 
 /** The `protocol` and `metaData` that give the table this layout and these properties, where it lacks them. */
-function definitionChanges(table: Snapshot | undefined, layout: Layout, properties: Properties = {}): Action[] {
+function definitionChanges(table: Snapshot | undefined, layout: Layout, properties: Change['properties']): Action[] {
   const protocol = protocolFor(layout.deltaSchema, table?.protocol);
-  const configuration = { ...table?.metadata.configuration, ...properties };
+  const entries = Object.entries({ ...table?.metadata.configuration, ...properties });
+  const configuration = Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as Properties;
   const metaData: Metadata = {
     ...(table?.metadata ?? { id: randomUUID(), format: { provider: 'parquet', options: {} }, createdTime: Date.now() }),
     schemaString: JSON.stringify(layout.deltaSchema),
