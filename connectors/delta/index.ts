@@ -2,11 +2,14 @@ import { defineConnector } from '../../core/kit.ts';
 import { sourceOptions } from './read/options.ts';
 import { sinkOptions, streamedOptions } from './write/options.ts';
 
+/** No plain file takes these, so they tell a table without its `format`. */
+const OWN_KEYS = ['versionAsOf', 'timestampAsOf', 'startingVersion', 'skipChangeCommits', 'ignoreDeletes'];
+
 export const delta = defineConnector({
   name: 'delta',
   summary: 'A Delta Lake table, on any file system.',
   keys: ['path'],
-  claims: (entry) => entry.format === 'delta' || 'versionAsOf' in entry || 'timestampAsOf' in entry,
+  claims: (entry) => entry.format === 'delta' || OWN_KEYS.some((key) => key in entry),
   source: {
     options: sourceOptions,
     example: 'users: {path: lake/users, format: delta, versionAsOf: 3}',

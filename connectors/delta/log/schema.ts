@@ -45,6 +45,7 @@ export const FIELD_ID = 'delta.columnMapping.id';
 
 export function deltaSchemaOf({ schemaString }: Metadata): DeltaStruct {
   try {
+    if (schemaString === undefined) throw new Error('the metaData action has none');
     const schema: DeltaStruct = JSON.parse(schemaString);
     if (Array.isArray(schema.fields)) return schema;
     throw new Error('it is not a struct');
@@ -83,6 +84,7 @@ export function fromDeltaType(type: DeltaType, mapping: ColumnMapping = 'none'):
 }
 
 function primitive(name: string): DataType {
+  if (name === 'variant') return { kind: 'variant' };
   try {
     return parseType(placedText(name === 'null' ? 'void' : name, 'schema'));
   } catch (cause) {

@@ -26,8 +26,7 @@ export interface Changes {
   readonly notes: readonly string[];
 }
 
-const START_OVER =
-  'To read the table from its start, reset the state of the source, or give the stream a new checkpoint.';
+const START_OVER = 'To read the whole table again, run once with --full-refresh, or give a stream a new checkpoint.';
 
 /** The files past a position, up to the log's latest version. They will be read with the columns of `snapshot`. */
 export async function changesAfter(

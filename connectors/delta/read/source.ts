@@ -94,8 +94,8 @@ export class DeltaSource implements Source, Inference, FileIncrements, Feed<Sour
     const log = await this.#list();
     const snapshot = await snapshotOf(log, this.#at);
     if (options.incremental === 'files') {
-      const [table, version] = Object.entries(context.memory?.read ?? {})[0] ?? [];
-      const after = context.memory && { table: table ?? '', version: Number(version) };
+      const [entry] = Object.entries(context.memory?.read ?? {});
+      const after = entry && { table: entry[0], version: Number(entry[1]) };
       this.#changes = await changesAfter(log, snapshot, after, options);
     }
     const parts = [snapshot, this.#changes?.files ?? snapshot.files, context, { store: options }] as const;
@@ -138,14 +138,21 @@ export class DeltaSource implements Source, Inference, FileIncrements, Feed<Sour
     const [{ position, notes }, rows, before] = [this.#changes!, this.#rows!, this.context.memory];
     const { schema, files, metadata } = rows.snapshot;
     const columns = schemaDdl(schema);
-    const changed = before && before.columns !== columns;
+    const count = new Set(scans.flatMap((filters) => rows.filesFor(filters))).size;
+    const reachesSink = scans.length > 0;
+    const passed = reachesSink ? rows.files.length - count : 0;
+    const remarks = [
+      before &&
+        before.columns !== columns &&
+        `The columns of ${this.context.name} were ${before.columns} and are now ${columns}.`,
+      passed > 0 &&
+        `The job's filters rule out ${passed} of the new files of ${this.location}. No later run reads them.`,
+    ];
     return {
-      count: new Set(scans.flatMap((filters) => rows.filesFor(filters))).size,
-      notes: changed
-        ? [...notes, `The columns of ${this.context.name} were ${before.columns} and are now ${columns}.`]
-        : notes,
+      count,
+      notes: [...notes, ...remarks.filter((remark) => typeof remark === 'string')],
       memory: {
-        read: { [position.table]: String(position.version) },
+        read: reachesSink ? { [position.table]: String(position.version) } : (before?.read ?? {}),
         count: files.length,
         format: 'delta',
         columns,
