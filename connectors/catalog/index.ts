@@ -1,20 +1,36 @@
 import { defineConnector } from '../../core/kit.ts';
+import { catalogKind, namesCatalog } from './choice.ts';
 import { sinkOptions, sourceOptions } from './options.ts';
 
 export const catalog = defineConnector({
   name: 'catalog',
-  summary: "A table in a Spark cluster's catalog, such as a Hive metastore. It needs `--master`.",
+  summary: "A table in a warehouse folder, a Hive metastore or a Spark cluster's catalog.",
   keys: ['table'],
   claims: (entry) => Object.keys(entry).every((key) => !CONNECTION_KEYS.includes(key)),
   source: {
     options: sourceOptions,
     example: 'orders: {table: shop.orders}',
-    open: async (options, context) => (await import('./source.ts')).openSource(options, context),
+    open: async (options, context) =>
+      (await (catalogKind(context) ? import('./source.ts') : import('./cluster-source.ts'))).openSource(
+        options,
+        context,
+      ),
+    catalog: {
+      isReachable: (job) => catalogKind(job) !== undefined || job.cluster !== undefined,
+      // On a cluster, a bare name that the job lacks is more likely a slip, and `validate` should still find it.
+      optionsFor: (table, job) =>
+        /^\w+(\.\w+){0,2}$/.test(table) && (table.includes('.') || namesCatalog(job))
+          ? sourceOptions.parse({ table })
+          : undefined,
+      viewOf: async (options, context) =>
+        catalogKind(context) === 'metastore' ? (await import('./source.ts')).viewOf(options, context) : undefined,
+    },
   },
   sink: {
     options: sinkOptions,
     example: 'totals: {from: orders, table: shop.totals, partitionBy: [day], mode: overwritePartitions}',
-    open: async (options, context) => (await import('./sink.ts')).openSink(options, context),
+    open: async (options, context) =>
+      (await (catalogKind(context) ? import('./sink.ts') : import('./cluster-sink.ts'))).openSink(options, context),
   },
 });
 

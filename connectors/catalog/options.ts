@@ -23,7 +23,9 @@ export const sinkOptions = z.strictObject({
     .string()
     .regex(/^\w+(\.\w+)*$/, 'Expected the name of a Spark data source')
     .default('parquet')
-    .describe('The format of a new table: any that the cluster has, such as `orc`, `hive` or `iceberg`.'),
+    .describe(
+      'The format of a new table: `parquet` or `orc`, also `delta`, `avro`, `json` or `csv` in a folder, and on a cluster any that it has.',
+    ),
   partitionBy: columnNames.optional().describe('The partition columns of a new table. An existing one must have them.'),
 });
 

@@ -1,170 +1,259 @@
-import { randomBytes } from 'node:crypto';
-import type { Cluster, ConnectorContext, Details, Sink, SinkData } from '../../core/kit.ts';
+import type {
+  ConnectorContext,
+  Details,
+  ExistingTarget,
+  Fingerprint,
+  Publishing,
+  Schema,
+  Sink,
+  SinkData,
+  Target,
+  TargetSink,
+  Turn,
+  Turns,
+} from '../../core/kit.ts';
 import {
-  backticks,
-  type ExistingTarget,
-  type Fingerprint,
-  isNumeric,
+  CommitUnknown,
+  changesExisting,
+  containsType,
   messageOf,
-  numbered,
-  type Publishing,
+  placedText,
   RunError,
   resolveMode,
-  type Schema,
   SpecError,
   sameName,
-  sameType,
-  sparkNull,
   suggest,
-  type Target,
-  type TargetSink,
-  typeDdl,
 } from '../../core/kit.ts';
-import { checkDistinctNames, checkHasColumn, requireCluster } from '../cluster-table.ts';
-import { storable } from '../formats/typed/spark-write.ts';
+import { checkDistinctNames } from '../cluster-table.ts';
+import { partitionFolder } from '../files/partition-path.ts';
+import { FileSink } from '../files/write/sink.ts';
+import { assigned } from './assignment.ts';
+import { type Catalog, type Layout, storeOptionsFor, type Table } from './catalog.ts';
+import { openCatalog } from './open.ts';
 import type { SinkOptions } from './options.ts';
-import { quotedParts } from './table-name.ts';
-
-const OVERWRITE_MODE = 'spark.sql.sources.partitionOverwriteMode';
-
-/** Spark finds these faults before it touches the table. */
-const REFUSED_UNTOUCHED = /^(INCOMPATIBLE_DATA_FOR_TABLE|PARTITIONS_NOT_FOUND|NON_PARTITION_COLUMN|INSERT_)/;
+import { nameText, parseTableName, type TableName } from './table-name.ts';
+import { recordFile, recordText } from './table-record.ts';
 
 const EXISTING: ExistingTarget = { kind: 'table', modes: ['overwrite', 'append'] };
 
-export function openSink(options: SinkOptions, context: ConnectorContext): Sink {
-  return new CatalogSink(options, requireCluster(context, 'A "table" with no "url" is in a catalog, which'));
+export async function openSink(options: SinkOptions, context: ConnectorContext): Promise<Sink> {
+  const [name, catalog] = [parseTableName(options.table), await openCatalog(context)];
+  const { mode, partitionBy } = options;
+  const path = await deltaLocation(name, catalog, options, context);
+  if (path) {
+    const { DeltaSink } = await import('../delta/write/sink.ts');
+    return DeltaSink.open({ ...storeOptionsFor(path, context), path, format: 'delta', mode, partitionBy }, context);
+  }
+  const sink = new TableSink(name, catalog, options, context);
+  await sink.locate();
+  return sink;
 }
 
-/**
- * Stages the rows in a table beside the target. Cached rows would not do: when a table changes, Spark computes anew
- * whatever was read from it, so a job could not overwrite its own source.
- */
-class CatalogSink implements TargetSink {
+/** The table's folder, if it is a Delta table or will be one. A failure to look is met again when the sink prepares. */
+async function deltaLocation(
+  name: TableName,
+  catalog: Catalog,
+  { format }: SinkOptions,
+  { offline, explaining }: ConnectorContext,
+): Promise<string | undefined> {
+  const unlessRunError = (error: unknown) => (error instanceof RunError ? undefined : Promise.reject(error));
+  const found = offline || explaining ? undefined : await catalog.find(name, { atOnce: true }).catch(unlessRunError);
+  if (found) return found.kind === 'table' && found.format === 'delta' ? found.location : undefined;
+  return sameName(format, 'delta') && catalog.formats.includes('delta') ? catalog.locate(name) : undefined;
+}
+
+/** The file sink stages and publishes the rows, and with them a new table's record. Then the catalog is told. */
+class TableSink implements TargetSink {
   readonly location: string;
-  readonly target: Target;
   readonly mode: SinkOptions['mode'];
-  readonly publishing: Publishing = { kind: 'once', commit: () => this.#commit() };
-  readonly #table: string;
-  readonly #staging: string;
   readonly #keys: readonly string[];
-  /** The select list that names the staged columns. Set while they wait for the commit. */
-  #columns?: string;
-  #mustDrop = false;
+  /** Until rows are staged, it knows only the folder. That is enough to take turns, and to finish a dead run's publish. */
+  #files?: FileSink;
+  /** Why there is no file sink. */
+  #failure: unknown;
+  /** The table's record when the rows were staged, if it had one. */
+  #stagedFor?: string;
 
   constructor(
+    private readonly name: TableName,
+    private readonly catalog: Catalog,
     private readonly options: SinkOptions,
-    private readonly connect: () => Promise<Cluster>,
+    private readonly context: ConnectorContext,
   ) {
-    const parts = quotedParts(options.table);
-    this.location = options.table;
-    this.target = { system: 'catalog', segments: [parts.join('.').toLowerCase()] };
+    this.location = nameText(name);
     this.mode = options.mode;
-    this.#table = parts.join('.');
-    this.#staging = [...parts.slice(0, -1), `tsspark_staging_${randomBytes(6).toString('hex')}`].join('.');
     this.#keys = (options.partitionBy ?? []).map(({ text }) => text.replace(/^`(.*)`$/s, '$1'));
+    if (catalog.formats.includes(options.format.toLowerCase())) return;
+    throw new SpecError(`This catalog cannot make a table of the format ${options.format}.`, {
+      hint: `Use ${catalog.formats.join(', ')}.`,
+    });
+  }
+
+  /** A run orders its turns by folder, so it must know that first. A server's failure waits until the sink is used. */
+  async locate(): Promise<void> {
+    const { catalog, context } = this;
+    if (catalog.register && (context.offline || context.explaining)) return;
+    try {
+      this.#files = await this.#openFiles(await catalog.locate(this.name), { format: 'parquet', partitionBy: [] });
+    } catch (error) {
+      if (!(error instanceof RunError)) throw error;
+      this.#failure = error;
+    }
+  }
+
+  #openFiles(path: string, { format, partitionBy }: Omit<Layout, 'columns'>): Promise<FileSink> {
+    const keys = partitionBy.map((key) => placedText(key, this.location));
+    const options = { ...storeOptionsFor(path, this.context), path, format, mode: this.mode, partitionBy: keys };
+    return FileSink.open(options, this.context);
+  }
+
+  get #sink(): FileSink {
+    if (!this.#files) throw this.#failure ?? new Error(`${this.location} is not open for writing.`);
+    return this.#files;
+  }
+
+  get target(): Target {
+    return this.#files?.target ?? { system: 'catalog', segments: [this.location] };
   }
 
   get fingerprint(): Fingerprint {
     const { format, mode } = this.options;
-    return {
-      version: 1,
-      settings: { format, mode, ...(this.#keys.length > 0 && { partitionBy: this.#keys.join(', ') }) },
-    };
+    const settings = { format, mode, ...(this.#keys.length > 0 && { partitionBy: this.#keys.join(', ') }) };
+    return { version: this.#files?.fingerprint.version ?? 1, settings };
   }
 
   describe(): Details {
     return this.fingerprint.settings;
   }
 
+  /** What a metastore has been told is not taken back. */
+  get publishing(): Publishing {
+    if (!this.catalog.register) return this.#sink.publishing;
+    return {
+      kind: 'resumable',
+      isStaged: async () => {
+        const { publishing } = this.#sink;
+        return 'isStaged' in publishing && publishing.isStaged();
+      },
+      commit: async () => {
+        await this.#sink.publishing.commit();
+        // The files are in place, so the publish must stay open until the metastore knows of them.
+        await this.catalog.register?.(this.name, this.context.runId).catch((cause: unknown) => {
+          throw new CommitUnknown(
+            `The files of ${this.location} are written, but not registered. ${messageOf(cause)}`,
+            { cause },
+          );
+        });
+      },
+    };
+  }
+
+  readonly turns: Turns = {
+    isClear: () => this.#sink.turns!.isClear(),
+    consult: (witness) => this.#sink.turns!.consult(witness),
+    take: async (request) => this.#asTable(await this.#sink.turns!.take(request)),
+  };
+
+  #asTable(turn: Turn): Turn {
+    return {
+      ...turn,
+      leftovers: turn.leftovers.map((leftover) => ({
+        ticket: leftover.ticket,
+        decided: leftover.decided,
+        undo: () => leftover.undo(),
+        dismiss: (decided) => leftover.dismiss(decided),
+        finish: async () => {
+          await leftover.finish();
+          await this.catalog.register?.(this.name, leftover.ticket.run);
+        },
+      })),
+      ready: async () => {
+        const table = await this.#existing({ atOnce: true });
+        if (table && resolveMode(this, EXISTING) === 'skip') return false;
+        return (table && recordText(table)) === this.#stagedFor && turn.ready();
+      },
+    };
+  }
+
   accept(schema: Schema | undefined): void {
     if (!schema) return;
     checkDistinctNames(schema);
-    const names = schema.map(({ name }) => name);
-    const absent = this.#keys.find((key) => !names.some((name) => sameName(name, key)));
-    if (absent === undefined) return;
-    throw new SpecError(`"partitionBy" names "${absent}", but there is no such column.`, {
-      hint: suggest(absent, names),
-    });
+    this.#newLayout(schema);
   }
 
   async prepare(): Promise<ExistingTarget | undefined> {
-    return (await this.#existing()) ? EXISTING : undefined;
-  }
-
-  async stage({ schema, clusterQuery }: SinkData): Promise<number> {
-    const existing = await this.#existing();
-    const values = schema.map(({ name, type }, index) => {
-      if (!existing) return storable(`c${index}`, type);
-      checkHasColumn(this.location, existing, name);
-      // An untyped NULL fits any column, which the int that Parquet would make of it does not.
-      const column = existing.find((each) => sameName(each.name, name))!;
-      return type.kind === 'void' ? sparkNull(column.type) : storable(`c${index}`, type);
+    const table = await this.#existing();
+    if (table && !changesExisting(this.mode)) return EXISTING;
+    if (table) await this.#checkWritable(table);
+    const files = table ? await this.#openFiles(this.#sink.location, table) : this.#sink;
+    const isTaken = await files.prepare();
+    if (table) return EXISTING;
+    if (!isTaken) return undefined;
+    throw new RunError(`Cannot create ${this.location}: its folder ${this.#sink.location} exists.`, {
+      errorClass: 'LOCATION_ALREADY_EXISTS',
+      hint: 'Move the folder away, or choose another name.',
     });
-    const query = `SELECT ${numbered(values)} FROM (${await clusterQuery!()})`;
-    this.#mustDrop = true;
-    const count = await (await this.connect()).save(query, { format: 'parquet', table: this.#staging, mode: 'error' });
-    this.#columns = schema.map(({ name }, index) => `c${index} AS ${backticks(name)}`).join(', ');
-    if (existing) await this.#checkFits(schema, existing);
-    return count;
   }
 
-  async #commit(): Promise<void> {
-    if (this.#columns === undefined) return;
-    const { mode, format } = this.options;
-    const cluster = await this.connect();
-    const rows = `SELECT ${this.#columns} FROM ${this.#staging}`;
-    const keys = this.#keys.map(backticks).join(', ');
-    if (!(await this.#existing())) {
-      await cluster.run(`CREATE TABLE ${this.#table} USING ${format}${keys && ` PARTITIONED BY (${keys})`} AS ${rows}`);
-    } else if (resolveMode(this, EXISTING) === 'write') {
-      // Spark checks the named partition columns against the table's.
-      const into = `${this.#table}${keys && ` PARTITION (${keys})`} BY NAME ${rows}`;
-      await (mode === 'append' ? cluster.run(`INSERT INTO ${into}`) : this.#overwrite(cluster, into));
+  async stage(data: SinkData): Promise<number> {
+    const table = await this.#existing();
+    const layout = table ?? this.#newLayout(data.schema);
+    const untyped = !table && layout.columns.find(({ type }) => containsType(type, ({ kind }) => kind === 'void'));
+    if (untyped) {
+      throw new RunError(
+        `The column "${untyped.name}" holds a NULL that has no type, so ${this.location} cannot be made.`,
+        {
+          errorClass: 'UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE',
+          hint: 'Cast it.',
+        },
+      );
     }
-    this.#columns = undefined;
+    const rows = assigned(data, layout.columns, this.location);
+    this.#files = await this.#openFiles(this.#sink.location, layout);
+    this.#files.accept(layout.columns);
+    this.#stagedFor = table && recordText(table);
+    // An overwrite replaces the whole folder, and the record with it.
+    const keepsRecord = table && this.#files.mode !== 'overwrite';
+    return this.#files.stage(rows, keepsRecord ? undefined : recordFile(layout));
+  }
+
+  replacedPartitions(): readonly string[] {
+    return this.#files?.replacedPartitions() ?? [];
   }
 
   async cleanUp(): Promise<void> {
-    if (this.#mustDrop) await (await this.connect()).run(`DROP TABLE IF EXISTS ${this.#staging} PURGE`);
-    this.#mustDrop = false;
-    this.#columns = undefined;
+    await this.#files?.cleanUp();
   }
 
-  /** Spark empties a table before it fills it, so a value that does not fit must be found beforehand. */
-  async #checkFits(schema: Schema, existing: Schema): Promise<void> {
-    const casts = schema.flatMap(({ name, type }, index) => {
-      const wanted = existing.find((column) => sameName(column.name, name))!.type;
-      return isNumeric(type) && !sameType(type, wanted) ? `CAST(c${index} AS ${typeDdl(wanted)})` : [];
+  async #existing(manner?: { atOnce: boolean }): Promise<Table | undefined> {
+    const found = await this.catalog.find(this.name, manner);
+    if (found?.kind !== 'view') return found;
+    throw new RunError(`Cannot write to ${this.location}: it is a view.`, { errorClass: 'EXPECT_TABLE_NOT_VIEW' });
+  }
+
+  #newLayout(schema: Schema): Layout {
+    const keys = this.#keys.map((key) => {
+      const column = schema.find(({ name }) => sameName(name, key));
+      if (column) return column;
+      const names = schema.map(({ name }) => name);
+      throw new SpecError(`"partitionBy" names "${key}", but there is no such column.`, { hint: suggest(key, names) });
     });
-    if (casts.length === 0) return;
-    const query = `SELECT ${numbered(casts)} FROM ${this.#staging}`;
-    await (await this.connect()).save(query, { format: 'noop', mode: 'append' });
+    return {
+      format: this.options.format.toLowerCase(),
+      columns: [...schema.filter((column) => !keys.includes(column)), ...keys],
+      partitionBy: keys.map(({ name }) => name),
+    };
   }
 
-  async #overwrite(cluster: Cluster, into: string): Promise<void> {
-    const dynamic = this.options.mode === 'overwritePartitions';
-    if (dynamic) await cluster.run(`SET ${OVERWRITE_MODE} = dynamic`);
-    try {
-      await cluster.run(`INSERT OVERWRITE ${into}`);
-    } catch (cause) {
-      if (cause instanceof RunError && REFUSED_UNTOUCHED.test(cause.diagnostics[0]?.errorClass ?? '')) throw cause;
-      // The old rows may be gone, and then these are all that is left.
-      this.#mustDrop = false;
-      throw new RunError(`Cannot overwrite ${this.location}: ${messageOf(cause)}`, {
-        hint: `The new rows are kept in the table ${this.#staging}. Drop it when you no longer need them.`,
-        cause,
-      });
-    } finally {
-      if (dynamic) await cluster.run(`SET ${OVERWRITE_MODE} = static`);
+  async #checkWritable({ readOnly, partitionBy, partitions, location }: Table): Promise<void> {
+    const refusal = (reason: string) => new RunError(`Cannot write to ${this.location}: it ${reason}.`);
+    if (readOnly) throw refusal(readOnly);
+    const [own, given] = [partitionBy.join(', '), this.#keys.join(', ')];
+    if (given && !sameName(own, given))
+      throw refusal(`is ${own ? `partitioned by ${own}` : 'not partitioned'}, but "partitionBy" names ${given}`);
+    for (const { name, values, location: found } of (await partitions?.named(await partitions.names())) ?? []) {
+      if (found !== [location, ...values.map(({ key, value }) => partitionFolder(key, value))].join('/'))
+        throw refusal(`keeps the partition ${name} in a folder of its own, ${found}`);
     }
-  }
-
-  /** The table's columns, if it exists. */
-  async #existing(): Promise<Schema | undefined> {
-    return (await this.connect()).schemaOf(`SELECT * FROM ${this.#table}`).catch((error: unknown) => {
-      if (error instanceof RunError && error.diagnostics[0]?.errorClass === 'TABLE_OR_VIEW_NOT_FOUND') return undefined;
-      throw error;
-    });
   }
 }

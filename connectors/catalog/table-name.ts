@@ -12,3 +12,27 @@ export function quotedParts(name: string): string[] {
   }
   return parts.map((part) => (part.startsWith('`') ? part : backticks(part)));
 }
+
+/** Both parts are in lower case. */
+export interface TableName {
+  readonly database: string;
+  readonly table: string;
+}
+
+export const nameText = ({ database, table }: TableName): string => `${database}.${table}`;
+
+/** A name in a catalog that tsspark opens. Its parts name folders, so they hold only what Spark's own catalog allows. */
+export function parseTableName(name: string): TableName {
+  const parts = quotedParts(name).map((part) => part.slice(1, -1).toLowerCase());
+  const [table = '', database = 'default', catalog = 'spark_catalog', ...more] = parts.toReversed();
+  if (catalog !== 'spark_catalog' || more.length > 0) {
+    throw new SpecError(`"${name}" is in the catalog ${parts[0]}, which only a cluster's own catalog can reach.`, {
+      hint: 'Write database.name.',
+    });
+  }
+  if (/^\w{1,128}\.\w{1,128}$/.test(`${database}.${table}`)) return { database, table };
+  throw new SpecError(`"${name}" is not a valid name for a table.`, {
+    errorClass: 'INVALID_SCHEMA_OR_RELATION_NAME',
+    hint: 'Use up to 128 letters, digits and underscores in each part.',
+  });
+}

@@ -41,6 +41,20 @@ export interface SourceDeclaration<Options> extends Declaration<Options, OpenedS
   streams?(entry: Readonly<Record<string, unknown>>, declared: boolean): boolean;
   /** How Spark's own reader takes the stream. Does no I/O, and throws a `SpecError` if that reader cannot. */
   streamOnCluster?(options: Options, schema: Schema): Promise<ClusterFeed>;
+  readonly catalog?: NamedTables<Options>;
+}
+
+/** The capability of a connector whose tables SQL may name, with no source that declares them. */
+export interface NamedTables<Options> {
+  /** Whether the job has such tables at all. Does no I/O. */
+  isReachable(job: Pick<ConnectorContext, 'config' | 'cluster'>): boolean;
+  /** The source that a name stands for, if it may be a table's. Does no I/O. */
+  optionsFor(name: string, job: Pick<ConnectorContext, 'config' | 'cluster'>): Options | undefined;
+  /** If the source is a view: its SELECT, and the database in which the bare names of that are tables. */
+  viewOf(
+    options: Options,
+    context: ConnectorContext,
+  ): Promise<{ readonly query: string; readonly database: string } | undefined>;
 }
 
 export interface SinkDeclaration<Options> extends Declaration<Options, Sink> {
@@ -76,7 +90,7 @@ export interface ConnectorContext {
   readonly runId: string;
   /** The job is only explained, so no rows will be read. */
   readonly explaining?: boolean;
-  /** The job is only validated, so a source may ask no server. */
+  /** The job is only validated, so no server may be asked. */
   readonly offline?: boolean;
   /** The source is a stream, so it must have a `feed`. */
   readonly streaming?: boolean;

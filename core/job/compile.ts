@@ -15,6 +15,7 @@ import type { View } from '../sql/relation.ts';
 import type { UserFunction } from '../task/operation.ts';
 import { Analysis } from './analysis.ts';
 import { type Broadcast, neededBroadcasts } from './broadcasts.ts';
+import { withCatalogTables } from './catalog-tables.ts';
 import { planChecks } from './checks.ts';
 import { Dependencies } from './dependencies.ts';
 import type { JobContext } from './entry-context.ts';
@@ -67,9 +68,10 @@ export function compile(spec: Spec, options: CompileOptions): Promise<CompiledPl
 /** Compiles what can be compiled of a spec that has faults, and reports those with its own. */
 export async function compileWith(
   specFaults: readonly Diagnostic[],
-  spec: Spec,
+  written: Spec,
   options: CompileOptions,
 ): Promise<CompiledPlan> {
+  const spec = await withCatalogTables(written, jobContext(written, options));
   const { targets = 'sinks' } = options;
   const compilation = new Compilation(spec, options);
   const functions = targets === 'all' ? [...spec.functions.values()].map(({ fn }) => fn) : [];
@@ -110,9 +112,9 @@ export async function compileQuery(
   spec: Spec | undefined,
   options: Omit<CompileOptions, 'targets' | 'offline'>,
 ): Promise<{ readonly dataset: View; readonly broadcasts: Plan['broadcasts'] }> {
-  const job = spec ?? noJob();
-  const compilation = new Compilation(job, options);
   const outline = spec && outlineOfQuery(text, spec.params);
+  const job = spec && outline ? await withCatalogTables(spec, jobContext(spec, options), [outline]) : noJob();
+  const compilation = new Compilation(job, options);
   const inputs = outline?.tables.flatMap((table) => findDataset(job, table.text) ?? []) ?? [];
   if (outline?.asksForFile) for (const input of inputs) compilation.askedForFile.add(input);
   const functions = outline ? compilation.dependencies.calledIn(outline) : [];
@@ -129,6 +131,13 @@ export async function compileQuery(
     }
   }
 }
+
+const jobContext = ({ folder, session }: Spec, { context, offline }: CompileOptions): JobContext => ({
+  ...context,
+  folder,
+  timeZone: session.timeZone,
+  offline,
+});
 
 /** Faults that another schema might mend. */
 const mayBeSchemaFault = ({ errorClass = '' }: Diagnostic): boolean =>

@@ -31,7 +31,10 @@ export async function planSinks(
     if (connection.state !== 'read') continue;
     try {
       const { connector, options } = connection.value;
-      const sink = await connector.sink!.open(options, entryContext(setting.context, { name, place }));
+      const sink = await connector.sink!.open(
+        options,
+        entryContext({ ...setting.context, offline: setting.offline }, { name, place }),
+      );
       opened.set(name, sink);
       const target = hasTarget(sink) && { name, location: sink.location, target: sink.target };
       const clash = target && targets.map((other) => clashOf(other, target)).find(Boolean);

@@ -82,6 +82,8 @@ export function refusalOf(key: string, value: string): Diagnostic | undefined {
 
 /** tsspark's own settings for a cluster. */
 const OWN = new Map([
+  ['spark.tsspark.catalog', { form: /^(folder|cluster)$/, what: 'folder or cluster' }],
+  ['spark.tsspark.webhdfs', { form: /\S/, what: 'the web address of each NameNode, with commas' }],
   ['spark.tsspark.node', { form: /\S/, what: 'the path of node on the executors' }],
   ['spark.tsspark.taskMemoryMb', { form: /^[1-9]\d{2,6}$/, what: 'a whole number of megabytes, from 100 up' }],
   ['spark.tsspark.maxTransferMb', { form: /^[1-9]\d{0,6}$/, what: 'a whole number of megabytes' }],

@@ -15,16 +15,23 @@ import { byFile } from './by-file.ts';
 import type { DataFile } from './listing.ts';
 
 /** A column that comes from `key=value` folders. */
-export interface PartitionColumn extends Field {
-  readonly values: ReadonlyMap<DataFile, Datum>;
+export interface PartitionColumn<File = DataFile> extends Field {
+  readonly values: ReadonlyMap<File, Datum>;
 }
+
+/** A file, or a whole partition. */
+type Partitioned = Pick<DataFile, 'shown' | 'partition'>;
 
 export const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
 
-export function partitionColumns(files: readonly DataFile[], declared: Schema, timeZone: string): PartitionColumn[] {
+export function partitionColumns<File extends Partitioned>(
+  files: readonly File[],
+  declared: Schema,
+  timeZone: string,
+): PartitionColumn<File>[] {
   const [first] = files;
   if (!first) return [];
-  const keysOf = (file: DataFile) => file.partition.map(({ key }) => key).join('/');
+  const keysOf = (file: File) => file.partition.map(({ key }) => key).join('/');
   const odd = files.find((file) => !sameName(keysOf(file), keysOf(first)));
   if (odd) {
     throw new RunError(`${first.shown} and ${odd.shown} lie under different key=value folders.`, {
@@ -36,7 +43,7 @@ export function partitionColumns(files: readonly DataFile[], declared: Schema, t
     if (first.partition.findIndex((outer) => sameName(outer.key, key)) < level) {
       throw new RunError(`The key ${key} comes twice in the folders of ${first.shown}.`);
     }
-    const textOf = (file: DataFile) => file.partition[level]!.value;
+    const textOf = (file: File) => file.partition[level]!.value;
     const field = declared.find(({ name }) => sameName(name, key)) ?? { name: key, type: inferType(files.map(textOf)) };
     return { ...field, values: new Map(files.map((file) => [file, datumOf(textOf(file), field, file, timeZone)])) };
   });
@@ -56,7 +63,7 @@ function inferType(texts: readonly (string | null)[]): DataType {
   return type.kind === 'double' && new Set(distinct.map(Number)).size < distinct.length ? STRING : type;
 }
 
-function datumOf(text: string | null, { name, type }: Field, file: DataFile, timeZone: string): Datum {
+function datumOf(text: string | null, { name, type }: Field, file: Partitioned, timeZone: string): Datum {
   if (text === null) return null;
   const rounds = type.kind === 'decimal' && new RegExp(String.raw`\.\d{${type.scale}}0*[1-9]\d*$`).test(text);
   const datum = rounds ? undefined : parseDatum(text, type, timeZone);
@@ -72,11 +79,11 @@ export function partitionValue({ type, values }: PartitionColumn, files: readonl
 }
 
 /** The files whose folders do not rule out every row. */
-export function prune(
-  files: readonly DataFile[],
-  columns: readonly PartitionColumn[],
+export function prune<File>(
+  files: readonly File[],
+  columns: readonly PartitionColumn<File>[],
   filters: readonly SourceFilter[],
-): DataFile[] {
+): File[] {
   return files.filter((file) =>
     mayPassAll(filters, (filter) => {
       const value = columns.find(({ name }) => name === filter.column)?.values.get(file);

@@ -144,9 +144,9 @@ export function groupAlike<Item>(items: readonly Item[], keyOf: (item: Item) => 
 const OPEN_FILES = 16;
 
 /** Works on several files at once, but never on so many that handles run out. */
-export async function mapFiles<Result>(
-  files: readonly DataFile[],
-  work: (file: DataFile) => Promise<Result>,
+export async function mapFiles<Result, File = DataFile>(
+  files: readonly File[],
+  work: (file: File) => Promise<Result>,
 ): Promise<Result[]> {
   const results: Result[] = [];
   for (let start = 0; start < files.length; start += OPEN_FILES) {

@@ -12,7 +12,7 @@ import type { Output } from './output.ts';
 
 /** What a file sink is asked to write. `elements` are those of an RDD, which the format takes as they print or as they are. */
 export type Content =
-  | { readonly kind: 'rows'; readonly data: SinkData }
+  | { readonly kind: 'rows'; readonly data: SinkData; readonly beside?: FileTree }
   | { readonly kind: 'elements'; readonly data: ElementData }
   | { readonly kind: 'files'; readonly files: FileTree };
 

@@ -111,8 +111,9 @@ export class FileSink implements TargetSink {
     return (await this.#committer.prepare()) ? existingPath(this.output) : undefined;
   }
 
-  stage(data: SinkData): Promise<number> {
-    return this.#committer.stage({ kind: 'rows', data });
+  /** The files `beside` the rows are published with them. */
+  stage(data: SinkData, beside?: FileTree): Promise<number> {
+    return this.#committer.stage({ kind: 'rows', data, beside });
   }
 
   async stageElements(data: ElementData): Promise<number> {

@@ -107,10 +107,9 @@ class StagedCommitter implements Committer {
   }
 
   async #produce(content: Content, production: Production, staging: Staging): Promise<number> {
-    if (content.kind === 'files') {
-      for (const [path, bytes] of content.files) await production.deliver(path, tmpdir(), (to) => writeFile(to, bytes));
-      return content.files.size;
-    }
+    const given = content.kind === 'files' ? content.files : content.kind === 'rows' ? content.beside : undefined;
+    for (const [path, bytes] of given ?? []) await production.deliver(path, tmpdir(), (to) => writeFile(to, bytes));
+    if (content.kind === 'files') return content.files.size;
     const { kind, data } = content;
     if (kind === 'elements' && production.output.format.sink.elements) return produceStored(data, production);
     const here = () => (kind === 'rows' ? produceFiles(data, production) : produceLines(data, production));

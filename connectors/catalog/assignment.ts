@@ -1,0 +1,75 @@
+// Fits rows to a table's columns by name, under Spark's ANSI rules for storing a value.
+
+import type { DataType, Schema, SinkData } from '../../core/kit.ts';
+import {
+  isNested,
+  isNumeric,
+  isTimestamp,
+  numbered,
+  RunError,
+  sameName,
+  sameType,
+  sparkNull,
+  typeDdl,
+  typedNull,
+  typeName,
+} from '../../core/kit.ts';
+import { checkHasColumn } from '../cluster-table.ts';
+
+const isMoment = (type: DataType) => type.kind === 'date' || isTimestamp(type);
+
+function canStore(from: DataType, to: DataType): boolean {
+  if (from.kind === 'void' || sameType(from, to)) return true;
+  if (from.kind === 'array' && to.kind === 'array') return canStore(from.element, to.element);
+  if (from.kind === 'map' && to.kind === 'map') return canStore(from.key, to.key) && canStore(from.value, to.value);
+  if (from.kind === 'struct' && to.kind === 'struct') {
+    // A cast takes fields by position, so they must also agree by name.
+    const fits = ({ name, type }: Schema[number], index: number) =>
+      sameName(name, to.fields[index]!.name) && canStore(type, to.fields[index]!.type);
+    return from.fields.length === to.fields.length && from.fields.every(fits);
+  }
+  if (to.kind === 'string') return !isNested(from);
+  return (isNumeric(from) && isNumeric(to)) || (isMoment(from) && isMoment(to));
+}
+
+/** The same rows under the table's columns. A column that they lack is NULL. */
+export function assigned(data: SinkData, columns: Schema, table: string): SinkData {
+  for (const { name } of data.schema) checkHasColumn(table, columns, name);
+  const origins = columns.map(({ name, type: to }) => {
+    const index = data.schema.findIndex((field) => sameName(field.name, name));
+    const from = data.schema[index]?.type;
+    if (from && !canStore(from, to)) {
+      throw new RunError(`The column "${name}" of ${table} is ${typeName(to)}, which cannot take ${typeName(from)}.`, {
+        errorClass: 'INCOMPATIBLE_DATA_FOR_TABLE.CANNOT_SAFELY_CAST',
+        hint: 'Cast the column.',
+      });
+    }
+    return { sql: `c${index}`, from, to };
+  });
+  const select = (values: string[], rows: string) =>
+    `SELECT ${numbered(values)}${data.partitions === undefined ? '' : ', part'} FROM (${rows})`;
+  const onlyQueries = () => {
+    throw new Error('The file sink takes its rows as a query.');
+  };
+  return {
+    schema: columns,
+    partitions: data.partitions,
+    ordered: data.ordered,
+    rows: onlyQueries,
+    distribute: onlyQueries,
+    async query(limit) {
+      const { database, sql: rows } = await data.query(limit);
+      const values = origins.map(({ sql, from, to }) => (from ? database.emit.cast(sql, from, to) : typedNull(to)));
+      return { database, sql: select(values, rows) };
+    },
+    clusterQuery:
+      data.clusterQuery &&
+      (async () => {
+        const values = origins.map(({ sql, from, to }) => {
+          if (!from) return sparkNull(to);
+          return sameType(from, to) ? sql : `CAST(${sql} AS ${typeDdl(to)})`;
+        });
+        return select(values, await data.clusterQuery!());
+      }),
+  };
+}

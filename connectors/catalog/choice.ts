@@ -1,0 +1,38 @@
+// Which catalog holds a job's tables.
+
+import { type Cluster, type ConnectorContext, SpecError } from '../../core/kit.ts';
+
+export const METASTORE_URIS = 'spark.hadoop.hive.metastore.uris';
+export const WAREHOUSE_DIR = 'spark.sql.warehouse.dir';
+const CHOICE = 'spark.tsspark.catalog';
+
+type Job = Pick<ConnectorContext, 'config' | 'cluster'>;
+
+export const namesCatalog = ({ config = {} }: Job): boolean => Boolean(config[METASTORE_URIS] || config[WAREHOUSE_DIR]);
+
+/**
+ * The catalog that tsspark opens itself, if any. To a cluster, an absolute warehouse folder only says where its own
+ * catalog puts new tables, so that stays its meaning unless the job chooses otherwise.
+ */
+export function catalogKind({ config = {}, cluster }: Job): 'metastore' | 'folder' | undefined {
+  const folder = config[WAREHOUSE_DIR];
+  if (folder && config[CHOICE] === 'folder') return 'folder';
+  if (config[CHOICE] === 'cluster') return undefined;
+  if (config[METASTORE_URIS]) return cluster ? undefined : 'metastore';
+  return folder && !(cluster && /^(\/|[\w+.-]{2,}:)/.test(folder)) ? 'folder' : undefined;
+}
+
+/** The way to the cluster's own catalog. */
+export function clusterOf({ cluster, config = {}, warn }: ConnectorContext): () => Promise<Cluster> {
+  if (!cluster) {
+    throw new SpecError('A "table" with no "url" is in a catalog, which needs a Spark cluster or a setting.', {
+      hint: `Run the job with --master, or set ${WAREHOUSE_DIR} or ${METASTORE_URIS} in "config".`,
+    });
+  }
+  if (config[WAREHOUSE_DIR] && !config[METASTORE_URIS] && !config[CHOICE]) {
+    warn?.(
+      `This table is in the cluster's catalog, while a local run takes ${config[WAREHOUSE_DIR]} for the catalog. Set ${CHOICE} to folder or cluster.`,
+    );
+  }
+  return cluster;
+}
