@@ -25,8 +25,17 @@ test('the executors write the files of a table, with no Delta jar', async () => 
   });
 
   const [metaData] = actionsOf(space, 0, 'metaData');
-  commitAs(space, 1, [{ metaData: { ...metaData, schemaString: metaData.schemaString.replace('true', 'false') } }]);
+  commitAs(space, 1, [
+    {
+      metaData: {
+        ...metaData,
+        configuration: { 'delta.constraints.small': 'v IS NULL OR v < 9' },
+        schemaString: metaData.schemaString.replace('true', 'false'),
+      },
+    },
+  ]);
   expect((await run('SELECT int(NULL) AS v')).stderr).toContain('v is NOT NULL');
+  expect((await run('SELECT 9 AS v')).stderr).toContain('breaks the CHECK constraint small');
   // A plain path is this machine's, so the rows pass through it.
   expect(await run(`SELECT 2 AS v, ${at}`, { path: 'lake' })).toMatchObject({ exit: 0 });
   const wider = `SELECT ${at}, map('k', 3) AS m, array(named_struct('b', true, 'A', 3)) AS s, 3 AS v`;

@@ -8,7 +8,6 @@ import {
   type PlacedText,
   type Publishing,
   type Schema,
-  type SinkData,
   type StagedData,
   type Table,
   type Target,
@@ -19,6 +18,7 @@ import {
 import { describeChanges, showValues } from '../../upsert.ts';
 import type { Snapshot } from '../log/snapshot.ts';
 import type { DeltaSinkOptions } from '../write/options.ts';
+import { isGenerated } from '../write/row-rules.ts';
 import { checkWritable } from '../write/table-rules.ts';
 import { EXISTING_TABLE, TableWriter } from '../write/writer.ts';
 import { type Merge, mergeByKey } from './by-key.ts';
@@ -112,15 +112,16 @@ export class UpsertSink implements TargetSink {
 
     const { files, rows } = await rewriteFor(workspace, target, change);
     const touched = new Set(files);
-    await readNamed(workspace, rows, roles.columns, (data) =>
-      this.writer.stage(data, {
-        table: this.#table,
-        replaces: this.#table?.files.filter(({ path }) => touched.has(path)) ?? [],
-        operation: 'MERGE',
-        parameters: settingsOf(options),
-        properties: memory && { [MEMORY_PROPERTY]: JSON.stringify(memory) },
-      }),
-    );
+    // The writer computes the generated columns that the rows lack.
+    const generated = plan.table?.deltaSchema.fields.filter(isGenerated).map(({ name }) => name) ?? [];
+    const written = roles.columns.filter((slot) => !(plan.lacking.includes(slot) && generated.includes(slot.name)));
+    await this.writer.stageTable(workspace, named(workspace, rows, written), {
+      table: this.#table,
+      replaces: this.#table?.files.filter(({ path }) => touched.has(path)) ?? [],
+      operation: 'MERGE',
+      parameters: settingsOf(options),
+      properties: memory && { [MEMORY_PROPERTY]: JSON.stringify(memory) },
+    });
   }
 
   /** Gives the change to the table, and stores the memory that goes with it. */
@@ -139,7 +140,9 @@ export class UpsertSink implements TargetSink {
       const rewrite = await rewriteFor(workspace, stored, changes.memory, filesToJoin(memory.files));
       if (!rewrite.changes) return { change: changes.table, memory };
       const { signal } = this.context;
-      const added = await readNamed(workspace, rewrite.rows, columns, (data) => this.#folder.write(data, signal));
+      const added = await workspace.read(named(workspace, rewrite.rows, columns), (data) =>
+        this.#folder.write(data, signal),
+      );
       const kept = memory.files.filter((file) => !rewrite.files.includes(pathOf(file)));
       this.#remembered = [...memory.files, ...added];
       return { change: changes.table, memory: { ...memory, files: [...kept, ...added] } };
@@ -184,13 +187,8 @@ function settingsOf(options: DeltaSinkOptions): Details {
   };
 }
 
-/** Hands on the rows with their columns' own names in place of the ids. */
-function readNamed<Result>(
-  workspace: Workspace,
-  result: Table,
-  columns: readonly Slot[],
-  take: (data: SinkData) => Promise<Result>,
-): Promise<Result> {
+/** The rows with their columns' own names in place of the ids. */
+function named(workspace: Workspace, result: Table, columns: readonly Slot[]): Table {
   const items = columns.map(({ id, name }) => `${id} AS ${backticks(name)}`);
-  return workspace.read(workspace.query(`SELECT ${items.join(', ')} FROM result`, { result }), take);
+  return workspace.query(`SELECT ${items.join(', ')} FROM result`, { result });
 }

@@ -19,6 +19,7 @@ import { structsIn } from '../../files/write/writer.ts';
 import { type DeltaField, type DeltaStruct, type DeltaType, fromDeltaType, toDeltaSchema } from '../log/schema.ts';
 import type { Snapshot } from '../log/snapshot.ts';
 import type { DeltaSinkOptions } from './options.ts';
+import { isGenerated } from './row-rules.ts';
 
 export interface Layout {
   readonly deltaSchema: DeltaStruct;
@@ -80,7 +81,7 @@ function mergeStruct(table: DeltaStruct, rows: Schema, way: readonly string[], o
     const given = rows.find(({ name }) => sameName(name, field.name));
     if (given) return { ...field, type: mergeType(field.type, given.type, [...way, field.name], options) };
     const hasDefault = field.metadata?.CURRENT_DEFAULT !== undefined;
-    if (field.nullable && !hasDefault) return field;
+    if (isGenerated(field) || (field.nullable && !hasDefault)) return field;
     const rule = hasDefault ? 'has a default (allowColumnDefaults), which is not applied' : 'is NOT NULL';
     throw new RunError(
       `Cannot write to ${options.path}: the rows lack the column ${shown(field.name)}, which ${rule}.`,

@@ -6,8 +6,8 @@ import {
   type Publishing,
   type SaveMode,
   type Schema,
-  type SinkData,
   SpecError,
+  type StagedData,
   type Target,
   type TargetSink,
   type Turns,
@@ -74,7 +74,7 @@ export class DeltaSink implements TargetSink {
     return table && EXISTING_TABLE;
   }
 
-  stage(data: SinkData): Promise<number> {
+  stage(data: StagedData): Promise<number> {
     const { mode } = this;
     const replaces = mode === 'overwrite' ? 'everything' : mode === 'overwritePartitions' ? 'partitions' : 'nothing';
     const parameters = { mode: replaces === 'nothing' ? 'Append' : 'Overwrite' };

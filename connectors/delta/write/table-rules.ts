@@ -26,20 +26,11 @@ const KNOWN_FEATURES = new Set([
   'variantType',
 ]);
 
-const CONSTRAINT = 'delta.constraints.';
-
 /** Spark's own type of a `string` that was declared with a length. */
 export const DECLARED_TEXT = '__CHAR_VARCHAR_TYPE_STRING';
 
-/** By the key in a field's metadata. */
-const COLUMN_RULES: Readonly<Record<string, string>> = {
-  'delta.invariants': 'an invariant (invariants)',
-  'delta.generationExpression': 'a generated value (generatedColumns)',
-  'delta.identity.start': 'an identity (identityColumns)',
-};
-
 /** At every depth. */
-function fieldsIn(type: DeltaType): DeltaField[] {
+export function fieldsIn(type: DeltaType): DeltaField[] {
   if (typeof type === 'string' || type.type === 'udt') return [];
   if (type.type === 'array') return fieldsIn(type.elementType);
   if (type.type === 'map') return [...fieldsIn(type.keyType), ...fieldsIn(type.valueType)];
@@ -49,16 +40,13 @@ function fieldsIn(type: DeltaType): DeltaField[] {
 export const longestText = ({ metadata }: DeltaField): string | undefined =>
   /^varchar\((\d+)\)$/.exec(String(metadata?.[DECLARED_TEXT]))?.[1];
 
-function* obstacles({ protocol, metadata, deltaSchema, columnMapping }: Snapshot): Generator<string> {
+function* obstacles({ protocol, deltaSchema, columnMapping }: Snapshot): Generator<string> {
   if (protocol.minWriterVersion > 7) yield `the writer version ${protocol.minWriterVersion}`;
   for (const feature of writerFeatures(protocol)) if (!KNOWN_FEATURES.has(feature)) yield `the feature ${feature}`;
   if (columnMapping !== 'none') yield 'column mapping (columnMapping)';
-  for (const key of Object.keys(metadata.configuration))
-    if (key.toLowerCase().startsWith(CONSTRAINT))
-      yield `the CHECK constraint ${key.slice(CONSTRAINT.length)} (checkConstraints)`;
   for (const field of fieldsIn(deltaSchema)) {
     const { name, type, metadata: own = {} } = field;
-    for (const [key, rule] of Object.entries(COLUMN_RULES)) if (key in own) yield `${rule} in the column ${name}`;
+    if ('delta.identity.start' in own) yield `the identity column ${name} (identityColumns)`;
     if (DECLARED_TEXT in own && !longestText(field)) yield `the column ${name} of type ${own[DECLARED_TEXT]}`;
     if (JSON.stringify(type).match(/^"variant"$|Type":"variant"/)) yield `the variant column ${name} (variantType)`;
   }

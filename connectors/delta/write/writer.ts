@@ -10,8 +10,11 @@ import {
   type SaveMode,
   type Schema,
   type SinkData,
+  type StagedData,
+  type Table,
   type Target,
   type Turns,
+  type Workspace,
 } from '../../../core/kit.ts';
 import { divideColumns } from '../../files/write/columns.ts';
 import type { Committer } from '../../files/write/committer.ts';
@@ -35,6 +38,7 @@ import { conform } from './conform.ts';
 import { checkVacant } from './folder-check.ts';
 import { type Layout, layoutOf, planLayout } from './layout.ts';
 import type { DeltaSinkOptions } from './options.ts';
+import { followRules, rowRulesOf } from './row-rules.ts';
 import { TableStaging } from './staging.ts';
 import { indexedLeaves, type Leaf } from './statistics.ts';
 import { checkRemovable, checkWritable, protocolFor } from './table-rules.ts';
@@ -158,7 +162,25 @@ export class TableWriter {
   }
 
   /** Writes the rows where no reader looks, and counts them. Their columns are matched with the table's by name. */
-  async stage(data: SinkData, change: Change): Promise<number> {
+  async stage(data: StagedData, change: Change): Promise<number> {
+    const { deltaSchema } = planLayout(data.schema, change.table, this.options);
+    const [rule] = rowRulesOf(deltaSchema, change.table?.metadata.configuration);
+    if (!rule) return this.#stage(data, change);
+    if (!data.inWorkspace) throw new RunError(`Cannot write to ${this.options.path}: ${rule.title} cannot be checked.`);
+    return data.inWorkspace((workspace) => this.stageTable(workspace, workspace.rows.table, change));
+  }
+
+  /** The same for the result of a sink's own plan. */
+  async stageTable(workspace: Workspace, rows: Table, change: Change): Promise<number> {
+    const { deltaSchema } = planLayout(rows.schema, change.table, this.options);
+    const rules = rowRulesOf(deltaSchema, change.table?.metadata.configuration);
+    const stage = (result: Table) => workspace.read(result, (data) => this.#stage(data, change));
+    if (rules.length === 0) return stage(rows);
+    const { table: stored } = rows === workspace.rows.table ? workspace.rows : await workspace.store(rows);
+    return stage(await followRules(workspace, stored, deltaSchema, rules, this.options.path));
+  }
+
+  async #stage(data: SinkData, change: Change): Promise<number> {
     const { table, replaces } = change;
     if (table) checkWritable(table, this.options.path);
     if (table && typeof replaces !== 'string' && replaces.length > 0) checkRemovable(table, this.options.path, true);
@@ -188,6 +210,10 @@ export class TableWriter {
     if (isRewrite && basisOf(table, 'everything') !== basisOf(change.table, 'everything')) return false;
     if (table) checkWritable(table, options.path);
     if (!isDeepStrictEqual(planLayout(rows, table, options), layout)) return false;
+    const [rules, checked] = [table, change.table].map((at) =>
+      rowRulesOf(layout.deltaSchema, at?.metadata.configuration),
+    );
+    if (!isDeepStrictEqual(rules, checked)) return false;
 
     const reading = this.#reading(change, staging.added);
     this.removed = isRewrite ? replaces : table ? filesRead(table, reading) : [];

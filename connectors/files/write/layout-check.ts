@@ -1,9 +1,10 @@
+import { basename, dirname } from 'node:path/posix';
 import { type ConnectorContext, JobError, RunError, type Schema, schemaDdl, typeName } from '../../../core/kit.ts';
 import { formatOfPath } from '../../formats/registry.ts';
 import { mergeFields } from '../../formats/typed/values-duckdb.ts';
 import type { FileStatus, FileSystem } from '../../stores/file-system.ts';
 import type { Place } from '../../stores/publishing/hidden-names.ts';
-import { CommitLogs, STREAM_LOG } from '../commit-log.ts';
+import { CommitLogs, commitLogAt, STREAM_LOG } from '../commit-log.ts';
 import { parsePartitionFolder } from '../partition-path.ts';
 import { isHidden } from '../read/glob.ts';
 import { divideColumns } from './columns.ts';
@@ -11,12 +12,18 @@ import { type Output, partitionKeys } from './output.ts';
 
 /** Readers of a table with a commit log would never see our files, and to replace its folder would destroy its history. */
 export async function checkNoCommitLog({ fileSystem, path }: Place, output: Output): Promise<void> {
-  const log = await new CommitLogs().around(fileSystem, path);
+  // A VACUUM deletes all in a Delta table's folder that its log does not name, but for what is hidden.
+  const isExposed = !/^[._]/.test(basename(path));
+  const [around, above] = await Promise.all([
+    new CommitLogs().around(fileSystem, path),
+    isExposed ? commitLogAt(fileSystem, dirname(path), '_delta_log') : undefined,
+  ]);
+  const log = around ?? above;
   if (!log || (log.marker === STREAM_LOG && log.root === path && output.mode === 'overwrite')) return;
   throw new RunError(
     `Cannot write to ${output.path}: ${log.root} is ${log.kind}, whose log would not name the new files.`,
     {
-      hint: 'Write to another folder.',
+      hint: log.marker === '_delta_log' && log.root === path ? 'Set "format: delta".' : 'Write to another folder.',
     },
   );
 }

@@ -57,10 +57,9 @@ const marked = (metadata) => ({ fields: [field('v', 'string', { metadata })] });
 test.each([
   ['rowTracking', { features: ['rowTracking'] }],
   ['somethingNew', { features: ['somethingNew'] }],
-  ['CHECK constraint short', { configuration: { 'delta.constraints.short': 'length(v) < 9' } }],
+  ['CHECK constraint odd, nope(v), cannot be computed', { configuration: { 'delta.constraints.odd': 'nope(v)' } }],
   ['columnMapping', { configuration: { 'delta.columnMapping.mode': 'name' } }],
-  ['invariants', marked({ 'delta.invariants': '{}' })],
-  ['generatedColumns', marked({ 'delta.generationExpression': "'a'" })],
+  ['breaks the invariant of v', marked({ 'delta.invariants': '{"expression":{"expression":"v > NULL"}}' })],
   ['identityColumns', marked({ 'delta.identity.start': 1 })],
   ['varchar(1)', marked({ __CHAR_VARCHAR_TYPE_STRING: 'varchar(1)' })],
   ['column n, which is NOT NULL', { fields: [field('v', 'string'), field('n', 'long', { nullable: false })] }],
@@ -85,6 +84,23 @@ test('NOT NULL, appendOnly and stated times are honoured', async () => {
   expect([await valuesIn(space), strays(space)]).toEqual([['a', 'a'], []]);
 });
 
+test('constraints are checked and generated columns are computed, by an upsert too', async () => {
+  const twice = field('twice', 'long', { nullable: false, metadata: { 'delta.generationExpression': 'v * 2' } });
+  const space = tableWith({
+    fields: [field('id', 'long'), field('v', 'long'), twice],
+    configuration: { 'delta.constraints.small': 'twice < 10 -- comment' },
+  });
+  const upsert = { mode: 'upsert', key: ['id'] };
+  await put(space, 'SELECT id, id AS V FROM range(2)');
+  await put(space, 'SELECT 1 AS id, 4 AS v', upsert);
+  await expect(put(space, 'SELECT 1 AS id, 5 AS v', upsert)).rejects.toThrow(/constraint small.* twice is 10/);
+  await expect(put(space, 'SELECT 1 AS v, 3 AS twice')).rejects.toThrow('generated column twice, v * 2. v is 1.');
+  expect(await rowsOf(space, { path: 'lake' }, 'SELECT * FROM t ORDER BY id')).toEqual([
+    { id: 0, v: 0, twice: 0 },
+    { id: 1, v: 4, twice: 8 },
+  ]);
+});
+
 test('a removed file keeps its deletion vector, and a partition is known by its value', async () => {
   const space = workspace();
   await put(space, "SELECT 'a' AS v, 1 AS k", { partitionBy: ['k'] });
@@ -101,6 +117,9 @@ test('plain files and tables do not share a folder, and a failed job writes neit
   await expect(put(space, pairs('b'), { format: 'parquet', mode: 'overwrite' })).rejects.toThrow('a Delta Lake table');
   await expect(put(space, pairs('b'), { path: 'plain' })).rejects.toThrow('and no _delta_log');
   await expect(put(space, pairs('b'), { path: 'lake/k=a' })).rejects.toThrow('a Delta Lake table');
+  await expect(put(space, pairs('b'), { path: 'lake/b.csv', format: 'csv', mode: 'error' })).rejects.toThrow(
+    'a Delta Lake table',
+  );
   const before = space.list();
   const failing = { path: 'text', format: 'text' };
   await expect(put(space, pairs('b'), {}, { path: 'new' }, failing)).rejects.toThrow();
