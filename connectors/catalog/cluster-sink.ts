@@ -23,7 +23,7 @@ import {
 import { checkDistinctNames, checkHasColumn } from '../cluster-table.ts';
 import { storable } from '../formats/typed/spark-write.ts';
 import { clusterOf } from './choice.ts';
-import type { SinkOptions } from './options.ts';
+import { deltaFeatureOf, type SinkOptions } from './options.ts';
 import { quotedParts } from './table-name.ts';
 
 const OVERWRITE_MODE = 'spark.sql.sources.partitionOverwriteMode';
@@ -34,6 +34,12 @@ const REFUSED_UNTOUCHED = /^(INCOMPATIBLE_DATA_FOR_TABLE|PARTITIONS_NOT_FOUND|NO
 const EXISTING: ExistingTarget = { kind: 'table', modes: ['overwrite', 'append'] };
 
 export function openSink(options: SinkOptions, context: ConnectorContext): Sink {
+  const feature = deltaFeatureOf(options);
+  if (feature && context.cluster) {
+    throw new SpecError(`A table in the cluster's own catalog does not take ${feature}.`, {
+      hint: 'Write to a Delta table by its "path".',
+    });
+  }
   return new CatalogSink(options, clusterOf(context));
 }
 

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { columnNames, incrementalRows, onSchemaChange, schemaText } from '../../core/kit.ts';
+import { upsertKeys } from '../delta/merge/options.ts';
 
 const table = z
   .string()
@@ -13,10 +14,19 @@ export const sourceOptions = z.strictObject({
   incremental: incrementalRows,
 });
 
+const ofDelta = {
+  mergeSchema: z.boolean().optional().describe('Delta: adds the columns and fields that the table lacks.'),
+  overwriteSchema: z
+    .boolean()
+    .optional()
+    .describe("Delta: an overwrite replaces the table's columns and partitioning too."),
+  ...upsertKeys,
+};
+
 export const sinkOptions = z.strictObject({
   table,
   mode: z
-    .enum(['error', 'ignore', 'append', 'overwrite', 'overwritePartitions'])
+    .enum(['error', 'ignore', 'append', 'overwrite', 'overwritePartitions', 'upsert'])
     .default('error')
     .describe('What to do when the table exists.'),
   format: z
@@ -27,7 +37,15 @@ export const sinkOptions = z.strictObject({
       'The format of a new table: `parquet` or `orc`, also `delta`, `avro`, `json` or `csv` in a folder, and on a cluster any that it has.',
     ),
   partitionBy: columnNames.optional().describe('The partition columns of a new table. An existing one must have them.'),
+  ...ofDelta,
 });
 
 export type SourceOptions = z.infer<typeof sourceOptions>;
 export type SinkOptions = z.infer<typeof sinkOptions>;
+
+/** The first thing asked for that only the Delta sink does, as a message names it. */
+export function deltaFeatureOf(options: SinkOptions): string | undefined {
+  if (options.mode === 'upsert') return '"mode: upsert"';
+  const key = Object.keys(ofDelta).find((each) => options[each as keyof typeof ofDelta] !== undefined);
+  return key && `"${key}"`;
+}

@@ -25,12 +25,13 @@ import {
   suggest,
 } from '../../core/kit.ts';
 import { checkDistinctNames } from '../cluster-table.ts';
+import { delta } from '../delta/index.ts';
 import { partitionFolder } from '../files/partition-path.ts';
 import { FileSink } from '../files/write/sink.ts';
 import { assigned } from './assignment.ts';
 import { type Catalog, type Layout, storeOptionsFor, type Table } from './catalog.ts';
 import { openCatalog } from './open.ts';
-import type { SinkOptions } from './options.ts';
+import { deltaFeatureOf, type SinkOptions } from './options.ts';
 import { nameText, parseTableName, type TableName } from './table-name.ts';
 import { recordFile, recordText } from './table-record.ts';
 
@@ -38,11 +39,12 @@ const EXISTING: ExistingTarget = { kind: 'table', modes: ['overwrite', 'append']
 
 export async function openSink(options: SinkOptions, context: ConnectorContext): Promise<Sink> {
   const [name, catalog] = [parseTableName(options.table), await openCatalog(context)];
-  const { mode, partitionBy } = options;
+  const feature = deltaFeatureOf(options);
+  if (feature && !sameName(options.format, 'delta')) throw new SpecError(`${feature} needs "format: delta".`);
   const path = await deltaLocation(name, catalog, options, context);
   if (path) {
-    const { DeltaSink } = await import('../delta/write/sink.ts');
-    return DeltaSink.open({ ...storeOptionsFor(path, context), path, format: 'delta', mode, partitionBy }, context);
+    const { table: _, ...given } = options;
+    return delta.sink!.open({ ...given, ...storeOptionsFor(path, context), path, format: 'delta' }, context);
   }
   const sink = new TableSink(name, catalog, options, context);
   await sink.locate();
@@ -83,6 +85,12 @@ class TableSink implements TargetSink {
     this.location = nameText(name);
     this.mode = options.mode;
     this.#keys = (options.partitionBy ?? []).map(({ text }) => text.replace(/^`(.*)`$/s, '$1'));
+    // A Delta table may exist where none can be made.
+    if (!sameName(options.format, 'delta')) this.#checkFormat();
+  }
+
+  #checkFormat(): void {
+    const { catalog, options } = this;
     if (catalog.formats.includes(options.format.toLowerCase())) return;
     throw new SpecError(`This catalog cannot make a table of the format ${options.format}.`, {
       hint: `Use ${catalog.formats.join(', ')}.`,
@@ -103,7 +111,9 @@ class TableSink implements TargetSink {
 
   #openFiles(path: string, { format, partitionBy }: Omit<Layout, 'columns'>): Promise<FileSink> {
     const keys = partitionBy.map((key) => placedText(key, this.location));
-    const options = { ...storeOptionsFor(path, this.context), path, format, mode: this.mode, partitionBy: keys };
+    // An upsert is refused before it stages anything.
+    const mode = this.mode === 'upsert' ? 'append' : this.mode;
+    const options = { ...storeOptionsFor(path, this.context), path, format, mode, partitionBy: keys };
     return FileSink.open(options, this.context);
   }
 
@@ -185,6 +195,7 @@ class TableSink implements TargetSink {
     const table = await this.#existing();
     if (table && !changesExisting(this.mode)) return EXISTING;
     if (table) await this.#checkWritable(table);
+    else this.#checkFormat();
     const files = table ? await this.#openFiles(this.#sink.location, table) : this.#sink;
     const isTaken = await files.prepare();
     if (table) return EXISTING;
@@ -248,6 +259,8 @@ class TableSink implements TargetSink {
   async #checkWritable({ readOnly, partitionBy, partitions, location }: Table): Promise<void> {
     const refusal = (reason: string) => new RunError(`Cannot write to ${this.location}: it ${reason}.`);
     if (readOnly) throw refusal(readOnly);
+    const feature = deltaFeatureOf(this.options);
+    if (feature) throw refusal(`is not a Delta table, as ${feature} needs`);
     const [own, given] = [partitionBy.join(', '), this.#keys.join(', ')];
     if (given && !sameName(own, given))
       throw refusal(`is ${own ? `partitioned by ${own}` : 'not partitioned'}, but "partitionBy" names ${given}`);

@@ -132,7 +132,8 @@ export async function compileQuery(
   }
 }
 
-const jobContext = ({ folder, session }: Spec, { context, offline }: CompileOptions): JobContext => ({
+const jobContext = ({ folder, session, config }: Spec, { context, offline }: CompileOptions): JobContext => ({
+  config: config.spark,
   ...context,
   folder,
   timeZone: session.timeZone,
@@ -171,7 +172,7 @@ class Compilation {
   ) {
     this.fetchRows = fetchRows;
     this.setting = {
-      context: { ...context, folder: spec.folder, timeZone: spec.session.timeZone },
+      context: jobContext(spec, { context }),
       offline,
       opened: sources,
       secrets: spec.secrets,

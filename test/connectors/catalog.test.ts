@@ -55,6 +55,21 @@ describe('a catalog in a folder', () => {
     },
   );
 
+  test('is known to validate before any table exists', async () => {
+    const job = { config, transforms: { t: { sql: 'TABLE shop.a' } }, sinks: { o: { from: 't', table: 'shop.b' } } };
+    expect(await workspace({ 'job.yaml': job }).cli(['validate', 'job.yaml'])).toMatchObject({ exit: 0 });
+  });
+
+  test('upserts into a Delta table, and into no other', { tags: ['slow'] }, async () => {
+    const { save, query } = warehouse();
+    const sink = { table: 't', format: 'delta', mode: 'upsert', key: ['id'] };
+    await save("SELECT * FROM VALUES (1, 'a'), (2, 'b') AS v(id, s)", sink);
+    await save("SELECT 2 AS id, 'c' AS s", sink);
+    expect(await query('SELECT s FROM t')).toEqual([{ s: 'a' }, { s: 'c' }]);
+    await save('SELECT 1 AS id', { table: 'plain' });
+    expect(await save('SELECT 1 AS id', { ...sink, table: 'plain' })).toMatchObject(failed(/not a Delta table/));
+  });
+
   test('refuses what does not fit, and keeps the rows', { tags: ['slow'] }, async () => {
     const { save, query, write } = warehouse();
     await save('SELECT 1 AS id', { table: 't' });

@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { MetastoreClient } from '../../connectors/catalog/hive/client.ts';
 import { uniqueName } from '../support/unique-name.ts';
 import { ROOT, workspace } from '../support/workspace.ts';
 
@@ -164,6 +165,26 @@ describe('a Hive metastore', { timeout: 120_000 }, () => {
     expect(await run.done).toMatchObject({ signal: 'SIGKILL' });
     await ok(['run', 'job.yaml', '--param', 'k=2']);
     expect(await spark(`SELECT k FROM ${table} ORDER BY k`)).toEqual([[1], [2]]);
+  });
+
+  test('hands a Delta table to its own source and sink', async () => {
+    const { ok, write, path, save, show } = jobs();
+    const sinks = { o: { from: 's', path: 'delta', format: 'delta' } };
+    write({ 'first.yaml': { sources: { s: { rows: [{ id: 1 }] } }, sinks } });
+    await ok(['run', 'first.yaml']);
+    // This Spark has no Delta, so the entry is made by hand: it has the provider and the path, and no true columns.
+    await new MetastoreClient(METASTORE, new AbortController().signal).createTable({
+      database: db,
+      table: 'lake',
+      type: 'EXTERNAL_TABLE',
+      parameters: { 'spark.sql.sources.provider': 'delta', EXTERNAL: 'TRUE' },
+      storage: {
+        columns: [{ name: 'col', type: 'array<string>' }],
+        serde: { parameters: { path: `file:${path('delta')}` } },
+      },
+    });
+    expect(await save(`SELECT max(id) + 1 AS id FROM ${db}.lake`, 'lake', { mode: 'append' })).toMatchObject(done);
+    expect(await show('rows')).toEqual([{ id: 3 }]);
   });
 
   test('refuses by name what it cannot follow', async () => {

@@ -99,6 +99,8 @@ export class SparkEngine implements Engine {
     for (const [key, value] of wanted) {
       await session.configure({ [key]: value }).catch((error) => {
         if (!messageOf(error).includes('[CANNOT_MODIFY_')) throw error;
+        // The folder may be a catalog that this machine opens. Where it is not, a table's connector says so.
+        if (key === 'spark.sql.warehouse.dir') return;
         progress.note(`${key} has no effect here: a Spark Connect server sets it when it starts.`);
       });
     }
