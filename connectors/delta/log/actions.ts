@@ -123,10 +123,9 @@ type Members = Record<string, unknown>;
 
 const isObject = (value: unknown): value is Members => typeof value === 'object' && value !== null;
 
-/** A checkpoint repeats statistics and partition values with their types, which the texts make needless. */
 function plainMembers(members: Members, plain: Members = {}): Members {
   for (const [key, value] of Object.entries(members)) {
-    if (value === null || value === undefined || key.endsWith('_parsed')) continue;
+    if (value === null || value === undefined) continue;
     if (key === 'deletionVector' && isObject(value)) {
       if (value.storageType) plain[key] = plainMembers(value);
     } else plain[key] = typeof value === 'bigint' ? Number(value) : value;

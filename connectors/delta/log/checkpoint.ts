@@ -1,5 +1,14 @@
 import { posix } from 'node:path';
-import { type Compressors, parquetMetadataAsync, parquetReadObjects } from 'hyparquet';
+import {
+  type ColumnChunk,
+  type Compressors,
+  type FileMetaData,
+  parquetMetadataAsync,
+  parquetReadObjects,
+  parquetSchema,
+  type SchemaElement,
+  type SchemaTree,
+} from 'hyparquet';
 import { JobError, messageOf, RunError } from '../../../core/kit.ts';
 import { readRange } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
@@ -29,19 +38,56 @@ export async function* readCheckpoint(log: LogListing, { parts }: Checkpoint): A
   }
 }
 
+const pathOf = (chunk: ColumnChunk) => chunk.meta_data?.path_in_schema ?? [];
+
+const hasValues = ({ meta_data: chunk }: ColumnChunk) => chunk?.statistics?.null_count !== chunk?.num_values;
+
+/**
+ * Leaves out the fields of `add` that no row has, and those that repeat its statistics and partition values with
+ * their types. Each would cost memory for every file.
+ */
+function narrowed(metadata: FileMetaData): FileMetaData {
+  const filled = metadata.row_groups.flatMap(({ columns }) => columns.filter(hasValues).map(pathOf));
+  const used = new Set(['path', ...filled.filter(([kind]) => kind === 'add').map(([, field]) => field)]);
+  const isNeeded = ([kind, field]: readonly string[]) =>
+    kind !== 'add' || field === undefined || (used.has(field) && !field.endsWith('_parsed'));
+  function elementsOf({ element, children }: SchemaTree): SchemaElement[] {
+    const kept = children.filter(({ path }) => isNeeded(path));
+    return children.length === 0 ? [element] : [{ ...element, num_children: kept.length }, ...kept.flatMap(elementsOf)];
+  }
+  return {
+    ...metadata,
+    schema: elementsOf(parquetSchema(metadata)),
+    row_groups: metadata.row_groups.map((group) => ({
+      ...group,
+      columns: group.columns.filter((chunk) => isNeeded(pathOf(chunk))),
+    })),
+  };
+}
+
 async function* readParquetActions(file: DataFile): AsyncGenerator<readonly Action[]> {
   const slice = async (start: number, end?: number) => new Uint8Array(await readRange(file, { start, end })).buffer;
   try {
     const buffer = file.size <= FETCHED_WHOLE ? await slice(0, file.size) : { byteLength: file.size, slice };
-    const metadata = await parquetMetadataAsync(buffer, { geoparquet: false });
+    const metadata = narrowed(await parquetMetadataAsync(buffer, { geoparquet: false }));
     const compressors: Compressors = {};
     for (const { meta_data: chunk } of metadata.row_groups.flatMap(({ columns }) => columns))
       if (chunk) compressors[chunk.codec] ??= await pageDecompressor(chunk.codec);
     let rowStart = 0;
-    for (const { num_rows: count } of metadata.row_groups) {
+    for (const { num_rows: count, columns: chunks } of metadata.row_groups) {
       const rowEnd = rowStart + Number(count);
-      const rows = await parquetReadObjects({ file: buffer, metadata, rowStart, rowEnd, compressors });
-      yield rows.flatMap(actionsIn);
+      // The order of a checkpoint's actions means nothing, and one kind at a time takes less memory.
+      for (const kind of new Set(chunks.filter(hasValues).map((chunk) => pathOf(chunk)[0]!))) {
+        const rows = await parquetReadObjects({
+          file: buffer,
+          metadata,
+          columns: [kind],
+          rowStart,
+          rowEnd,
+          compressors,
+        });
+        yield rows.flatMap(actionsIn);
+      }
       rowStart = rowEnd;
     }
   } catch (cause) {

@@ -79,10 +79,12 @@ export async function withoutDeleted(
   database: Database,
 ): Promise<Scan> {
   const groups = await database.load([INT, BIGINT, BIGINT], deletedGroups(scan.files, vectorOf, tableFiles));
-  const isDeleted = [
-    'deleted.c0 = CAST(file_index AS INTEGER)',
-    'deleted.c1 = file_row_number >> 5',
-    '(deleted.c2 >> (file_row_number & 31)) & 1 = 1',
-  ];
-  return { ...scan, from: `${scan.from} ANTI JOIN ${groups} AS deleted ON ${isDeleted.join(' AND ')}` };
+  const sameGroup = 'deleted.c0 = CAST(file_index AS INTEGER) AND deleted.c1 = file_row_number >> 5';
+  // An anti join that also tested the bit would be a nested loop.
+  const isKept = '(coalesce(deleted.c2, 0) >> (file_row_number & 31)) & 1 = 0';
+  return {
+    ...scan,
+    from: `${scan.from} LEFT JOIN ${groups} AS deleted ON ${sameGroup}`,
+    where: scan.where ? `${scan.where} AND ${isKept}` : isKept,
+  };
 }
