@@ -1,7 +1,8 @@
 import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { deltaRs } from '../support/delta-rs.ts';
-import { commitName, put, valuesIn, writing } from '../support/delta-writing.ts';
+import { deletionVector } from '../support/delta-tables.ts';
+import { actionsOf, commitAs, commitName, put, valuesIn, writing } from '../support/delta-writing.ts';
 import { rowsOf, runJob } from '../support/in-process.ts';
 import { workspace } from '../support/workspace.ts';
 
@@ -101,4 +102,21 @@ tell(sorted([row['v'], row['_change_type']] for row in feed))`,
     [2, 'insert'],
     [3, 'insert'],
   ]);
+});
+
+test('our checkpoint keeps deletion vectors, and the empty maps of a table with no partitions', async () => {
+  const space = workspace();
+  await put(space, 'SELECT id AS v FROM range(30)');
+  const [[add], [metaData]] = ['add', 'metaData'].map((kind) => actionsOf(space, 0, kind));
+  const features = ['deletionVectors'];
+  commitAs(space, 1, [
+    { protocol: { minReaderVersion: 3, minWriterVersion: 7, readerFeatures: features, writerFeatures: features } },
+    { metaData: { ...metaData, configuration: { 'delta.checkpointInterval': '2' } } },
+    { remove: { path: add.path, deletionTimestamp: Date.now(), dataChange: true } },
+    { add: { ...add, deletionVector: deletionVector([3]).inline } },
+  ]);
+  await put(space, 'SELECT 100L AS v');
+  for (const version of [0, 1]) rmSync(space.path(commitName(version)));
+  expect(await deltaRs(space, "query('SELECT count(v) AS n, sum(v) AS v FROM t')")).toEqual([[{ n: 30, v: 532 }]]);
+  expect(await valuesIn(space)).toHaveLength(30);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { actionsOf, commitAs, put, strays, valuesIn } from '../../support/delta-writing.ts';
-import { rowsOf } from '../../support/in-process.ts';
-import { workspace } from '../../support/workspace.ts';
+import { actionsOf, commitAs, put, strays, valuesIn } from '../support/delta-writing.ts';
+import { rowsOf } from '../support/in-process.ts';
+import { workspace } from '../support/workspace.ts';
 
 const pairs = (...values) => `SELECT v, left(v, 1) AS k FROM VALUES ('${values.join("'), ('")}') AS t(v)`;
 
