@@ -75,6 +75,7 @@ class TableSink implements TargetSink {
   #failure: unknown;
   /** The table's record when the rows were staged, if it had one. */
   #stagedFor?: string;
+  #isEmpty = false;
 
   constructor(
     private readonly name: TableName,
@@ -148,12 +149,14 @@ class TableSink implements TargetSink {
       commit: async () => {
         await this.#sink.publishing.commit();
         // The files are in place, so the publish must stay open until the metastore knows of them.
-        await this.catalog.register?.(this.name, this.context.runId).catch((cause: unknown) => {
-          throw new CommitUnknown(
-            `The files of ${this.location} are written, but not registered. ${messageOf(cause)}`,
-            { cause },
-          );
-        });
+        await this.catalog
+          .register?.(this.name, this.context.runId, { isEmpty: this.#isEmpty })
+          .catch((cause: unknown) => {
+            throw new CommitUnknown(
+              `The files of ${this.location} are written, but not registered. ${messageOf(cause)}`,
+              { cause },
+            );
+          });
       },
     };
   }
@@ -225,7 +228,9 @@ class TableSink implements TargetSink {
     this.#stagedFor = table && recordText(table);
     // An overwrite replaces the whole folder, and the record with it.
     const keepsRecord = table && this.#files.mode !== 'overwrite';
-    return this.#files.stage(rows, keepsRecord ? undefined : recordFile(layout));
+    const count = await this.#files.stage(rows, keepsRecord ? undefined : recordFile(layout));
+    this.#isEmpty = count === 0;
+    return count;
   }
 
   replacedPartitions(): readonly string[] {

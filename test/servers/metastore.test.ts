@@ -136,6 +136,8 @@ describe('a Hive metastore', { timeout: 120_000 }, () => {
     await expectSame('made', 4);
     expect(await save(rows("'d'"), 'made', { mode: 'overwrite' })).toMatchObject(done);
     expect(await spark('SHOW PARTITIONS made')).toEqual([['Key=d']]);
+    expect(await save(`${rows("'e'")} LIMIT 0`, 'made', { mode: 'overwrite' })).toMatchObject(done);
+    expect(await spark('SHOW PARTITIONS made')).toEqual([]);
   });
 
   test.each(['create_table', 'add_partitions_req'])('finishes a publish that was killed before %s', async (call) => {
@@ -189,6 +191,7 @@ describe('a Hive metastore', { timeout: 120_000 }, () => {
 
   test('refuses by name what it cannot follow', async () => {
     await spark(
+      'CREATE TABLE commas (id int) USING csv',
       'CREATE TABLE buckets (id int) USING parquet CLUSTERED BY (id) INTO 2 BUCKETS',
       "CREATE TABLE acid (id int) CLUSTERED BY (id) INTO 2 BUCKETS STORED AS ORC TBLPROPERTIES ('transactional' = 'true')",
       "CREATE TABLE odd (id string) ROW FORMAT SERDE 'org.apache.hadoop.hive.serde2.OpenCSVSerde'",
@@ -196,6 +199,7 @@ describe('a Hive metastore', { timeout: 120_000 }, () => {
     const { save } = jobs();
     expect(await save('SELECT 1 AS id', 'buckets', { mode: 'append' })).toMatchObject(failed(/is bucketed/));
     expect(await save(`TABLE ${db}.acid`, 'copy')).toMatchObject(failed(/transactional/));
+    expect(await save(`TABLE ${db}.commas`, 'copy')).toMatchObject(failed(/data source csv/));
     expect(await save(`TABLE ${db}.odd`, 'copy')).toMatchObject(failed(/OpenCSVSerde/));
   });
 

@@ -41,10 +41,9 @@ const CLASSES: Readonly<Record<string, readonly [serde: string, input: string, o
 };
 
 export const WRITTEN_FORMATS = ['parquet', 'orc'];
-const READ_PROVIDERS = [...WRITTEN_FORMATS, 'avro', 'json', 'csv'];
 
 /** Options of a data source that do not change how it is read. */
-const IDLE_OPTIONS = /^(path|serialization\.format|compression|mergeSchema|inferSchema|(parquet|orc)\..*)$/i;
+const IDLE_OPTIONS = /^(path|serialization\.format|compression|mergeSchema|(parquet|orc)\..*)$/i;
 
 /** The metastore writes this machine's paths as `file:/path`, and escapes nothing in them. */
 export const pathOf = (location = ''): string => location.replace(/^file:(\/\/)?(?=\/)/, '').replace(/\/+$/, '');
@@ -68,7 +67,7 @@ export function tableOf(hive: HiveTable): Table {
   if (provider === 'delta') return deltaTable(locationOf(hive));
   const format = provider || hiveFormat(storage);
   if (!format) throw refusal(`has the SerDe ${storage.serde?.library} over ${storage.inputFormat}`);
-  if (provider && !READ_PROVIDERS.includes(provider)) throw refusal(`has the data source ${provider}`);
+  if (provider && !WRITTEN_FORMATS.includes(provider)) throw refusal(`has the data source ${provider}`);
 
   const declared = declaredColumns(hive, Boolean(provider), refusal);
   const columns = declared.map(({ name, type }): Field => {
@@ -81,17 +80,15 @@ export function tableOf(hive: HiveTable): Table {
   const keys = provider ? sparkPartitionColumns(parameters) : (hive.partitionKeys ?? []).map(({ name }) => name!);
   const bounded = declared.find(({ type }) => /\b(var)?char\(/i.test(type));
   const serde = storage.serde?.parameters ?? {};
+  const option = provider && Object.keys(serde).find((key) => !IDLE_OPTIONS.test(key));
+  if (option) throw refusal(`has the option ${option}`);
   return {
     kind: 'table',
     format,
     columns,
     partitionBy: keys.map((key) => columns.find(({ name }) => sameName(name, key))?.name ?? key),
     location: locationOf(hive),
-    options: provider
-      ? readerOptions(provider, serde, refusal)
-      : format === HIVE_TEXT
-        ? { ...serde, ...parameters }
-        : {},
+    options: format === HIVE_TEXT ? { ...serde, ...parameters } : {},
     unreadable: new Map(declared.flatMap((column) => unreadable(column).map((reason) => [column.name, reason]))),
     readOnly: [
       (hasSparkBuckets(parameters) || (storage.buckets ?? 0) > 0) && 'is bucketed',
@@ -133,18 +130,6 @@ function declaredColumns(hive: HiveTable, isSparks: boolean, refusal: (reason: s
 }
 
 const HIVE_NAMES: Properties = { integer: 'int', long: 'bigint', short: 'smallint', byte: 'tinyint' };
-
-/** Spark's defaults for CSV are spelt out, since the file source would find its own. */
-function readerOptions(format: string, stored: Properties, refusal: (reason: string) => Error): Table['options'] {
-  const options: Record<string, string | boolean> = format === 'csv' ? { header: false, sep: ',', escape: '\\' } : {};
-  for (const [key, value] of Object.entries(stored).filter(([key]) => !IDLE_OPTIONS.test(key))) {
-    const name = key.toLowerCase().replace('delimiter', 'sep');
-    if (format !== 'csv' || !['header', 'sep', 'quote', 'escape'].includes(name))
-      throw refusal(`has the option ${key}`);
-    options[name] = name === 'header' ? sameName(value, 'true') : value.replace('\\t', '\t');
-  }
-  return options;
-}
 
 export function viewOf(hive: HiveTable, { timeZone, config = {}, warn }: ConnectorContext): View {
   const { parameters = {}, viewText, database = '' } = hive;

@@ -78,7 +78,7 @@ export class Metastore implements Catalog {
   }
 
   /** All that it needs is in the table's folder: the record of a new table, and the run's id in the names of its files. */
-  async register(name: TableName, runId: string): Promise<void> {
+  async register(name: TableName, runId: string, { isEmpty = false } = {}): Promise<void> {
     const { context } = this;
     const location = await this.locate(name);
     let hive = await this.#client.table(name);
@@ -91,7 +91,8 @@ export class Metastore implements Catalog {
     }
     if (!listsPartitions(hive)) return;
     const files = await listFiles(readingOptions(location, context), context, { atOnce: true });
-    const own = files.filter(({ path, partition }) => partition.length > 0 && path.includes(runId));
+    // With no rows, one empty file keeps the columns, and its folder is no partition.
+    const own = isEmpty ? [] : files.filter(({ path, partition }) => partition.length > 0 && path.includes(runId));
     const written = new Map(own.map(({ partition }) => [JSON.stringify(hiveValues(partition)), partition]));
     const { storage } = hive;
     await this.#client.addPartitions(
