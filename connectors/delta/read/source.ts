@@ -15,7 +15,7 @@ import type {
   TakenFiles,
   Target,
 } from '../../../core/kit.ts';
-import { parseTimestamp, SourceAbsent, SpecError, schemaDdl } from '../../../core/kit.ts';
+import { parseTimestamp, RunError, SourceAbsent, SpecError, schemaDdl } from '../../../core/kit.ts';
 import { checkLocations, isStoreUrl, locate, openFileSystem, storeOf, targetOf } from '../../stores/location.ts';
 import { type LogListing, listLog } from '../log/listing.ts';
 import { snapshotOf, type TableTime } from '../log/snapshot.ts';
@@ -93,6 +93,9 @@ export class DeltaSource implements Source, Inference, FileIncrements, Feed<Sour
     const { options, context } = this;
     const log = await this.#list();
     const snapshot = await snapshotOf(log, this.#at);
+    // Collations are a feature only for writers, but without them strings would compare otherwise than in Spark.
+    if (snapshot.metadata.schemaString.includes('"__COLLATIONS"'))
+      throw new RunError(`${this.location} uses a feature of Delta that is not supported: collations.`);
     if (options.incremental === 'files') {
       const [entry] = Object.entries(context.memory?.read ?? {});
       const after = entry && { table: entry[0], version: Number(entry[1]) };

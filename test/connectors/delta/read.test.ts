@@ -127,6 +127,10 @@ test('tables give their rows, or are refused with the cause', async () => {
     headless: table(log(undefined, START), /version 0 is missing/),
     cut: table({ ...log(START), [logName(1)]: '{"add":{"pa' }, /1.json, line 1: the Delta log is damaged/),
     feature: table(log([protocol('teleport'), metaData()]), /not supported: teleport/),
+    collated: table(
+      log([protocol(), metaData([field('s', 'string', { __COLLATIONS: { s: 'spark.UTF8_LCASE' } })])]),
+      /not supported: collations/,
+    ),
     none: table({}, /no Delta table at none/, { format: 'delta' }),
     as_parquet: table(log(START), /is a Delta Lake table/, { format: 'parquet' }),
     empty: table(log([protocol(), metaData()]), []),
