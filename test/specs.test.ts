@@ -148,7 +148,7 @@ const examples = {
 };
 
 // These are tested with the servers that they need.
-const NEED_SERVERS = ['kafka-windows', 'three-systems'];
+const NEED_SERVERS = ['customer-history', 'kafka-windows', 'three-systems'];
 
 test.each(readdirSync(SPECS).filter((name) => !NEED_SERVERS.includes(name)))(
   'the example %s gives its rows',

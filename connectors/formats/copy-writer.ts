@@ -17,10 +17,13 @@ export function copyWriter(
     // The input is qualified, since a user's column may itself be called c0.
     const inputs = columns.map((column) => ({ ...column, sql: `written.${column.sql}` }));
     const { values, options, frugal = [] } = encode(inputs, settings, database.emit);
-    const all = [...options, `COMPRESSION ${quote(settings.compression)}`, 'USE_TMP_FILE false'].join(', ');
+    const all = [...options, `COMPRESSION ${quote(settings.compression)}`].join(', ');
     const more = database.byMemory('', ...frugal.map((option) => `, ${option}`));
-    return (from, file) =>
-      database.run(`COPY (SELECT ${values.join(', ')} FROM ${from}) TO ${quote(file)} (${all}${more})`);
+    return (from, file, fileBytes) => {
+      // A statement that runs out of memory is run again, and must not keep the files of its first try.
+      const cut = fileBytes ? `, FILE_SIZE_BYTES ${fileBytes}, OVERWRITE true` : ', USE_TMP_FILE false';
+      return database.run(`COPY (SELECT ${values.join(', ')} FROM ${from}) TO ${quote(file)} (${all}${cut}${more})`);
+    };
   };
 }
 

@@ -64,6 +64,9 @@ export interface Change {
 
 export const EXISTING_TABLE: ExistingTarget = { kind: 'path', modes: ['overwrite', 'append', 'upsert'] };
 
+/** An upsert rewrites whole files, so one that put all its rows in one would make each later change cost them all. */
+const MERGED_FILE_BYTES = 64 * 2 ** 20;
+
 const METHODS = {
   rename: async () => (await import('../../stores/by-rename/method.ts')).byRename,
   upload: async () => (await import('../../stores/by-upload/method.ts')).byUpload,
@@ -135,8 +138,9 @@ export class TableWriter {
       maxRecordsPerFile,
       compression,
     } as const;
+    const fileBytes = this.options.mode === 'upsert' ? MERGED_FILE_BYTES : undefined;
     // A table is a folder, whatever its name ends in.
-    return { ...settleOutput({ ...files, path: 'table' }, parquet), path };
+    return { ...settleOutput({ ...files, path: 'table' }, parquet), path, fileBytes };
   }
 
   get publishing(): Publishing {

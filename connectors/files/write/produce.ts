@@ -1,10 +1,12 @@
+import { readdir, rename, rmdir } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { Database, SinkData, StoredBytes } from '../../../core/kit.ts';
 import { BIGINT, quote, STRING } from '../../../core/kit.ts';
 import { sideBySide } from '../../side-by-side.ts';
 import { DEFAULT_PARTITION, partitionFolder } from '../partition-path.ts';
 import { divideColumns } from './columns.ts';
 import type { Output } from './output.ts';
-import { checkFileCount, type Group, MAX_FILES, type PartFile, partFiles } from './part-names.ts';
+import { checkFileCount, type Group, MAX_FILES, type PartFile, partFiles, partName } from './part-names.ts';
 import { isRewritten, writeByWayOfPlain } from './whole-file.ts';
 import type { Column } from './writer.ts';
 
@@ -45,6 +47,10 @@ export async function produceFiles(data: SinkData, { output, runId, signal, deli
 
   const partitions = output.partitions ?? data.partitions ?? 1;
   if (output.singleFile || (keys.length === 0 && partitions === 1 && !output.maxRecordsPerFile)) {
+    if (output.fileBytes) {
+      const writeFolder = (folder: string) => writeFile(`(${sql}) AS written`, folder, output.fileBytes);
+      return deliverPieces(writeFolder, database.scratch, { output, runId, deliver });
+    }
     const [only] = partFiles([{ folder: '', part: 0, rows: 0 }], output, runId);
     await write(output.singleFile ? '' : only!.path, sql);
     return written;
@@ -59,6 +65,25 @@ export async function produceFiles(data: SinkData, { output, runId, signal, deli
   await writeRanges(table, files, database, write);
   if (written !== total) throw new Error(`${written} of ${total} rows were written to ${output.path}.`);
   return written;
+}
+
+/** Has a folder of files written beside the place of the first, so that each reaches its own by a rename. */
+async function deliverPieces(
+  writeFolder: (folder: string) => Promise<number>,
+  scratch: string,
+  { output, runId, deliver }: Pick<Production, 'output' | 'runId' | 'deliver'>,
+): Promise<number> {
+  const nameOf = (piece: number) => partName({ part: 0, piece, pieces: 1 }, output, runId);
+  let [folder, rows] = ['', 0];
+  await deliver(nameOf(0), scratch, async (file) => {
+    folder = `${file}.pieces`;
+    rows = await writeFolder(folder);
+    await rename(join(folder, (await readdir(folder))[0]!), file);
+  });
+  for (const [index, piece] of (await readdir(folder)).entries())
+    await deliver(nameOf(index + 1), scratch, (file) => rename(join(folder, piece), file));
+  await rmdir(folder);
+  return rows;
 }
 
 /** Writes the files that a table holds one after another, and drops it. */

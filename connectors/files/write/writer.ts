@@ -10,6 +10,8 @@ export interface FileSettings extends Omit<SinkOptions, 'format'> {
   readonly singleFile: boolean;
   readonly partitionBy: PlacedText[];
   readonly compression: Codec;
+  /** For Parquet whose rows may come in any order: the size at which what would be one file goes on in another. */
+  readonly fileBytes?: number;
 }
 
 export interface Column extends Field {
@@ -17,12 +19,15 @@ export interface Column extends Field {
   readonly sql: string;
 }
 
-/** Gives a function that writes the rows of a FROM clause to one local file, in their order, and counts them. */
+/**
+ * Gives a function that writes the rows of a FROM clause to one local file, in their order, and counts them.
+ * With `fileBytes` it writes a folder of files instead, in any order.
+ */
 export type LocalWriter = (
   columns: readonly Column[],
   settings: FileSettings,
   database: Database,
-) => (from: string, file: string) => Promise<number>;
+) => (from: string, file: string, fileBytes?: number) => Promise<number>;
 
 /** Gives a function that makes the bytes of one file from blocks of elements. It may first look at all of them. */
 export type ElementWriter = (
