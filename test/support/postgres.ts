@@ -7,6 +7,8 @@ const SERVER = process.env.POSTGRES_URL;
 
 /** A connection that ends with the test. It answers with the rows of the last statement. */
 export async function session(url) {
+  // Without a URL, the driver would try whichever server has the usual port.
+  if (!url) throw new Error('POSTGRES_URL is not set. test/servers/with starts the server.');
   const client = new pg.Client(url).on('error', () => {});
   await client.connect();
   onTestFinished(() => client.end());
