@@ -10,16 +10,13 @@ type Job = Pick<ConnectorContext, 'config' | 'cluster'>;
 
 export const namesCatalog = ({ config = {} }: Job): boolean => Boolean(config[METASTORE_URIS] || config[WAREHOUSE_DIR]);
 
-/**
- * The catalog that tsspark opens itself, if any. To a cluster, an absolute warehouse folder only says where its own
- * catalog puts new tables, so that stays its meaning unless the job chooses otherwise.
- */
+/** The catalog that tsspark opens itself, if any. A cluster has its own, which a job gets unless it chooses the folder. */
 export function catalogKind({ config = {}, cluster }: Job): 'metastore' | 'folder' | undefined {
   const folder = config[WAREHOUSE_DIR];
   if (folder && config[CHOICE] === 'folder') return 'folder';
-  if (config[CHOICE] === 'cluster') return undefined;
-  if (config[METASTORE_URIS]) return cluster ? undefined : 'metastore';
-  return folder && !(cluster && /^(\/|[\w+.-]{2,}:)/.test(folder)) ? 'folder' : undefined;
+  if (cluster || config[CHOICE] === 'cluster') return undefined;
+  if (config[METASTORE_URIS]) return 'metastore';
+  return folder ? 'folder' : undefined;
 }
 
 /** The way to the cluster's own catalog. */

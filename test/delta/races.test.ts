@@ -89,6 +89,20 @@ test('killed at any step, a job writes both its tables or neither', async () => 
   expect(outcomes).toEqual(new Set(['2', '1,2']));
 }, 120_000);
 
+test('an upsert that is killed at any step moves its rows and its remembered deletes together', async () => {
+  const sink = { mode: 'upsert', key: ['k'], sequenceBy: 'v', applyAsDeletes: 'v = 5' };
+  const job = (events) => writing(`SELECT * FROM VALUES ${events} AS t(k, v)`, sink);
+  const outcomes = new Set();
+  for (let step = 1; ; step += 2) {
+    const space = workspace({ 'killed.yaml': job('(1, 5), (2, 6)') });
+    await runJob(space, job('(1, 1), (2, 2)'));
+    if ((await space.cli(['run', 'killed.yaml'], dyingAt(step))).signal !== 'SIGKILL') break;
+    await runJob(space, job('(1, 3)'));
+    outcomes.add((await valuesIn(space)).join());
+  }
+  expect(outcomes).toEqual(new Set(['2,3', '6']));
+}, 120_000);
+
 test('a stream that is killed again and again adds each row once, under one txn', async () => {
   const inputs = Array.from({ length: 12 }, (_, v) => [`in/${v}.json`, `{"v": ${v}}\n`]);
   const space = workspace({
