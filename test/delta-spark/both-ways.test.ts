@@ -7,7 +7,7 @@ import { actionsOf, commitName, put, writing } from '../support/delta-writing.ts
 import { rowsOf, runJob } from '../support/in-process.ts';
 import { workspace } from '../support/workspace.ts';
 
-let session;
+let session: ConnectSession;
 beforeAll(async () => {
   session = await ConnectSession.open({
     address: parseAddress(process.env.DELTASPARK_URL),
@@ -152,7 +152,7 @@ test("a delete is remembered through Spark's MERGE, DELETE, OPTIMIZE, checkpoint
   await upsert("(1, 'e', 3), (1, 'late', 2), (2, 'D', 5)", IN_ORDER);
   await expectRows(['1 e 3', '3 c 1', '4 d 1']);
   await spark.run(
-    `MERGE INTO @ t USING (VALUES (3, 'merged', 7), (5, 'new', 7)) s(id, v, seq) ON t.id = s.id
+    `MERGE INTO @ t USING (FROM VALUES (3, 'merged', 7), (5, 'new', 7) AS e(id, v, seq)) s ON t.id = s.id
       WHEN MATCHED THEN UPDATE SET * WHEN NOT MATCHED THEN INSERT *`,
     'DELETE FROM @ WHERE id = 4',
   );
@@ -214,4 +214,34 @@ test("we read and change Spark's table with deletion vectors and a CHECK constra
   await expect(spark.run("INSERT INTO @ VALUES (9, 'long', 0)")).rejects.toThrow('CHECK constraint short');
   await spark.run('DELETE FROM @ WHERE id IN (5, 6)');
   await expectRows(['0 c 2', '1 a 1', '2 d 0', '4 b 0', '7 a 1', '8 e 0']);
+});
+
+test.each([
+  ['V2 checkpoints', "'delta.checkpointPolicy' = 'v2'"],
+  ['in-commit timestamps', "'delta.enableInCommitTimestamps' = 'true'"],
+  ['type widening', "'delta.enableTypeWidening' = 'true'"],
+  ['statistics as structs', "'delta.checkpoint.writeStatsAsJson' = 'false'"],
+])("both go on in Spark's table with %s", async (_, property) => {
+  const { spark, expectRows, upsert, forgetCommitsBefore } = sharedTable();
+  await spark.run(
+    `CREATE TABLE @ (id int, v string, seq int) USING delta TBLPROPERTIES (${property}, 'delta.checkpointInterval' = '1')`,
+    "INSERT INTO @ VALUES (1, 'a', 1), (2, 'b', 1)",
+  );
+  forgetCommitsBefore(1);
+  await upsert("(2, 'c', 2), (3, 'd', 2)", IN_ORDER);
+  await spark.run("INSERT INTO @ VALUES (4, 'e', 1)");
+  await expectRows(['1 a 1', '2 c 2', '3 d 2', '4 e 1']);
+});
+
+test("we read Spark's table with renamed and dropped columns, and refuse to write it", async () => {
+  const { space, spark, expectRows } = sharedTable();
+  await spark.run(
+    `CREATE TABLE @ USING delta PARTITIONED BY (k) TBLPROPERTIES ('delta.columnMapping.mode' = 'name')
+      AS SELECT 1 AS id, 'a' AS v, 'p' AS k`,
+    'ALTER TABLE @ RENAME COLUMN k TO `the key`',
+    'ALTER TABLE @ DROP COLUMN v',
+    'ALTER TABLE @ ADD COLUMN v string',
+  );
+  await expect(put(space, 'SELECT 2 AS id')).rejects.toThrow(/column ?mapping/i);
+  await expectRows(['1 p null']);
 });
