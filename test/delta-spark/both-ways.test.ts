@@ -129,6 +129,21 @@ test.each([
   expect(await spark.rows(asText(values, '@'))).toEqual([nulls, nulls, filled, filled]);
 });
 
+test("Spark's VACUUM keeps our files, whatever their partition values hold", async () => {
+  const { space, spark, ours } = sharedTable();
+  const characters = [...' !"#$%&\'()*+,-./:;<=>?@[\\]^_`{|}~\n\x7f\x85\xa0\u2028\u3000é😀', '%20', 'e\u0301'];
+  const rows = [...characters.map((text) => `a${text}b`), ' ', '..', 'null', '語'.repeat(80)].map((k, id) => ({
+    id,
+    k,
+  }));
+  const values = rows.map(({ id, k }) => `(${id}, string(X'${Buffer.from(k).toString('hex')}'))`);
+  await put(space, `SELECT * FROM VALUES ${values} AS t(id, k)`, { partitionBy: ['k'] });
+  await spark.run('VACUUM @ RETAIN 0 HOURS');
+  expect(await spark.rows('SELECT * FROM @ ORDER BY id')).toEqual(rows);
+  await spark.run('UPDATE @ SET id = id + 100');
+  expect(await ours('SELECT id - 100 AS id, k FROM @ ORDER BY id')).toEqual(rows);
+});
+
 test('Spark travels in time, starts from our checkpoint, and skips files by our statistics', async () => {
   const { space, spark, forgetCommitsBefore } = sharedTable();
   const row = (v) => `SELECT ${v} AS v, 's${v}' AS s, timestamp_seconds(${v}) AS at, nullif(${v % 3}, 0) AS k`;

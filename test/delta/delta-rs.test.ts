@@ -75,6 +75,27 @@ DeltaTable('lake').create_checkpoint()`,
   expect(await deltaRs(space, "query('SELECT sum(v) AS v, count(at) AS at FROM t')")).toEqual([[{ v: 55, at: 1 }]]);
 });
 
+test('paths have one spelling for Spark and delta-rs, whatever the partition values hold', async () => {
+  const space = workspace();
+  await put(space, "SELECT id AS v, concat('é+$&,;@ %|', id) AS k FROM range(2)", { partitionBy: ['k'] });
+  const folders = actionsOf(space, 0, 'add').map(({ path }) => path.split('/')[0]);
+  for (const folder of folders) expect(folder).toMatch(/^k=(%25[0-9A-F]{2})+[01]$/);
+  const found = await deltaRs(
+    space,
+    `DeltaTable('lake').delete('v = 0')
+DeltaTable('lake').vacuum(0, dry_run=False, enforce_retention_duration=False, full=True)
+query('SELECT * FROM t')`,
+  );
+  expect(found).toEqual([[{ v: 1, k: 'é+$&,;@ %|1' }]]);
+  await put(space, "SELECT 1L AS v, repeat('語', 80) || 'a' AS k UNION ALL SELECT 2, repeat('語', 80) || 'b'", {
+    mode: 'upsert',
+    key: ['v'],
+  });
+  expect(await deltaRs(space, "query('SELECT * FROM t ORDER BY v')")).toEqual([
+    [...'ab'].map((last, index) => ({ v: index + 1, k: '語'.repeat(80) + last })),
+  ]);
+});
+
 test('we change the tables of delta-rs as their properties ask', async () => {
   const space = workspace();
   await deltaRs(

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { join } from 'node:path/posix';
+import { basename, join } from 'node:path/posix';
 import { messageOf, RunError } from '../../../core/kit.ts';
 import { parsePartitionFolder } from '../../files/partition-path.ts';
 import type { DropFolder, FileSystem } from '../../stores/file-system.ts';
@@ -11,6 +11,7 @@ import { type AddFile, decodePath } from '../log/actions.ts';
 import { logFile } from '../log/commits.ts';
 import { loadSnapshot, type Snapshot } from '../log/snapshot.ts';
 import { type DataFiles, dataFilesAt } from './data-files.ts';
+import { portableFolder } from './folder-names.ts';
 import { type Leaf, readStatistics } from './statistics.ts';
 import { commitToLog, hasCommit, type PlannedCommit } from './transaction.ts';
 
@@ -21,6 +22,7 @@ export interface StagingSetting {
   warn?(message: string): void;
 }
 
+const foldersOf = (relative: string) => relative.split('/').slice(0, -1);
 const filesOf = ({ actions }: PlannedCommit) => actions.flatMap(({ add }) => (add ? [decodePath(add.path)] : []));
 
 /**
@@ -68,16 +70,16 @@ export class TableStaging implements Staging {
   }
 
   add(relative: string, scratch: string, write: (localFile: string) => Promise<void>): Promise<void> {
-    const name = this.#signed(relative);
+    const name = this.#nameOf(relative);
     return this.#data.add(name, scratch, async (file) => {
       await write(file);
-      await this.#describe(name, localFileSystem, file);
+      await this.#describe(relative, localFileSystem, file);
     });
   }
 
   async adopt(relative: string, file: { readonly path: string; readonly size: number }, drop?: DropFolder) {
-    const name = this.#signed(relative);
-    await this.#describe(name, this.target.fileSystem, file.path);
+    const name = this.#nameOf(relative);
+    await this.#describe(relative, this.target.fileSystem, file.path);
     await this.#data.adopt(name, file, drop);
   }
 
@@ -89,17 +91,18 @@ export class TableStaging implements Staging {
     await this.#data.keepLike?.(path);
   }
 
-  #signed(relative: string): string {
-    return relative.replace(/(?=-c\d+\.[^/]*$)/, `-${this.token.toString(16)}`);
+  /** The path in the table of a file that a plain sink would put at `relative`. */
+  #nameOf(relative: string): string {
+    const signed = basename(relative).replace(/(?=-c\d+\.)/, `-${this.token.toString(16)}`);
+    return [...foldersOf(relative).map(portableFolder), signed].join('/');
   }
 
-  async #describe(name: string, fileSystem: FileSystem, path: string): Promise<void> {
+  async #describe(relative: string, fileSystem: FileSystem, path: string): Promise<void> {
     const status = (await fileSystem.stat(path))!;
     const stats = await readStatistics(logFile(fileSystem, status), this.setting.leaves());
-    const segments = name.split('/');
-    const partition = segments.slice(0, -1).map((folder) => parsePartitionFolder(folder)!);
+    const partition = foldersOf(relative).map((folder) => parsePartitionFolder(folder)!);
     this.added.push({
-      path: segments.map((segment) => encodeURIComponent(segment).replaceAll('%3D', '=')).join('/'),
+      path: encodeURI(this.#nameOf(relative)),
       partitionValues: Object.fromEntries(partition.map(({ key, value }) => [key, value])),
       size: status.size,
       modificationTime: Math.floor(status.modified),
