@@ -41,7 +41,7 @@ test.each(STORES)(
     await put(space, "SELECT 4 AS v, 'a 1:' AS k", { ...sink, mode: 'overwritePartitions' });
     await fileSystem.remove(`${log}/${'0'.repeat(20)}.json`);
     expect(await valuesIn(space, sink.path)).toEqual([2, 4]);
-    expect(await fileSystem.namesFrom(`${path}/lake`, '')).toEqual(['_delta_log', 'k=a 0%3A', 'k=a 1%3A']);
+    expect(await fileSystem.namesFrom(`${path}/lake`, '')).toEqual(['_delta_log', 'k=a%200%3A', 'k=a%201%3A']);
     expect([await fileSystem.namesFrom(path, ''), await fileSystem.namesFrom(log, '_')]).toEqual([
       ['lake'],
       ['_last_checkpoint'],
