@@ -21,12 +21,11 @@ export async function changeBetween(
   columns: readonly Slot[],
   identity: readonly Slot[],
 ): Promise<Change> {
-  const { table: removed } = await workspace.store(
-    workspace.query(`SELECT ${listOf(identity, 'file')} FROM earlier a ANTI JOIN later b ON ${agree(columns)}`, {
-      earlier: before,
-      later: after,
-    }),
-  );
+  const rows = `SELECT ${listOf(identity, 'file')} FROM earlier a`;
+  // An append may have repeated an identity. All its rows go, or one that is right would stay beside its replacement.
+  const gone = `WITH repeated AS (SELECT ${listOf(identity)} FROM earlier GROUP BY ${listOf(identity)} HAVING count(*) > 1)
+    ${rows} ANTI JOIN later b ON ${agree(columns)} UNION ALL ${rows} SEMI JOIN repeated b ON ${agree(identity)}`;
+  const { table: removed } = await workspace.store(workspace.query(gone, { earlier: before, later: after }));
   const added = workspace.query(
     `WITH kept AS (SELECT ${listOf(identity)} FROM earlier a ANTI JOIN removed b ON ${agree(identity)})
      SELECT ${listOf(columns)} FROM later a ANTI JOIN kept b ON ${agree(identity)}`,

@@ -50,6 +50,18 @@ describe('an upsert', { tags: ['slow'], timeout: 60_000 }, () => {
     expect(await rows()).toEqual([]);
   });
 
+  test.each([{ deleteMissing: true }, CDC])(
+    'with %o leaves one row of a key that appends have repeated',
+    async (sink) => {
+      const { upsert, rows } = table();
+      const newest = events("(1, 'b', 2), (2, 'x', 1)");
+      for (const sql of [events("(1, 'a', 1), (2, 'x', 1)"), newest])
+        await upsert(sql, { mode: 'append', key: undefined });
+      await upsert(newest, sink);
+      expect(await rows()).toEqual(['1 b 2', '2 x 1']);
+    },
+  );
+
   test('adds columns with mergeSchema, and keeps those that the rows lack', async () => {
     const { upsert, rows } = table();
     await upsert(values("(1L, 'a'), (2L, 'b')"));
