@@ -46,11 +46,12 @@ export const state = command({
 
 function described({ sources, days, runKeys }: JobState): string {
   const rows = [
-    ...Object.entries(sources).map(([name, { column, cursor = 'no value yet', files }]) =>
-      files === undefined
+    ...Object.entries(sources).map(([name, { column, cursor = 'no value yet', files, tableVersion }]) => {
+      if (tableVersion !== undefined) return [`source ${name}`, 'by commits', `version ${tableVersion}`];
+      return files === undefined
         ? [`source ${name}`, `by ${column}`, cursor]
-        : [`source ${name}`, 'by files', `${files} read`],
-    ),
+        : [`source ${name}`, 'by files', `${files} read`];
+    }),
     ...days.map(({ param = '', others = {}, days }) => [
       `days ${param}`,
       Object.entries(others)

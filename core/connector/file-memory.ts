@@ -14,6 +14,8 @@ export interface FileMemory {
   readonly read: FileLedger;
   /** How many of them were there at the last run. If absent, all were. */
   readonly count?: number;
+  /** For a table with a log: the last version that has been read. */
+  readonly tableVersion?: number;
   readonly format?: string;
   readonly columns: string;
   readonly folderColumns: readonly string[];

@@ -7,6 +7,7 @@ import { checkReadable } from '../log/features.ts';
 import type { LogListing } from '../log/listing.ts';
 import { deltaSchemaOf, fromDeltaSchema } from '../log/schema.ts';
 import { type Snapshot, snapshotOf } from '../log/snapshot.ts';
+import { keepsColumns, metadataAt } from './earlier-columns.ts';
 import type { DeltaSourceOptions } from './options.ts';
 
 /** How far a table has been read. Plain JSON, which a stream's checkpoint holds. */
@@ -48,10 +49,17 @@ export async function changesAfter(
   }
   const files: AddFile[] = [];
   const notes: string[] = [];
+  /** The versions whose columns must be checked: the first that gives files, and the first after each change. */
+  const origins = new Map<number, Metadata | undefined>();
+  let redefined: Metadata | undefined;
   /** Tells whether there is room for more. */
   function take(version: number, added: readonly AddFile[], whole?: boolean): boolean {
     const start = (version === position.version && position.taken) || 0;
     const taken = Math.min(added.length, start + most - files.length);
+    if (taken > start && (files.length === 0 || redefined)) {
+      origins.set(version, redefined);
+      redefined = undefined;
+    }
     for (const file of added.slice(start, taken)) files.push(file);
     position = taken < added.length ? { table, version, taken, whole } : { table, version };
     return files.length < most;
@@ -60,16 +68,30 @@ export async function changesAfter(
   if (position.whole) {
     const { version } = position;
     const first = version === snapshot.version ? snapshot : await snapshotOf(log, { version });
-    if (!take(version, first.files.toSorted(byAge), true)) return { files, position, notes };
+    redefined = first.metadata;
+    take(version, first.files.toSorted(byAge), true);
   }
-  for await (const commit of readCommits(log, position.version + (position.taken === undefined ? 1 : 0))) {
-    const fault = faultIn(commit, log, snapshot, options, files.length > 0);
+  const next = position.version + (position.taken === undefined ? 1 : 0);
+  for await (const commit of files.length < most ? readCommits(log, next) : []) {
+    const fault = faultIn(commit, log, snapshot, options);
     // A stream publishes what came before the fault, and meets it again in its next batch.
     if (fault && options.stream && files.length > 0) break;
     if (fault) throw fault;
+    redefined = commit.actions.find(({ metaData }) => metaData)?.metaData ?? redefined;
     const isSkipped = removesRows(commit);
     if (isSkipped) notes.push(`Version ${commit.version} of ${log.shown} changes or deletes rows, and is passed over.`);
     if (!take(commit.version, isSkipped ? [] : addedBy(commit))) break;
+  }
+  for (const [version, metadata] of origins) {
+    if (version >= snapshot.version || keepsColumns(metadata ?? (await metadataAt(log, version)), snapshot.metadata))
+      continue;
+    throw new RunError(
+      `Version ${version} of ${log.shown} has rows that are still unread, and their columns have been replaced since.`,
+      {
+        errorClass: 'DELTA_SCHEMA_CHANGED',
+        hint: START_OVER,
+      },
+    );
   }
   return { files, position, notes };
 }
@@ -98,22 +120,16 @@ function faultIn(
   log: LogListing,
   snapshot: Snapshot,
   { skipChangeCommits, ignoreDeletes }: DeltaSourceOptions,
-  followsFiles: boolean,
 ): RunError | undefined {
   const place = `Version ${commit.version} of ${log.shown}`;
   const isChange = removesRows(commit);
   for (const { protocol, metaData } of commit.actions) {
     if (protocol) checkReadable(protocol, snapshot.metadata, log.shown);
-    if (!metaData) continue;
-    if (commit.version > snapshot.version && metaData.id !== snapshot.metadata.id) return replaced(log);
+    if (!metaData || commit.version <= snapshot.version) continue;
+    if (metaData.id !== snapshot.metadata.id) return replaced(log);
     const errorClass = 'DELTA_SCHEMA_CHANGED';
-    if (commit.version > snapshot.version && layoutOf(metaData) !== layoutOf(snapshot.metadata))
+    if (layoutOf(metaData) !== layoutOf(snapshot.metadata))
       return new RunError(`${place} changes the columns.`, { errorClass, hint: 'Start the stream again.' });
-    if (isChange && skipChangeCommits && followsFiles)
-      return new RunError(`${place} replaces the columns of rows that are still unread.`, {
-        errorClass,
-        hint: START_OVER,
-      });
   }
   const onlyDeletes = addedBy(commit).length === 0;
   if (!isChange || skipChangeCommits || (ignoreDeletes && onlyDeletes)) return undefined;

@@ -157,6 +157,7 @@ export class DeltaSource implements Source, Inference, FileIncrements, Feed<Sour
       memory: {
         read: reachesSink ? { [position.table]: String(position.version) } : (before?.read ?? {}),
         count: files.length,
+        tableVersion: reachesSink ? position.version : before?.tableVersion,
         format: 'delta',
         columns,
         folderColumns: metadata.partitionColumns,

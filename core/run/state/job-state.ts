@@ -13,6 +13,8 @@ export interface SourcePosition {
   readonly cursor?: string;
   /** How many of its files have been read. */
   readonly files?: number;
+  /** The last version of a Delta table that has been read. */
+  readonly tableVersion?: number;
 }
 
 export interface JobState {
@@ -30,6 +32,7 @@ export interface JobState {
 export const positionOf = ({ cursor, files }: SourceState): SourcePosition => ({
   cursor: cursor?.value,
   files: files && (files.count ?? Object.keys(files.read).length),
+  ...(files?.tableVersion !== undefined && { tableVersion: files.tableVersion }),
 });
 
 export function readJobState(spec: Spec, folder: StateFolder): Awaitable<JobState> {

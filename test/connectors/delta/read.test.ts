@@ -212,6 +212,24 @@ test.for([
   expect((await run()).stderr).toMatch(/not the table that was read before/);
 });
 
+test.for([
+  ['an incremental source', { incremental: 'files' }, {}],
+  ['a stream', { format: 'delta', stream: true, maxFilesPerTrigger: 1 }, { stream: { trigger: 'availableNow' } }],
+])('%s refuses unread rows only if their columns were replaced', { tags: 'slow' }, async ([, source, more]) => {
+  const { space, run, commit, written } = follower({ ...source, skipChangeCommits: true }, more);
+  await space.ok(['run', 'job.yaml']);
+  commit(1, [add('3.parquet')]);
+  commit(2, [metaData([field('n', 'long'), field('more', 'long')]), remove('1.parquet')]);
+  await space.ok(['run', 'job.yaml']);
+  if (source.incremental) expect((await space.ok(['state', 'job.yaml'])).stdout).toMatch(/by commits +version 2/);
+
+  commit(3, [add('4.parquet')]);
+  commit(4, [remove('2.parquet'), remove('3.parquet'), remove('4.parquet')]);
+  commit(5, [metaData([field('other', 'long')])]);
+  expect((await run()).stderr).toMatch(/Version 3 of t has rows that are still unread/);
+  expect(written()).toEqual([1, 2, 3]);
+});
+
 test('a Roaring bitmap gives back its numbers', () => {
   const run = fc.tuple(fc.nat(400_000), fc.constantFrom(1, 2, 40, 5000));
   fc.assert(
