@@ -1,3 +1,4 @@
+import type { DeltaSourceOptions } from '../../connectors/delta/read/options.ts';
 import { statedFormat } from '../../connectors/files/read/format-choice.ts';
 import { text } from '../../connectors/formats/text/index.ts';
 import type { TextOptions } from '../../connectors/formats/text/options.ts';
@@ -48,7 +49,7 @@ const isStream = (dataset: DatasetSpec, spec: Spec): boolean =>
 /** Set for a source that a test may not read. */
 export function needsRows(dataset: DatasetSpec): Diagnostic | undefined {
   if (dataset.kind !== 'source' || isInline(dataset)) return undefined;
-  const files = fileOptions(dataset);
+  const files = fileOptions(dataset) ?? tableOptions(dataset);
   const isLocal = (path: string) => !path.includes('://') || path.startsWith('file://');
   if (files && [files.path, files.basePath ?? []].flat().every(isLocal)) return undefined;
   const model = modelNamed(dataset.name);
@@ -77,6 +78,11 @@ const isInline = (source: SourceSpec): boolean => ['inline', 'range', 'queue'].i
 function fileOptions({ connection }: SourceSpec): TextOptions | undefined {
   if (connection.state !== 'read' || connection.value.connector.name !== 'files') return undefined;
   return connection.value.options as TextOptions;
+}
+
+function tableOptions({ connection }: SourceSpec): Pick<TextOptions, 'path' | 'basePath'> | undefined {
+  if (connection.state !== 'read' || connection.value.connector.name !== 'delta') return undefined;
+  return connection.value.options as DeltaSourceOptions;
 }
 
 function shapeOfSource(source: SourceSpec, { items }: WrittenList): Shape | undefined {

@@ -230,6 +230,11 @@ test.for([
   expect(written()).toEqual([1, 2, 3]);
 });
 
+test("a job's test reads a table on this machine", async () => {
+  const tests = { all: { expect: { t: numbers(1, 2) } } };
+  await follower({ format: 'delta' }, { tests }).space.ok(['test', 'job.yaml']);
+});
+
 test('a Roaring bitmap gives back its numbers', () => {
   const run = fc.tuple(fc.nat(400_000), fc.constantFrom(1, 2, 40, 5000));
   fc.assert(

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { rmSync, utimesSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { load, run } from '../../../cli/api.ts';
+import { add, deletionVector, field, log, metaData, parquet, protocol, within } from '../../support/delta-tables.ts';
 import { rowsOf, runJob } from '../../support/in-process.ts';
 import { CLI, jsonLines, workspace } from '../../support/workspace.ts';
 
@@ -61,6 +62,17 @@ describe('an upsert', { tags: ['slow'], timeout: 60_000 }, () => {
       expect(await rows()).toEqual(['1 b 2', '2 x 1']);
     },
   );
+
+  test('does not bring back the rows of a deletion vector', async () => {
+    const { space, upsert, rows } = table();
+    const file = add('old.parquet', { deletionVector: deletionVector([1, 3]).inline });
+    const commit = [protocol('deletionVectors'), metaData([field('id', 'long'), field('v', 'string')]), file];
+    space.write(
+      within('lake', { 'old.parquet': await parquet("SELECT range AS id, 'old' AS v FROM range(5)"), ...log(commit) }),
+    );
+    await upsert(values("(1, 'new'), (2, 'new')"));
+    expect(await rows()).toEqual(['0 old', '1 new', '2 new', '4 old']);
+  });
 
   test('adds columns with mergeSchema, and keeps those that the rows lack', async () => {
     const { upsert, rows } = table();
