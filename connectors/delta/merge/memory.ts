@@ -99,6 +99,8 @@ export class MemoryFolder {
   readonly #path: string;
   /** Those that this run has written, and not yet tried to commit. */
   #unnamed: string[] = [];
+  /** The folders that were made for them, the inner one first. */
+  #made: string[] = [];
 
   constructor(
     private readonly fileSystem: WritableFileSystem,
@@ -126,7 +128,7 @@ export class MemoryFolder {
       await write(local);
       const content = await readFile(local);
       await rm(local);
-      if (canRename(fileSystem)) await fileSystem.mkdir(this.#path);
+      await this.#makeFolder();
       this.#unnamed.push(path);
       await fileSystem.write(path, content);
       await fileSystem.sync?.([path, this.#path, this.table]);
@@ -134,6 +136,13 @@ export class MemoryFolder {
     };
     const send = () => Promise.reject(new Error('A memory takes rows, and no finished files.'));
     return (await produceFiles(data, { output, runId: '', signal, deliver, send })) > 0 ? files : this.#withdrawn();
+  }
+
+  async #makeFolder(): Promise<void> {
+    const { fileSystem } = this;
+    if (!canRename(fileSystem)) return;
+    for (const folder of [this.#path, this.table]) if (!(await fileSystem.stat(folder))) this.#made.push(folder);
+    await fileSystem.mkdir(this.#path);
   }
 
   async #withdrawn(): Promise<[]> {
@@ -144,10 +153,17 @@ export class MemoryFolder {
   /** From here on a commit may name the new files, so they stay. */
   handOver(): void {
     this.#unnamed = [];
+    this.#made = [];
   }
 
   async withdraw(): Promise<void> {
     for (const path of this.#unnamed.splice(0)) await this.fileSystem.remove(path);
+  }
+
+  /** A first run that fails must leave no folder, which a catalog would take for something other than a table. */
+  async removeMadeFolders(): Promise<void> {
+    const { fileSystem } = this;
+    if (canRename(fileSystem)) for (const folder of this.#made.splice(0)) await fileSystem.removeEmpty(folder);
   }
 
   /** Removes the old files that are not `named`. Younger ones may be a running job's, or be wanted by a RESTORE. */

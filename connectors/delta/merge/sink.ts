@@ -172,6 +172,7 @@ export class UpsertSink implements TargetSink {
     this.#remembered = [];
     await this.#folder.withdraw();
     await this.writer.cleanUp();
+    await this.#folder.removeMadeFolders();
   }
 }
 

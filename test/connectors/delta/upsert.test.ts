@@ -74,6 +74,13 @@ describe('an upsert', { tags: ['slow'], timeout: 60_000 }, () => {
     expect(await rows()).toEqual(['0 old', '1 new', '2 new', '4 old']);
   });
 
+  test('leaves no folder if a check stops its first run', async () => {
+    const space = workspace();
+    const job = { ...jobOf(events("(1, 'a', 1), (2, NULL, 1)"), CDC), checks: [{ of: 'rows', notNull: ['v'] }] };
+    await expect(runJob(space, job)).rejects.toThrow(/notNull: v/);
+    expect(space.exists('lake')).toBe(false);
+  });
+
   test('adds columns with mergeSchema, and keeps those that the rows lack', async () => {
     const { upsert, rows } = table();
     await upsert(values("(1L, 'a'), (2L, 'b')"));
