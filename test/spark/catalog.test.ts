@@ -89,3 +89,19 @@ describe('JDBC', { timeout: 240_000 }, () => {
     expect(result.stderr).not.toContain('hunter2');
   });
 });
+
+test("a warehouse folder takes the place of the cluster's catalog only if the job says so", async () => {
+  const table = newName();
+  const space = workspace();
+  const run = (config, id) => {
+    const sinks = { out: { from: 'rows', table, mode: 'append' } };
+    space.write({ 'job.yaml': { config, sources: { rows: { rows: [{ id }] } }, sinks } });
+    return space.cli(['run', 'job.yaml', ...ON_SPARK]);
+  };
+  const config = { 'spark.sql.warehouse.dir': 'wh' };
+  expect(await run(config, 1)).toMatchObject({ exit: 0, stderr: expect.stringMatching(/in the cluster's catalog/) });
+  expect(await run({ ...config, 'spark.tsspark.catalog': 'folder' }, 2)).toMatchObject(done);
+  expect(await jobs().read({ table })).toEqual(unordered([{ id: 1 }]));
+  const local = await space.cli(['sql', '--job', 'job.yaml', '--format', 'jsonl', `SELECT id FROM ${table}`]);
+  expect(jsonLines(local.stdout)).toEqual([{ id: 2 }]);
+}, 120_000);
