@@ -3,7 +3,7 @@ import { readRange } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import type { FileStatus, FileSystem } from '../../stores/file-system.ts';
 import { type Action, actionsIn } from './actions.ts';
-import { commitPath, type LogListing, listLog } from './listing.ts';
+import { commitPath, type LogListing } from './listing.ts';
 
 export interface Commit {
   readonly version: number;
@@ -62,11 +62,4 @@ export async function* readCommits(log: LogListing, first: number, last = log.la
       yield read.value;
     }
   }
-}
-
-/** All that has been committed to the table at `path` since a version. */
-export async function commitsAfter(fileSystem: FileSystem, path: string, version: number): Promise<Commit[]> {
-  const commits: Commit[] = [];
-  for await (const commit of readCommits(await listLog(fileSystem, path), version + 1)) commits.push(commit);
-  return commits;
 }

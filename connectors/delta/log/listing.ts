@@ -25,6 +25,8 @@ export interface LogListing {
   readonly commits: ReadonlyMap<number, FileStatus>;
   /** Only those with all their parts, the newest first. */
   readonly checkpoints: readonly Checkpoint[];
+  /** The first version that can be read: a cleaned log starts at a checkpoint. */
+  readonly earliest?: number;
   /** -1 if there is no table. */
   readonly latest: number;
 }
@@ -53,5 +55,6 @@ export async function listLog(fileSystem: FileSystem, path: string): Promise<Log
   }
   const checkpoints = [...candidates.values()].filter(({ count, parts }) => parts.length === count).reverse();
   latest = Math.max(latest, checkpoints[0]?.version ?? -1);
-  return { fileSystem, path, shown: fileSystem.prefix + path, commits, checkpoints, latest };
+  const earliest = commits.has(0) ? 0 : checkpoints.at(-1)?.version;
+  return { fileSystem, path, shown: fileSystem.prefix + path, commits, checkpoints, earliest, latest };
 }

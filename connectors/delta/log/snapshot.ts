@@ -10,7 +10,7 @@ import {
   type RemoveFile,
   type Transaction,
 } from './actions.ts';
-import { type Commit, readCommits } from './commits.ts';
+import { readCommits } from './commits.ts';
 import { checkReadable, columnMappingOf, tombstoneRetention } from './features.ts';
 import { type Checkpoint, type LogListing, listLog } from './listing.ts';
 import { type ColumnMapping, type DeltaStruct, deltaSchemaOf, fromDeltaSchema } from './schema.ts';
@@ -22,8 +22,6 @@ export interface Snapshot {
   /** The table's folder. */
   readonly path: string;
   readonly version: number;
-  /** The version of the checkpoint that it was built from. */
-  readonly checkpointVersion?: number;
   readonly protocol: Protocol;
   readonly metadata: Metadata;
   readonly deltaSchema: DeltaStruct;
@@ -69,26 +67,12 @@ export async function snapshotOf(log: LogListing, at: TableTime = { version: log
       continue;
     }
     for await (const { actions } of readCommits(log, (checkpoint?.version ?? -1) + 1, version)) replay.commit(actions);
-    return replay.snapshot(log, version, checkpoint?.version);
+    return replay.snapshot(log, version);
   }
   throw damage;
 }
 
-/** The table after these commits, which follow on the snapshot's version. */
-export function snapshotAfter(before: Snapshot, commits: readonly Pick<Commit, 'version' | 'actions'>[]): Snapshot {
-  const replay = new Replay();
-  replay.apply({ protocol: before.protocol, metaData: before.metadata });
-  for (const remove of before.tombstones) replay.apply({ remove });
-  for (const add of before.files) replay.apply({ add });
-  for (const txn of before.transactions.values()) replay.apply({ txn });
-  for (const domainMetadata of before.domains.values()) replay.apply({ domainMetadata });
-  for (const { actions } of commits) replay.commit(actions);
-  const table = { ...before, shown: before.fileSystem.prefix + before.path };
-  return replay.snapshot(table, commits.at(-1)?.version ?? before.version, before.checkpointVersion);
-}
-
-function unavailable({ shown, commits, checkpoints, latest }: LogListing, version: number): RunError {
-  const earliest = commits.has(0) ? 0 : checkpoints.at(-1)?.version;
+function unavailable({ shown, earliest, latest }: LogListing, version: number): RunError {
   if (earliest === undefined) {
     return new RunError(`The log of ${shown} has a gap: version 0 is missing, and there is no checkpoint.`, {
       errorClass: 'DELTA_TRUNCATED_TRANSACTION_LOG',
@@ -113,10 +97,10 @@ class Replay {
   }
 
   commit(actions: readonly Action[]): void {
-    for (const action of actions) this.apply(action);
+    for (const action of actions) this.#apply(action);
   }
 
-  apply({ protocol, metaData, add, remove, txn, domainMetadata }: Action): void {
+  #apply({ protocol, metaData, add, remove, txn, domainMetadata }: Action): void {
     this.#protocol = protocol ?? this.#protocol;
     this.#metadata = metaData ?? this.#metadata;
     if (add) {
@@ -134,11 +118,7 @@ class Replay {
     else if (domainMetadata) this.#domains.set(domainMetadata.domain, domainMetadata);
   }
 
-  snapshot(
-    { fileSystem, path, shown }: Pick<LogListing, 'fileSystem' | 'path' | 'shown'>,
-    version: number,
-    checkpointVersion?: number,
-  ): Snapshot {
+  snapshot({ fileSystem, path, shown }: LogListing, version: number): Snapshot {
     const [protocol, metadata] = [this.#protocol, this.#metadata];
     if (!protocol || !metadata) {
       throw new RunError(`The log of ${shown} has no ${protocol ? 'metaData' : 'protocol'} at version ${version}.`, {
@@ -152,7 +132,6 @@ class Replay {
       fileSystem,
       path,
       version,
-      checkpointVersion,
       protocol,
       metadata,
       deltaSchema,

@@ -6,7 +6,7 @@ import type { LogListing } from './listing.ts';
 
 /** The last version that was committed by this instant. `latest` says from when on commits state their own times. */
 export async function versionAt(log: LogListing, instant: number, latest: Metadata): Promise<number> {
-  const earliest = log.commits.has(0) ? 0 : (log.checkpoints.at(-1)?.version ?? 0);
+  const { earliest = 0 } = log;
   const statedFrom = isEnabled(latest, 'delta.enableInCommitTimestamps')
     ? Number(latest.configuration['delta.inCommitTimestampEnablementVersion'] ?? 0)
     : Infinity;

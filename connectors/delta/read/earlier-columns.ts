@@ -9,7 +9,7 @@ import { snapshotOf } from '../log/snapshot.ts';
 
 /** A cleaned log may keep commits from before its first checkpoint, which then has the oldest metadata that is known. */
 export async function metadataAt(log: LogListing, version: number): Promise<Metadata> {
-  const earliest = log.commits.has(0) ? 0 : (log.checkpoints.at(-1)?.version ?? 0);
+  const { earliest = 0 } = log;
   return (await snapshotOf(log, { version: Math.max(version, earliest) })).metadata;
 }
 
