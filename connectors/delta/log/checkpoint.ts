@@ -10,8 +10,8 @@ import {
   type SchemaTree,
 } from 'hyparquet';
 import { JobError, messageOf, RunError } from '../../../core/kit.ts';
-import { readRange } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
+import { slicedFile } from '../../formats/parquet/layout.ts';
 import { pageDecompressor } from '../../formats/parquet/page-codecs.ts';
 import { type Action, actionsIn, decodePath } from './actions.ts';
 import { logFile, readJsonActions } from './commits.ts';
@@ -66,9 +66,9 @@ function narrowed(metadata: FileMetaData): FileMetaData {
 }
 
 async function* readParquetActions(file: DataFile): AsyncGenerator<readonly Action[]> {
-  const slice = async (start: number, end?: number) => new Uint8Array(await readRange(file, { start, end })).buffer;
+  const sliced = slicedFile(file);
   try {
-    const buffer = file.size <= FETCHED_WHOLE ? await slice(0, file.size) : { byteLength: file.size, slice };
+    const buffer = file.size <= FETCHED_WHOLE ? await sliced.slice(0, file.size) : sliced;
     const metadata = narrowed(await parquetMetadataAsync(buffer, { geoparquet: false }));
     const compressors: Compressors = {};
     for (const { meta_data: chunk } of metadata.row_groups.flatMap(({ columns }) => columns))

@@ -2,9 +2,9 @@
 
 import { type ColumnMetaData, parquetMetadataAsync } from 'hyparquet';
 import { type DataType, isFloating, isIntegral, isTimestamp, type Schema } from '../../../core/kit.ts';
-import { readRange } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
-import { PLAIN_BOUNDS } from '../../formats/parquet/flaws.ts';
+import { RAW_BOUNDS } from '../../formats/parquet/flaws.ts';
+import { slicedFile } from '../../formats/parquet/layout.ts';
 import type { Properties } from '../log/actions.ts';
 
 /** A value that is not nested, and lies in no array or map. */
@@ -19,7 +19,6 @@ type Bound = number | bigint | Buffer;
 /** In characters. */
 const LONGEST_TEXT = 32;
 const LAST_CHARACTER = '\u{10FFFF}';
-const RAW_BOUNDS = { ...PLAIN_BOUNDS, stringFromBytes: (bytes: Uint8Array) => Buffer.from(bytes) };
 
 const leavesOf = (fields: Schema, way: readonly string[] = []): Leaf[] =>
   fields.flatMap(({ name, type }) =>
@@ -38,9 +37,8 @@ export function indexedLeaves(stored: Schema, configuration: Properties): Leaf[]
 
 /** The `stats` of an `add`, from the footer of its Parquet file. */
 export async function readStatistics(file: DataFile, leaves: readonly Leaf[]): Promise<string> {
-  const slice = async (start: number, end?: number) => new Uint8Array(await readRange(file, { start, end })).buffer;
   const options = { initialFetchSize: 64 * 1024, geoparquet: false, parsers: RAW_BOUNDS };
-  const footer = await parquetMetadataAsync({ byteLength: file.size, slice }, options);
+  const footer = await parquetMetadataAsync(slicedFile(file), options);
   const chunksOf = new Map<string, ColumnMetaData[]>();
   for (const { meta_data: chunk } of footer.row_groups.flatMap(({ columns }) => columns)) {
     const key = chunk!.path_in_schema.join('\0');

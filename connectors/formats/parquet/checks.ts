@@ -3,10 +3,10 @@
 import { type Compressors, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
 import type { Database } from '../../../core/kit.ts';
 import { JobError, messageOf, ReaderFailure, RunError } from '../../../core/kit.ts';
-import { readRange } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { fileArguments } from '../../files/read/local-files.ts';
 import type { ParquetFooter, Stored } from './footer.ts';
+import { slicedFile } from './layout.ts';
 import { pageDecompressor } from './page-codecs.ts';
 
 export const hasFineInstants = ({ fine, children = [] }: Stored): boolean => !!fine || children.some(hasFineInstants);
@@ -18,8 +18,7 @@ export async function checkInstants(
   errorClass: string,
 ): Promise<void> {
   const column = schema[position]!.name;
-  const slice = async (start: number, end?: number) => new Uint8Array(await readRange(file, { start, end })).buffer;
-  const buffer = { byteLength: file.size, slice };
+  const buffer = slicedFile(file);
   const hint = 'Write the file with timestamps in microseconds, or select the other columns.';
   let finer: bigint | undefined;
   const parsers = {

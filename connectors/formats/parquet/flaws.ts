@@ -20,6 +20,9 @@ export const PLAIN_BOUNDS = {
   timestampFromMicroseconds: (microseconds: bigint) => microseconds,
 };
 
+/** A bound may be cut within a character, so it stays as bytes. */
+export const RAW_BOUNDS = { ...PLAIN_BOUNDS, stringFromBytes: (bytes: Uint8Array) => Buffer.from(bytes) };
+
 export const entryOf = (metadata: FileMetaData, wanted: string) =>
   metadata.key_value_metadata?.find(({ key }) => key === wanted);
 

@@ -32,6 +32,7 @@ import { readRange } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
 import { clashIn } from '../typed/names.ts';
 import { entryOf, type Flaws, flawsOf, PLAIN_BOUNDS } from './flaws.ts';
+import { slicedFile } from './layout.ts';
 
 /** How DuckDB's reader gives a value, where that is not how the engine holds its type. */
 export type Quirk = 'cast' | 'zoned' | 'nanoseconds' | 'unwrapped' | 'renamed';
@@ -82,11 +83,10 @@ type SparkType =
     };
 
 export async function readFooter(file: DataFile): Promise<ParquetFooter> {
-  const slice = async (start: number, end?: number) => new Uint8Array(await readRange(file, { start, end })).buffer;
   try {
     if (file.size < 12) throw new Error('it is too short');
     const options = { initialFetchSize: 64 * 1024, geoparquet: false, parsers: PLAIN_BOUNDS };
-    return { file, ...describe(await parquetMetadataAsync({ byteLength: file.size, slice }, options)) };
+    return { file, ...describe(await parquetMetadataAsync(slicedFile(file), options)) };
   } catch (cause) {
     if (cause instanceof JobError) throw cause;
     const errorClass = 'CANNOT_READ_FILE_FOOTER';

@@ -1,4 +1,4 @@
-// Where things lie in a Parquet file, for code that makes a changed copy of one.
+// Where things lie in a Parquet file, and how its parts are fetched.
 
 import { readRange } from '../../files/read/file-text.ts';
 import type { DataFile } from '../../files/read/listing.ts';
@@ -14,6 +14,12 @@ export const METADATA = { codec: 4, size: 7, dataOffset: 9, dictionaryOffset: 11
 
 /** The footer's length and the magic bytes follow it. */
 export const TRAILER = 8;
+
+/** A file as hyparquet reads it. */
+export const slicedFile = (file: DataFile) => ({
+  byteLength: file.size,
+  slice: async (start: number, end?: number) => new Uint8Array(await readRange(file, { start, end })).buffer,
+});
 
 /** The footer and all after it. */
 export const readEnding = (file: DataFile, footerLength: number): Promise<Buffer> =>

@@ -2,11 +2,8 @@ import { type ColumnMetaData, parquetMetadata } from 'hyparquet';
 import { isFloating, isIntegral, isTimestamp, type Schema, type SourceFilter } from '../../../core/kit.ts';
 import { type Bound, type Bounds, type ColumnFilter, mayLieWithin, mayPassAll } from '../typed/bounds.ts';
 import { indexOfName } from '../typed/names.ts';
-import { PLAIN_BOUNDS } from './flaws.ts';
+import { RAW_BOUNDS } from './flaws.ts';
 import type { ParquetFooter, Stored } from './footer.ts';
-
-/** A bound may be cut within a character, so it stays as bytes. */
-const RAW_BOUNDS = { ...PLAIN_BOUNDS, stringFromBytes: (bytes: Uint8Array) => Buffer.from(bytes) };
 
 /** For each row group, whether it may hold rows which pass the filters. `ending` holds the footer's bytes. */
 export function mayHoldRows(
