@@ -15,13 +15,13 @@ import {
   sameName,
   sameType,
   sparkNull,
-  suggest,
   type Target,
   type TargetSink,
   typeDdl,
 } from '../../core/kit.ts';
 import { checkDistinctNames, checkHasColumn } from '../cluster-table.ts';
 import { storable } from '../formats/typed/spark-write.ts';
+import { columnOfKey, keyName } from '../partition-keys.ts';
 import { clusterOf } from './choice.ts';
 import { deltaFeatureOf, type SinkOptions } from './options.ts';
 import { quotedParts } from './table-name.ts';
@@ -69,7 +69,7 @@ class CatalogSink implements TargetSink {
     this.mode = options.mode;
     this.#table = parts.join('.');
     this.#staging = [...parts.slice(0, -1), `tsspark_staging_${randomBytes(6).toString('hex')}`].join('.');
-    this.#keys = (options.partitionBy ?? []).map(({ text }) => text.replace(/^`(.*)`$/s, '$1'));
+    this.#keys = (options.partitionBy ?? []).map(keyName);
   }
 
   get fingerprint(): Fingerprint {
@@ -87,12 +87,7 @@ class CatalogSink implements TargetSink {
   accept(schema: Schema | undefined): void {
     if (!schema) return;
     checkDistinctNames(schema);
-    const names = schema.map(({ name }) => name);
-    const absent = this.#keys.find((key) => !names.some((name) => sameName(name, key)));
-    if (absent === undefined) return;
-    throw new SpecError(`"partitionBy" names "${absent}", but there is no such column.`, {
-      hint: suggest(absent, names),
-    });
+    for (const key of this.#keys) columnOfKey(key, schema);
   }
 
   async prepare(): Promise<ExistingTarget | undefined> {

@@ -22,12 +22,12 @@ import {
   resolveMode,
   SpecError,
   sameName,
-  suggest,
 } from '../../core/kit.ts';
 import { checkDistinctNames } from '../cluster-table.ts';
 import { delta } from '../delta/index.ts';
 import { partitionFolder } from '../files/partition-path.ts';
 import { FileSink } from '../files/write/sink.ts';
+import { columnOfKey, keyName } from '../partition-keys.ts';
 import { assigned } from './assignment.ts';
 import { type Catalog, type Layout, storeOptionsFor, type Table } from './catalog.ts';
 import { openCatalog } from './open.ts';
@@ -85,7 +85,7 @@ class TableSink implements TargetSink {
   ) {
     this.location = nameText(name);
     this.mode = options.mode;
-    this.#keys = (options.partitionBy ?? []).map(({ text }) => text.replace(/^`(.*)`$/s, '$1'));
+    this.#keys = (options.partitionBy ?? []).map(keyName);
     // A Delta table may exist where none can be made.
     if (!sameName(options.format, 'delta')) this.#checkFormat();
   }
@@ -248,12 +248,7 @@ class TableSink implements TargetSink {
   }
 
   #newLayout(schema: Schema): Layout {
-    const keys = this.#keys.map((key) => {
-      const column = schema.find(({ name }) => sameName(name, key));
-      if (column) return column;
-      const names = schema.map(({ name }) => name);
-      throw new SpecError(`"partitionBy" names "${key}", but there is no such column.`, { hint: suggest(key, names) });
-    });
+    const keys = this.#keys.map((key) => columnOfKey(key, schema));
     return {
       format: this.options.format.toLowerCase(),
       columns: [...schema.filter((column) => !keys.includes(column)), ...keys],

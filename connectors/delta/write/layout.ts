@@ -12,10 +12,10 @@ import {
   sameName,
   sameType,
   structOf,
-  suggest,
   typeName,
 } from '../../../core/kit.ts';
 import { structsIn } from '../../files/write/writer.ts';
+import { columnOfKey, keyName } from '../../partition-keys.ts';
 import { type DeltaField, type DeltaStruct, type DeltaType, fromDeltaType, toDeltaSchema } from '../log/schema.ts';
 import type { Snapshot } from '../log/snapshot.ts';
 import type { DeltaSinkOptions } from './options.ts';
@@ -35,14 +35,9 @@ export const layoutOf = ({ deltaSchema, metadata }: Snapshot): Layout => ({
 
 /** Fails if the rows do not suit the table. */
 export function planLayout(rows: Schema, table: Snapshot | undefined, options: LayoutOptions): Layout {
-  const asked = options.partitionBy?.map(({ text }) => text.replace(/^`(.*)`$/s, '$1'));
+  const asked = options.partitionBy?.map(keyName);
   if (!table || options.overwriteSchema) {
-    const names = rows.map(({ name }) => name);
-    const partitionColumns = (asked ?? []).map((key) => {
-      const name = names.find((each) => sameName(each, key));
-      if (name !== undefined) return name;
-      throw new SpecError(`"partitionBy" names "${key}", but there is no such column.`, { hint: suggest(key, names) });
-    });
+    const partitionColumns = (asked ?? []).map((key) => columnOfKey(key, rows).name);
     return { deltaSchema: { type: 'struct', fields: rows.map(newField) }, partitionColumns };
   }
   const { deltaSchema, partitionColumns } = layoutOf(table);

@@ -1,6 +1,7 @@
 import type { PlacedText } from '../../../core/kit.ts';
-import { containsType, isNested, type Schema, SpecError, suggest, typeName } from '../../../core/kit.ts';
+import { containsType, isNested, type Schema, SpecError, typeName } from '../../../core/kit.ts';
 import type { FileFormat } from '../../formats/format.ts';
+import { columnOfKey, keyName } from '../../partition-keys.ts';
 import type { Output } from './output.ts';
 import { type Column, structsIn } from './writer.ts';
 
@@ -48,16 +49,9 @@ function checkNames(fields: Schema, what: string): void {
 }
 
 function keyColumn(written: PlacedText, columns: readonly Column[]): Column {
-  const name = written.text.replace(/^`(.*)`$/s, '$1');
+  const name = keyName(written);
   const place = written.placeOf(0);
-  const column = columns.find((candidate) => candidate.name.toLowerCase() === name.toLowerCase());
-  if (!column) {
-    const names = columns.map((candidate) => candidate.name);
-    throw new SpecError(`"partitionBy" names "${name}", but there is no such column.`, {
-      place,
-      hint: suggest(name, names),
-    });
-  }
+  const column = columnOfKey(name, columns, place);
   if (isNested(column.type) || column.type.kind === 'binary' || column.type.kind === 'interval') {
     throw new SpecError(`"${name}" is of type ${typeName(column.type)}, which cannot name a folder.`, {
       place,
